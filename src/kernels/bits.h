@@ -1,0 +1,101 @@
+/* Words in memory and bits in words, on any byte order and alignment. */
+#ifndef HF_KERNELS_BITS_H
+#define HF_KERNELS_BITS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
+/* Precedes a loop whose small, constant trip count keeps its arrays in registers. */
+#if defined(__clang__)
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
+enum { HOST_IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ };
+
+static inline uint64_t load_native64(const uint8_t *from)
+{
+    uint64_t word;
+    memcpy(&word, from, sizeof word);
+    return word;
+}
+
+static inline uint64_t load_le64(const uint8_t *from)
+{
+    return HOST_IS_BIG_ENDIAN ? __builtin_bswap64(load_native64(from)) : load_native64(from);
+}
+
+static inline uint64_t load_be64(const uint8_t *from)
+{
+    return HOST_IS_BIG_ENDIAN ? load_native64(from) : __builtin_bswap64(load_native64(from));
+}
+
+static inline void store_be64(uint8_t *to, uint64_t value)
+{
+    const uint64_t word = HOST_IS_BIG_ENDIAN ? value : __builtin_bswap64(value);
+    memcpy(to, &word, sizeof word);
+}
+
+/* A big-endian number of up to four bytes. */
+static inline uint32_t load_be(const uint8_t *from, size_t bytes)
+{
+    uint32_t value = 0;
+    for (size_t i = 0; i < bytes; i++) {
+        value = value << 8 | from[i];
+    }
+    return value;
+}
+
+static inline void store_be(uint8_t *to, uint32_t value, size_t bytes)
+{
+    for (size_t i = 0; i < bytes; i++) {
+        to[i] = (uint8_t)(value >> 8 * (bytes - 1 - i));
+    }
+}
+
+/* How many binary digits `value` has: 0 for 0, 1 for 1, 2 for 2 and 3. */
+static inline unsigned bit_width(uint64_t value)
+{
+    return value == 0 ? 0 : 64 - (unsigned)__builtin_clzll(value);
+}
+
+/* `word` must not be zero. */
+static inline unsigned lowest_bit(uint64_t word)
+{
+    return (unsigned)__builtin_ctzll(word);
+}
+
+/* Compilers turn this into the instruction where there is one, and the builtin into a call. */
+static inline unsigned count_ones(uint64_t word)
+{
+    word -= word >> 1 & 0x5555555555555555U;
+    word = (word & 0x3333333333333333U) + (word >> 2 & 0x3333333333333333U);
+    word = (word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FU;
+    return (unsigned)(word * 0x0101010101010101U >> 56);
+}
+
+static inline size_t min_size(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t divide_up(size_t value, size_t divisor)
+{
+    return value / divisor + (value % divisor != 0);
+}
+
+/*
+ * Asks for the cache line `distance` bytes past `base`. That may lie outside any
+ * buffer: a prefetch is a hint, which neither faults nor reads a value.
+ */
+static ALWAYS_INLINE void prefetch_at(const void *base, size_t distance)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)base + distance), 0, 2);
+}
+
+#endif

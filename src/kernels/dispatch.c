@@ -1,0 +1,59 @@
+/* The one-time choice of kernels: the library's only global state. */
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "kernels/variants.h"
+
+static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "avx2", "avx512"};
+
+static const kernel_table portable_kernels = {
+    .crc32c = hf_crc32c_portable,
+    .count_bytes = hf_count_bytes_portable,
+    .summarize = hf_summarize_portable,
+    .sort_counts = hf_sort_counts_portable,
+    .pack = hf_pack_portable,
+    .unpack = hf_unpack_portable,
+    .split = hf_split_portable,
+    .join = hf_join_portable,
+    .apply_delta = hf_apply_delta_portable,
+    .undo_delta = hf_undo_delta_portable,
+    .score_lags = hf_score_lags_portable,
+    .extract_bits = hf_extract_bits_portable,
+    .deposit_bits = hf_deposit_bits_portable,
+};
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static kernel_table tables[KERNEL_LEVELS]; /* A level that this CPU lacks has no name. */
+static const kernel_table *chosen;
+
+static void choose_kernels(void)
+{
+    const char *cap = getenv("HFILTER_CPU");
+    bool capped = false;
+    kernel_table table = portable_kernels;
+
+    hf_crc32c_prepare();
+    for (kernel_level level = LEVEL_PORTABLE; level < KERNEL_LEVELS; level++) {
+        if (level != LEVEL_PORTABLE && !hf_raise_kernels(&table, level)) {
+            break;
+        }
+        table.name = level_names[level];
+        tables[level] = table;
+        if (!capped) {
+            chosen = &tables[level];
+            capped = cap != NULL && strcmp(cap, table.name) == 0;
+        }
+    }
+}
+
+const kernel_table *hf_kernels(void)
+{
+    pthread_once(&once, choose_kernels);
+    return chosen;
+}
+
+const kernel_table *hf_kernels_at(kernel_level level)
+{
+    pthread_once(&once, choose_kernels);
+    return tables[level].name != NULL ? &tables[level] : NULL;
+}

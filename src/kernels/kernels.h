@@ -1,0 +1,134 @@
+/*
+ * The loops that take the time, behind one table of function pointers. Every
+ * variant of a kernel gives the same result as the portable one.
+ */
+#ifndef HF_KERNELS_KERNELS_H
+#define HF_KERNELS_KERNELS_H
+
+#include <stdbool.h>
+
+#include "kernels/prefix_code.h"
+
+enum {
+    MAX_LANES = 64,
+    MAX_PLANES = 8,
+    /* The most symbols in one call. It keeps bit offsets in 32 bits and counts exact in a float. */
+    MAX_SYMBOLS = 1 << 22,
+    /* `pack` needs a stride that is a multiple of this, unless there is only one lane. */
+    PACK_STRIDE_UNIT = 64,
+    /* `unpack` may read this many bytes past the payload. Their values do not matter. */
+    UNPACK_SLACK = 16,
+    /* Lanes defeat the hardware prefetcher, so kernels fetch this far ahead for later blocks. */
+    PREFETCH_DISTANCE = 256 * 1024,
+    LOG_FRACTION_BITS = 16,
+    /* `score_lags` looks at spots of this many bytes, each with MAX_PLANES more after it. */
+    LAG_SPOT_BYTES = 128,
+    /* What two equal bytes score. Each step of difference costs a point, down to zero. */
+    LAG_TOP_SCORE = 8,
+};
+
+/* How a payload is cut into lanes. Each holds `stride` symbols, and the last what is left. */
+typedef struct lane_map {
+    size_t symbols;
+    size_t stride;
+    unsigned lanes;
+    /* Each lane's first bit, in rising order, and then the payload's length in bits. */
+    uint32_t entry[MAX_LANES + 1];
+} lane_map;
+
+/* What an entropy estimate needs to know of a histogram. */
+typedef struct count_summary {
+    uint64_t weighted_logs; /* The sum of count * log2(count), in fixed point. */
+    uint32_t largest;
+    uint32_t used; /* How many counts are not zero. */
+} count_summary;
+
+/* Continues a CRC-32C register over `in`. The caller inverts it before and after. */
+typedef uint32_t crc32c_kernel(uint32_t crc, const uint8_t *in, size_t bytes);
+
+typedef void count_bytes_kernel(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes);
+typedef count_summary summarize_kernel(const uint32_t counts[SYMBOLS]);
+
+/*
+ * Lists count << 8 | (255 - symbol) for the counts that are not zero, in rising order,
+ * and returns how many there are.
+ */
+typedef unsigned sort_kernel(uint32_t keys[SYMBOLS], const uint32_t counts[SYMBOLS]);
+
+/*
+ * Writes the codewords of `map->symbols` symbols, padded with zero bits to a whole
+ * byte, and fills in `map->entry`. The payload must fit in `room` bytes, and any
+ * of those may be overwritten.
+ */
+typedef void pack_kernel(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
+                         const prefix_code *code);
+
+/*
+ * Writes exactly `map->symbols` bytes, whatever the payload holds. Returns whether
+ * every lane ended where the next begins.
+ */
+typedef bool unpack_kernel(uint8_t *out, const uint8_t *payload, const lane_map *map,
+                           const prefix_code *code);
+
+/* Byte i of the whole is byte i / width of plane i % width. */
+typedef void split_kernel(uint8_t *const planes[], unsigned width, const uint8_t *in, size_t bytes);
+typedef void join_kernel(uint8_t *out, size_t bytes, const uint8_t *const planes[], unsigned width);
+
+/* Subtracts from each byte the one before it, or undoes that. `out` may be `in`. */
+typedef void delta_kernel(uint8_t *out, const uint8_t *in, size_t bytes);
+
+/* Adds to scores[lag - 1] how alike the spot's bytes are to those `lag` further on. */
+typedef void score_lags_kernel(uint32_t scores[MAX_PLANES], const uint8_t *spot);
+
+/* Gathers the bits of `word` under `mask` into the low bits, or scatters them back. */
+typedef uint64_t move_bits_kernel(uint64_t word, uint64_t mask);
+
+typedef struct kernel_table {
+    const char *name;
+    crc32c_kernel *crc32c;
+    count_bytes_kernel *count_bytes;
+    summarize_kernel *summarize;
+    sort_kernel *sort_counts;
+    pack_kernel *pack;
+    unpack_kernel *unpack;
+    split_kernel *split;
+    join_kernel *join;
+    delta_kernel *apply_delta;
+    delta_kernel *undo_delta;
+    score_lags_kernel *score_lags;
+    move_bits_kernel *extract_bits;
+    move_bits_kernel *deposit_bits;
+} kernel_table;
+
+/* Each level replaces some kernels of the one before. */
+typedef enum kernel_level {
+    LEVEL_PORTABLE,
+    LEVEL_CRC,
+    LEVEL_AVX2,
+    LEVEL_AVX512,
+    KERNEL_LEVELS
+} kernel_level;
+
+/* The best kernels that this CPU runs and HFILTER_CPU allows. Thread-safe. */
+const kernel_table *hf_kernels(void);
+
+/* One level's kernels, whatever HFILTER_CPU says, or NULL if this CPU cannot run them. */
+const kernel_table *hf_kernels_at(kernel_level level);
+
+static inline size_t payload_bytes(const lane_map *map)
+{
+    return divide_up(map->entry[map->lanes], 8);
+}
+
+static inline size_t lane_symbols(const lane_map *map, unsigned lane)
+{
+    return min_size(map->stride, map->symbols - lane * map->stride);
+}
+
+/* How many of `bytes` bytes fall to one plane. */
+static inline size_t plane_bytes(size_t bytes, unsigned width, unsigned plane)
+{
+    return (bytes + width - 1 - plane) / width;
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* The shared scalar kernels, compiled for AVX2 and BMI2. */
+#include <immintrin.h>
+
+#include "kernels/portable/pack.h"
+#include "kernels/portable/statistics.h"
+#include "kernels/portable/unpack.h"
+#include "kernels/variants.h"
+
+void hf_pack_avx2(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
+                  const prefix_code *code)
+{
+    pack_lanes(payload, room, map, in, code);
+}
+
+bool hf_unpack_avx2(uint8_t *out, const uint8_t *payload, const lane_map *map,
+                    const prefix_code *code)
+{
+    return unpack_lanes(out, payload, map, code);
+}
+
+count_summary hf_summarize_avx2(const uint32_t counts[SYMBOLS])
+{
+    return summarize_counts(counts);
+}
+
+void hf_score_lags_avx2(uint32_t scores[MAX_PLANES], const uint8_t *spot)
+{
+    score_spot_lags(scores, spot);
+}
+
+uint64_t hf_extract_bits_avx2(uint64_t word, uint64_t mask)
+{
+    return _pext_u64(word, mask);
+}
+
+uint64_t hf_deposit_bits_avx2(uint64_t word, uint64_t mask)
+{
+    return _pdep_u64(word, mask);
+}
