@@ -1,0 +1,26 @@
+/* Two ways to choose where blocks end and which have planes. `planes` is as in hf_options. */
+#ifndef HF_BLOCK_CUTS_H
+#define HF_BLOCK_CUTS_H
+
+#include "block/write.h"
+
+/* The stretch of input that is tested for planes at a time. */
+enum { REGION_BYTES = 32 * 1024 };
+
+/* The next stretch of about `usual` bytes. It takes in a short remainder. */
+static inline size_t next_stretch(size_t bytes_left, size_t usual)
+{
+    return bytes_left < usual + usual / 2 ? bytes_left : usual;
+}
+
+/* One pass: a block grows while one tree serves it as well as two would. */
+void hf_cut_greedily(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
+                     segment work[3]);
+
+/* The cheapest of all the ways to cut on a grid. */
+typedef struct search_space search_space;
+size_t hf_search_space_bytes(void);
+void hf_cut_by_search(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
+                      search_space *space);
+
+#endif

@@ -1,0 +1,27 @@
+/* One block in, its verified bytes out. */
+#ifndef HF_BLOCK_DECODE_H
+#define HF_BLOCK_DECODE_H
+
+#include "block/frame.h"
+
+/* How many readable bytes must follow a block. An end marker is enough. */
+enum { DECODE_SLACK = UNPACK_SLACK - CHECKSUM_BYTES };
+
+typedef struct coded_block {
+    const uint8_t *start; /* Of all its coded bytes. */
+    block_prefix prefix;  /* As hf_read_prefix() accepted it. */
+    uint32_t previous_checksum;
+} coded_block;
+
+/* How much scratch memory the block needs. */
+size_t hf_decode_scratch_bytes(const block_prefix *prefix);
+
+/*
+ * Writes no more than the block's decoded size to `out`. Returns NULL if that is the
+ * original, and otherwise what is wrong. `described` is NULL, or has MAX_PLANES
+ * entries: one is filled in for each plane, and the rest get zero bytes.
+ */
+const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scratch,
+                            hf_plane_info *described, const kernel_table *kernels);
+
+#endif

@@ -1,0 +1,17 @@
+/* Finding out from samples whether some input is an array of numbers. */
+#ifndef HF_BLOCK_DETECT_H
+#define HF_BLOCK_DETECT_H
+
+#include "block/segment.h"
+
+/* Bit w is set if planes of width w are worth a closer look. Cheap enough for all input. */
+unsigned hf_likely_widths(const uint8_t *in, size_t bytes, const kernel_table *kernels);
+
+/*
+ * The layout that codes a sample best, among the widths whose bits are set. Width 1
+ * is favoured if it is among them, and the result if no other fits in `bytes`.
+ */
+plane_layout hf_best_layout(const uint8_t *in, size_t bytes, unsigned widths,
+                            const kernel_table *kernels);
+
+#endif

@@ -1,0 +1,35 @@
+/* One fixed-size chunk of input in, one or more blocks out. */
+#ifndef HF_BLOCK_ENCODE_H
+#define HF_BLOCK_ENCODE_H
+
+#include "block/frame.h"
+
+typedef enum cut_strategy { CUT_NEVER, CUT_GREEDILY, CUT_BY_SEARCH } cut_strategy;
+
+static inline cut_strategy strategy_of_level(int level)
+{
+    return level <= 2 ? CUT_NEVER : level <= 7 ? CUT_GREEDILY : CUT_BY_SEARCH;
+}
+
+typedef struct encode_settings {
+    const kernel_table *kernels;
+    cut_strategy strategy;
+    int planes; /* As in hf_options. */
+} encode_settings;
+
+/* A chunk that would grow by more than this is stored as one block instead. */
+static inline size_t chunk_bound(size_t bytes)
+{
+    return bytes + BLOCK_OVERHEAD;
+}
+
+size_t hf_encode_workspace_bytes(size_t chunk_bytes, const encode_settings *settings);
+
+/*
+ * Codes 1 to HF_BLOCK_SIZE_MAX bytes into `out`, which has room for their bound, and
+ * returns the size. The checksums are left open, for hf_seal_blocks().
+ */
+size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
+                       const encode_settings *settings);
+
+#endif

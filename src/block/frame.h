@@ -1,0 +1,79 @@
+/* The container's fixed parts: stream header, block prefix, checksum and end marker. */
+#ifndef HF_BLOCK_FRAME_H
+#define HF_BLOCK_FRAME_H
+
+#include "hfilter.h"
+#include "kernels/kernels.h"
+
+enum {
+    FORMAT_VERSION = 1,
+    STREAM_HEADER_BYTES = HF_MAGIC_BYTES + 1,
+    PREFIX_BYTES = 7, /* Kind, decoded size, body size. */
+    CHECKSUM_BYTES = 4,
+    BLOCK_OVERHEAD = PREFIX_BYTES + CHECKSUM_BYTES,
+    END_MARKER_BYTES = 1 + 8 + CHECKSUM_BYTES,
+    /* How much larger than its decoded size a block's body may be. */
+    MAX_BODY_EXCESS = 8192,
+};
+
+typedef struct block_prefix {
+    hf_kind kind;
+    size_t decoded_bytes;
+    size_t body_bytes;
+} block_prefix;
+
+static inline bool is_block_kind(uint8_t byte)
+{
+    return byte >= HF_KIND_STORED && byte <= HF_KIND_PLANES;
+}
+
+static inline size_t coded_bytes(const block_prefix *prefix)
+{
+    return BLOCK_OVERHEAD + prefix->body_bytes;
+}
+
+/* The checksum that ends a block or an end marker, which is `bytes` long. */
+static inline uint32_t stored_checksum(const uint8_t *block, size_t bytes)
+{
+    return load_be(block + bytes - CHECKSUM_BYTES, CHECKSUM_BYTES);
+}
+
+void hf_write_stream_header(uint8_t out[STREAM_HEADER_BYTES]);
+
+void hf_write_prefix(uint8_t out[PREFIX_BYTES], const block_prefix *prefix);
+
+/* For a first byte that is a block kind. Returns NULL, or what is wrong with the sizes. */
+const char *hf_read_prefix(block_prefix *prefix, const uint8_t in[PREFIX_BYTES]);
+
+/*
+ * A checksum is made in two parts. The first needs only the block itself, so blocks
+ * can be coded in any order. The second chains it to the checksum before.
+ */
+uint32_t hf_open_checksum(const uint8_t *header, size_t header_bytes, const uint8_t *decoded,
+                          size_t decoded_bytes, const kernel_table *kernels);
+uint32_t hf_chain_checksum(uint32_t open, uint32_t previous, const kernel_table *kernels);
+
+/* Chains the open checksums of consecutive blocks, in place, and returns the last. */
+uint32_t hf_seal_blocks(uint8_t *blocks, size_t bytes, uint32_t previous,
+                        const kernel_table *kernels);
+
+void hf_write_end_marker(uint8_t out[END_MARKER_BYTES], uint64_t total, uint32_t previous,
+                         const kernel_table *kernels);
+
+/* Returns NULL, or how the marker disagrees with the blocks before it. */
+const char *hf_check_end_marker(const uint8_t in[END_MARKER_BYTES], uint64_t total,
+                                uint32_t previous, const kernel_table *kernels);
+
+/* The one comparison of checksums. Fuzzers skip it, to reach what lies behind. */
+static inline bool checksums_agree(uint32_t stored, uint32_t computed)
+{
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    (void)stored;
+    (void)computed;
+    return true;
+#else
+    return stored == computed;
+#endif
+}
+
+#endif

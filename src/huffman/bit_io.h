@@ -1,0 +1,48 @@
+/* Writing and reading a header's fields, most significant bit first. */
+#ifndef HF_HUFFMAN_BIT_IO_H
+#define HF_HUFFMAN_BIT_IO_H
+
+#include <stdbool.h>
+
+#include "kernels/bits.h"
+
+/* A writer may scribble, and a reader may look, this far past its last field. */
+enum { BIT_IO_SLACK = 8 };
+
+typedef struct bit_writer {
+    uint8_t *next;
+    uint64_t pending; /* Its low `pending_bits` are not yet part of a whole byte. */
+    unsigned pending_bits;
+} bit_writer;
+
+/* `value` must fit in `bits`, which is at most 32. The last byte is always padded with zeros. */
+static inline void put_bits(bit_writer *writer, uint64_t value, unsigned bits)
+{
+    const unsigned total = writer->pending_bits + bits;
+    writer->pending = writer->pending << bits | value;
+    store_be64(writer->next, writer->pending << (63 - total) << 1);
+    writer->next += total / 8;
+    writer->pending_bits = total % 8;
+}
+
+typedef struct bit_reader {
+    const uint8_t *start;
+    size_t bytes;
+    size_t position; /* In bits. Past the end, fields mean nothing, but are safe to read. */
+} bit_reader;
+
+/* `bits` is at most 32. */
+static inline uint32_t get_bits(bit_reader *reader, unsigned bits)
+{
+    const size_t byte = min_size(reader->position / 8, reader->bytes);
+    const uint64_t window = load_be64(reader->start + byte) << reader->position % 8;
+    reader->position += bits;
+    return (uint32_t)(window >> 1 >> (63 - bits));
+}
+
+static inline bool reader_overran(const bit_reader *reader)
+{
+    return reader->position > 8 * reader->bytes;
+}
+
+#endif

@@ -1,0 +1,19 @@
+/* The tree's serial form: the code lengths, as hfilter(5) lays them out. */
+#ifndef HF_HUFFMAN_TREE_H
+#define HF_HUFFMAN_TREE_H
+
+#include "huffman/bit_io.h"
+#include "kernels/kernels.h"
+
+/* The group map, then a round for each length and for none. */
+enum { MAX_TREE_BITS = 16 + (MAX_CODE_BITS + 1) * (5 + SYMBOLS) };
+
+/* How many bits hf_write_tree() writes. */
+unsigned hf_tree_bits(const prefix_code *code);
+
+void hf_write_tree(bit_writer *writer, const prefix_code *code, const kernel_table *kernels);
+
+/* Returns NULL and a complete code, or what is wrong with the tree. */
+const char *hf_read_tree(bit_reader *reader, prefix_code *code, const kernel_table *kernels);
+
+#endif
