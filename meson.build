@@ -25,3 +25,38 @@ strict_warnings = cc.get_supported_arguments(
 )
 
 subdir('src')
+
+if import('fs').exists('src/cli/meson.build')
+  subdir('src/cli')
+
+  # The programs carry the library, so they run from any prefix and start sooner.
+  cli_dependencies = [hfilter_static_dep, cc.find_library('m', required: false)]
+  hfilter_exe = executable(
+    'hfilter',
+    cli_sources,
+    c_args: strict_warnings,
+    dependencies: cli_dependencies,
+    install: true,
+  )
+  huffcat_exe = executable(
+    'huffcat',
+    cli_sources,
+    c_args: strict_warnings + '-DHUFFCAT',
+    dependencies: cli_dependencies,
+    install: true,
+  )
+endif
+
+install_headers('include/hfilter.h')
+import('pkgconfig').generate(libhfilter, description: 'Fast, lossless Huffman compression')
+
+if get_option('default_library') == 'static'
+  hfilter_dep = hfilter_static_dep
+else
+  hfilter_dep = declare_dependency(link_with: libhfilter, include_directories: public_include)
+endif
+meson.override_dependency('hfilter', hfilter_dep)
+
+if not meson.is_subproject()
+  subdir('tests')
+endif

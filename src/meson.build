@@ -1,0 +1,118 @@
+private_include = include_directories('.')
+
+library_sources = files(
+  'block/decode.c',
+  'block/detect.c',
+  'block/encode.c',
+  'block/frame.c',
+  'block/greedy.c',
+  'block/header.c',
+  'block/search.c',
+  'block/segment.c',
+  'block/write.c',
+  'huffman/code.c',
+  'huffman/lengths.c',
+  'huffman/package_merge.c',
+  'huffman/tree.c',
+  'kernels/dispatch.c',
+  'kernels/portable/count.c',
+  'kernels/portable/crc32c.c',
+  'kernels/portable/planes.c',
+  'kernels/portable/scalar.c',
+  'kernels/portable/sort.c',
+  'stream/buffers.c',
+  'stream/compress.c',
+  'stream/decode_team.c',
+  'stream/decompress.c',
+  'stream/memory.c',
+  'stream/options.c',
+  'stream/pool.c',
+  'stream/queries.c',
+  'stream/stream.c',
+)
+
+# Only these files are compiled for more than the baseline CPU, each set with its own
+# flags. They run only after the family's cpu.c has found those features.
+kernel_sets = {}
+if host_machine.cpu_family() == 'x86_64'
+  library_sources += files('kernels/x86/cpu.c')
+  avx2_flags = ['-mavx2', '-mbmi', '-mbmi2', '-mlzcnt', '-mmovbe', '-mpclmul', '-mpopcnt']
+  avx512_flags = avx2_flags + [
+    '-mavx512bitalg',
+    '-mavx512bw',
+    '-mavx512dq',
+    '-mavx512f',
+    '-mavx512vbmi',
+    '-mavx512vbmi2',
+    '-mavx512vl',
+    '-mgfni',
+    '-mprefer-vector-width=512',
+    '-mvpclmulqdq',
+  ]
+  kernel_sets = {
+    'crc': [['-msse4.2'], files('kernels/x86/crc32c.c')],
+    'avx2': [avx2_flags, files('kernels/x86/avx2_planes.c', 'kernels/x86/avx2_scalar.c')],
+    'avx512': [
+      avx512_flags,
+      files(
+        'kernels/x86/avx512_count.c',
+        'kernels/x86/avx512_crc32c.c',
+        'kernels/x86/avx512_pack.c',
+        'kernels/x86/avx512_planes.c',
+        'kernels/x86/avx512_sort.c',
+        'kernels/x86/avx512_unpack.c',
+      ),
+    ],
+  }
+elif host_machine.cpu_family() == 'aarch64'
+  library_sources += files('kernels/arm/cpu.c')
+  kernel_sets = {'crc': [['-march=armv8-a+crc'], files('kernels/arm/crc32c.c')]}
+else
+  library_sources += files('kernels/portable/cpu.c')
+endif
+
+# The kernels count on unrolling and vectorising, which a distribution's -O2 leaves out.
+library_flags = strict_warnings
+if get_option('optimization') in ['2', 'plain']
+  library_flags += '-O3'
+endif
+
+kernel_objects = []
+foreach name, set : kernel_sets
+  kernel_objects += static_library(
+    'kernels_' + name,
+    set[1],
+    c_args: library_flags + set[0],
+    include_directories: [public_include, private_include],
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ).extract_all_objects(recursive: false)
+endforeach
+
+symbol_map = meson.current_source_dir() / 'hfilter.map'
+libhfilter = both_libraries(
+  'hfilter',
+  library_sources,
+  objects: kernel_objects,
+  c_args: library_flags,
+  include_directories: [public_include, private_include],
+  dependencies: threads,
+  gnu_symbol_visibility: 'hidden',
+  link_args: cc.get_supported_link_arguments('-Wl,--version-script=' + symbol_map),
+  link_depends: symbol_map,
+  version: meson.project_version(),
+  soversion: 1,
+  install: true,
+)
+
+hfilter_static_dep = declare_dependency(
+  link_with: libhfilter.get_static_lib(),
+  include_directories: public_include,
+  dependencies: threads,
+)
+
+# For tests that look inside.
+hfilter_internal_dep = declare_dependency(
+  dependencies: hfilter_static_dep,
+  include_directories: private_include,
+)

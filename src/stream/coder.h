@@ -1,0 +1,74 @@
+/* What the compressor and the decompressor share with stream.c, which enforces the contract. */
+#ifndef HF_STREAM_CODER_H
+#define HF_STREAM_CODER_H
+
+#include "kernels/kernels.h"
+#include "stream/memory.h"
+#include "stream/options.h"
+
+/* A stream starts no thread until it has seen this much plain data. */
+enum { THREADS_FROM_BYTES = 1024 * 1024 };
+
+typedef struct hf_state hf_state;
+
+typedef struct coder_methods {
+    direction way;
+    size_t state_bytes; /* Of the coder's own struct, which starts with an hf_state. */
+
+    /* Goes as far as it can. Returns HF_OK, HF_STREAM_END, or what hf_fail() gave it. */
+    hf_status (*run)(hf_stream *stream, hf_flush flush);
+    /* Returns to the start of a stream, where zeroed memory also is. */
+    void (*reset)(hf_state *state);
+    void (*release)(hf_state *state);
+} coder_methods;
+
+struct hf_state {
+    const coder_methods *methods;
+    const kernel_table *kernels;
+    settings settings;
+    hf_status status;  /* HF_OK until the end or an error. */
+    bool finishing;    /* The last call had HF_FINISH... */
+    size_t input_left; /* ...and left this much input. */
+    char message[128];
+
+    /* Output that is ready, and waits for room. */
+    const uint8_t *pending;
+    size_t pending_bytes;
+};
+
+/* The common part of every init call. */
+hf_status hf_start(hf_stream *stream, const hf_options *options, const coder_methods *methods);
+
+/* The common part of hf_compress() and hf_decompress(). */
+hf_status hf_run(hf_stream *stream, hf_flush flush, direction way);
+
+/* Records the cause of an error, and returns `status`. */
+__attribute__((format(printf, 3, 4))) hf_status hf_fail(hf_state *state, hf_status status,
+                                                        const char *format, ...);
+
+static inline hf_status fail_for_memory(hf_state *state)
+{
+    return hf_fail(state, HF_MEM_ERROR, "%s", hf_status_text(HF_MEM_ERROR));
+}
+
+static inline void consume_input(hf_stream *stream, size_t bytes)
+{
+    stream->next_in += bytes;
+    stream->avail_in -= bytes;
+    stream->total_in += bytes;
+}
+
+static inline void commit_output(hf_stream *stream, size_t bytes)
+{
+    stream->next_out += bytes;
+    stream->avail_out -= bytes;
+    stream->total_out += bytes;
+}
+
+/* Tops `to` up from `held` bytes towards `wanted`, and returns how many it then holds. */
+size_t hf_gather_input(hf_stream *stream, uint8_t *to, size_t held, size_t wanted);
+
+/* Outputs what it can of the pending bytes. Returns whether none are left. */
+bool hf_drain_pending(hf_stream *stream);
+
+#endif

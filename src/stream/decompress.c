@@ -1,0 +1,347 @@
+/*
+ * The decompressor. A stream is a series of units: its header, blocks, an end marker.
+ * Each state reads one. A block that lies whole in the caller's input is used there;
+ * otherwise it is gathered first. Likewise it is decoded straight into the caller's
+ * output if it fits, but counted as output only once its checksum holds.
+ */
+#include <inttypes.h>
+
+#include "block/decode.h"
+#include "stream/decode_team.h"
+
+typedef enum decompress_phase {
+    READ_STREAM_HEADER,
+    READ_KIND,
+    READ_PREFIX,
+    READ_BLOCK,
+    READ_END_MARKER,
+    SKIP_PADDING,
+} decompress_phase;
+
+typedef struct decompressor {
+    hf_state base;
+    decompress_phase phase;
+    bool follows_stream; /* Another stream has ended before this one. */
+    uint32_t checksum;   /* Of the last block. */
+    uint64_t total;      /* Decoded bytes in this stream. */
+
+    uint64_t unit_offset;           /* Where in the input the current unit starts. */
+    size_t held;                    /* How much of it has been consumed... */
+    uint8_t head[END_MARKER_BYTES]; /* ...into here, if it is small or only begun... */
+    buffer block;                   /* ...and otherwise into here. */
+    block_prefix prefix;
+
+    buffer decoded;
+    buffer scratch;
+    decode_team *team;
+
+    hf_block_visitor *visit; /* NULL unless inspecting. */
+    void *opaque;
+    hf_inspect_depth depth;
+    buffer described;
+} decompressor;
+
+/* A state returns HF_OK to go on, HF_STREAM_END, an error, or one of these. */
+#define NEEDS_INPUT HF_BUF_ERROR
+#define NEEDS_ROOM ((hf_status)(HF_BUF_ERROR + 1))
+
+static void start_unit(decompressor *self, const hf_stream *stream, decompress_phase phase)
+{
+    self->phase = phase;
+    self->unit_offset = stream->total_in;
+    self->held = 0;
+}
+
+static bool gather_head(decompressor *self, hf_stream *stream, size_t bytes)
+{
+    self->held = hf_gather_input(stream, self->head, self->held, bytes);
+    return self->held == bytes;
+}
+
+static hf_status fail_damaged(decompressor *self, const char *unit, const char *cause)
+{
+    return hf_fail(&self->base, HF_DATA_ERROR, "damaged %s at byte %" PRIu64 ": %s", unit,
+                   self->unit_offset, cause);
+}
+
+static hf_status fail_unknown(decompressor *self, const char *what, unsigned number)
+{
+    return hf_fail(&self->base, HF_VERSION_ERROR,
+                   "unknown %s %u at byte %" PRIu64 ": a newer hfilter may read it", what, number,
+                   self->unit_offset);
+}
+
+static hf_status read_stream_header(decompressor *self, hf_stream *stream)
+{
+    const bool is_whole = gather_head(self, stream, STREAM_HEADER_BYTES);
+    if (memcmp(self->head, HF_MAGIC, min_size(self->held, HF_MAGIC_BYTES)) != 0) {
+        return self->follows_stream
+                   ? hf_fail(&self->base, HF_DATA_ERROR,
+                             "trailing garbage at byte %" PRIu64 ": not in hfilter format",
+                             self->unit_offset)
+                   : hf_fail(&self->base, HF_FORMAT_ERROR, "%s", hf_status_text(HF_FORMAT_ERROR));
+    }
+    if (!is_whole) {
+        return NEEDS_INPUT;
+    }
+    if (self->head[HF_MAGIC_BYTES] != FORMAT_VERSION) {
+        return fail_unknown(self, "format version", self->head[HF_MAGIC_BYTES]);
+    }
+    self->checksum = 0;
+    self->total = 0;
+    start_unit(self, stream, READ_KIND);
+    return HF_OK;
+}
+
+static bool decode_with_team(decompressor *self, hf_stream *stream)
+{
+    if (self->team == NULL) {
+        self->team = hf_team_create(&self->base);
+    }
+    for (size_t decoded = 1; decoded > 0;) {
+        const size_t room = stream->avail_out;
+        if (self->team == NULL || !hf_team_decode(self->team, stream, &self->checksum)) {
+            return false;
+        }
+        decoded = room - stream->avail_out;
+        self->total += decoded;
+    }
+    start_unit(self, stream, READ_KIND);
+    return true;
+}
+
+/* Looks at the next unit's first byte, without consuming it. */
+static hf_status read_kind(decompressor *self, hf_stream *stream)
+{
+    if (self->base.settings.threads > 1 && self->visit == NULL && stream->avail_in > 0 &&
+        stream->avail_out > 0 && !decode_with_team(self, stream)) {
+        return fail_for_memory(&self->base);
+    }
+    if (stream->avail_in == 0) {
+        return NEEDS_INPUT;
+    }
+    const uint8_t kind = stream->next_in[0];
+    if (kind == HF_KIND_END) {
+        self->phase = READ_END_MARKER;
+        return HF_OK;
+    }
+    if (!is_block_kind(kind)) {
+        /* No version will use 0, which is what a hole in a file reads as. */
+        return kind == 0 ? fail_damaged(self, "block", "invalid block kind")
+                         : fail_unknown(self, "block kind", kind);
+    }
+    if (stream->avail_out == 0 && self->visit == NULL) {
+        return NEEDS_ROOM;
+    }
+    self->phase = READ_PREFIX;
+    return HF_OK;
+}
+
+static hf_status read_prefix(decompressor *self, hf_stream *stream)
+{
+    const bool in_place = self->held == 0 && stream->avail_in >= PREFIX_BYTES;
+    if (!in_place && !gather_head(self, stream, PREFIX_BYTES)) {
+        return NEEDS_INPUT;
+    }
+    const char *fault = hf_read_prefix(&self->prefix, in_place ? stream->next_in : self->head);
+    if (fault != NULL) {
+        return fail_damaged(self, "block", fault);
+    }
+    const size_t needed = coded_bytes(&self->prefix) + DECODE_SLACK;
+    if (!in_place || stream->avail_in < needed) {
+        if (!hf_reserve(&self->block, needed, 0, &self->base.settings.allocator)) {
+            return fail_for_memory(&self->base);
+        }
+        memcpy(self->block.data, self->head, self->held);
+        memset(self->block.data + needed - DECODE_SLACK, 0, DECODE_SLACK);
+        self->held = hf_gather_input(stream, self->block.data, self->held, PREFIX_BYTES);
+    }
+    self->phase = READ_BLOCK;
+    return HF_OK;
+}
+
+static hf_status decode_block(decompressor *self, hf_stream *stream, const uint8_t *start)
+{
+    const hf_allocator *allocator = &self->base.settings.allocator;
+    const size_t bytes = self->prefix.decoded_bytes;
+    const bool inspecting = self->visit != NULL;
+    const bool direct = !inspecting && stream->avail_out >= bytes;
+    if (!hf_reserve(&self->scratch, hf_decode_scratch_bytes(&self->prefix), 0, allocator) ||
+        !hf_reserve(&self->decoded, direct ? 0 : bytes, 0, allocator) ||
+        !hf_reserve(&self->described, inspecting ? MAX_PLANES * sizeof(hf_plane_info) : 0, 0,
+                    allocator)) {
+        return fail_for_memory(&self->base);
+    }
+
+    const coded_block block = {start, self->prefix, self->checksum};
+    const char *fault =
+        hf_decode_block(direct ? stream->next_out : self->decoded.data, &block, self->scratch.data,
+                        (void *)self->described.data, self->base.kernels);
+    if (fault != NULL) {
+        return fail_damaged(self, "block", fault);
+    }
+    if (direct) {
+        commit_output(stream, bytes);
+    } else if (!inspecting) {
+        self->base.pending = self->decoded.data;
+        self->base.pending_bytes = bytes;
+    }
+    return HF_OK;
+}
+
+static void visit_block(const decompressor *self)
+{
+    hf_block_info info = {
+        .kind = self->prefix.kind,
+        .offset = self->unit_offset,
+        .coded_bytes = coded_bytes(&self->prefix),
+        .decoded_bytes = self->prefix.decoded_bytes,
+    };
+    const hf_plane_info *planes = (const void *)self->described.data;
+    for (size_t i = 0; planes != NULL && i < MAX_PLANES && planes[i].bytes > 0; i++) {
+        info.planes[info.plane_count++] = &planes[i];
+    }
+    self->visit(self->opaque, &info);
+}
+
+static hf_status read_block(decompressor *self, hf_stream *stream)
+{
+    const size_t bytes = coded_bytes(&self->prefix);
+    const uint8_t *start = self->held == 0 ? stream->next_in : self->block.data;
+    if (self->held == 0) {
+        consume_input(stream, bytes);
+    } else {
+        self->held = hf_gather_input(stream, self->block.data, self->held, bytes);
+        if (self->held < bytes) {
+            return NEEDS_INPUT;
+        }
+    }
+
+    if (self->visit == NULL || self->depth == HF_INSPECT_CODES) {
+        const hf_status status = decode_block(self, stream, start);
+        if (status != HF_OK) {
+            return status;
+        }
+    }
+    if (self->visit != NULL) {
+        visit_block(self);
+    }
+    self->checksum = stored_checksum(start, bytes);
+    self->total += self->prefix.decoded_bytes;
+    start_unit(self, stream, READ_KIND);
+    return HF_OK;
+}
+
+static hf_status read_end_marker(decompressor *self, hf_stream *stream)
+{
+    if (!gather_head(self, stream, END_MARKER_BYTES)) {
+        return NEEDS_INPUT;
+    }
+    const char *fault =
+        hf_check_end_marker(self->head, self->total, self->checksum, self->base.kernels);
+    if (fault != NULL) {
+        return fail_damaged(self, "end marker", fault);
+    }
+    if (self->visit != NULL) {
+        const hf_block_info info = {
+            .kind = HF_KIND_END, .offset = self->unit_offset, .coded_bytes = END_MARKER_BYTES};
+        self->visit(self->opaque, &info);
+    }
+    self->follows_stream = true;
+    self->phase = SKIP_PADDING;
+    return self->base.settings.concatenated ? HF_OK : HF_STREAM_END;
+}
+
+static hf_status skip_padding(decompressor *self, hf_stream *stream)
+{
+    while (stream->avail_in > 0 && stream->next_in[0] == 0) {
+        consume_input(stream, 1);
+    }
+    if (stream->avail_in == 0) {
+        return NEEDS_INPUT;
+    }
+    start_unit(self, stream, READ_STREAM_HEADER);
+    return HF_OK;
+}
+
+static hf_status end_of_input(decompressor *self, const hf_stream *stream)
+{
+    if (self->phase == SKIP_PADDING) {
+        return HF_STREAM_END;
+    }
+    return hf_fail(&self->base, HF_TRUNCATED_ERROR,
+                   "truncated at byte %" PRIu64 ": unexpected end of input", stream->total_in);
+}
+
+static hf_status run_decompressor(hf_stream *stream, hf_flush flush)
+{
+    static hf_status (*const states[])(decompressor *, hf_stream *) = {
+        [READ_STREAM_HEADER] = read_stream_header,
+        [READ_KIND] = read_kind,
+        [READ_PREFIX] = read_prefix,
+        [READ_BLOCK] = read_block,
+        [READ_END_MARKER] = read_end_marker,
+        [SKIP_PADDING] = skip_padding,
+    };
+    decompressor *self = (decompressor *)stream->state;
+    hf_status status = HF_OK;
+    while (status == HF_OK) {
+        status = hf_drain_pending(stream) ? states[self->phase](self, stream) : NEEDS_ROOM;
+    }
+    if (status == NEEDS_INPUT && flush == HF_FINISH) {
+        return end_of_input(self, stream);
+    }
+    return status == NEEDS_INPUT || status == NEEDS_ROOM ? HF_OK : status;
+}
+
+static void reset_decompressor(hf_state *state)
+{
+    decompressor *self = (decompressor *)state;
+    self->phase = READ_STREAM_HEADER;
+    self->follows_stream = false;
+    self->unit_offset = 0;
+    self->held = 0;
+}
+
+static void release_decompressor(hf_state *state)
+{
+    decompressor *self = (decompressor *)state;
+    const hf_allocator *allocator = &state->settings.allocator;
+    hf_team_destroy(self->team);
+    hf_release(allocator, self->block.data);
+    hf_release(allocator, self->decoded.data);
+    hf_release(allocator, self->scratch.data);
+    hf_release(allocator, self->described.data);
+}
+
+static const coder_methods decompressor_methods = {
+    DECOMPRESSING, sizeof(decompressor), run_decompressor, reset_decompressor, release_decompressor,
+};
+
+hf_status hf_decompress_init(hf_stream *stream, const hf_options *options)
+{
+    return hf_start(stream, options, &decompressor_methods);
+}
+
+hf_status hf_inspect_init(hf_stream *stream, const hf_options *options, hf_inspect_depth depth,
+                          hf_block_visitor *visit, void *opaque)
+{
+    if (stream != NULL &&
+        (visit == NULL || (depth != HF_INSPECT_SIZES && depth != HF_INSPECT_CODES))) {
+        stream->msg = "inspecting needs a visitor and a known depth";
+        return HF_USAGE_ERROR;
+    }
+    const hf_status status = hf_decompress_init(stream, options);
+    if (status == HF_OK) {
+        decompressor *self = (decompressor *)stream->state;
+        self->visit = visit;
+        self->opaque = opaque;
+        self->depth = depth;
+    }
+    return status;
+}
+
+hf_status hf_decompress(hf_stream *stream, hf_flush flush)
+{
+    return hf_run(stream, flush, DECOMPRESSING);
+}

@@ -1,0 +1,62 @@
+#include "stream/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void *allocate_with_malloc(void *opaque, size_t bytes)
+{
+    (void)opaque;
+    return malloc(bytes);
+}
+
+static void release_with_free(void *opaque, void *memory)
+{
+    (void)opaque;
+    free(memory);
+}
+
+hf_allocator hf_default_allocator(void)
+{
+    return (hf_allocator){allocate_with_malloc, release_with_free, NULL};
+}
+
+void *hf_allocate_zeroed(const hf_allocator *allocator, size_t bytes)
+{
+    void *memory = allocator->allocate(allocator->opaque, bytes);
+    return memory != NULL ? memset(memory, 0, bytes) : NULL;
+}
+
+void hf_release(const hf_allocator *allocator, void *memory)
+{
+    if (memory != NULL) {
+        allocator->release(allocator->opaque, memory);
+    }
+}
+
+bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *allocator)
+{
+    if (bytes <= held->capacity) {
+        return true;
+    }
+    /* Growing by half at least keeps slowly rising sizes from allocating every time. */
+    const size_t grown = held->capacity + held->capacity / 2;
+    const size_t capacity = bytes > grown ? bytes : grown;
+    uint8_t *data = allocator->allocate(allocator->opaque, capacity);
+    if (data == NULL) {
+        return false;
+    }
+    if (kept > 0) {
+        memcpy(data, held->data, kept);
+    }
+    hf_release(allocator, held->data);
+    *held = (buffer){data, capacity};
+    return true;
+}
+
+void hf_release_buffers(buffer *buffers, size_t count, const hf_allocator *allocator)
+{
+    for (size_t i = 0; buffers != NULL && i < count; i++) {
+        hf_release(allocator, buffers[i].data);
+    }
+    hf_release(allocator, buffers);
+}

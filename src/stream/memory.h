@@ -1,0 +1,28 @@
+/* Allocation through the caller's allocator, and buffers that only grow. */
+#ifndef HF_STREAM_MEMORY_H
+#define HF_STREAM_MEMORY_H
+
+#include <stdbool.h>
+
+#include "hfilter.h"
+
+/* malloc() and free(). */
+hf_allocator hf_default_allocator(void);
+
+void *hf_allocate_zeroed(const hf_allocator *allocator, size_t bytes);
+
+/* Harmless on NULL. */
+void hf_release(const hf_allocator *allocator, void *memory);
+
+typedef struct buffer {
+    uint8_t *data;
+    size_t capacity;
+} buffer;
+
+/* Makes room for `bytes`, keeping the first `kept`. On failure, the buffer is as it was. */
+bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *allocator);
+
+/* Releases an allocated array of buffers, and what they hold. Harmless on NULL. */
+void hf_release_buffers(buffer *buffers, size_t count, const hf_allocator *allocator);
+
+#endif

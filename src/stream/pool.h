@@ -1,0 +1,44 @@
+/*
+ * A ring of jobs that any thread may run, but that retire in order. One thread, the
+ * owner, submits and retires them, and runs some itself when it would otherwise wait.
+ * So the work gets done even if no helper thread can start.
+ */
+#ifndef HF_STREAM_POOL_H
+#define HF_STREAM_POOL_H
+
+#include "stream/memory.h"
+
+typedef struct pool pool;
+
+/* Runs the job in `slot`. `thread` is 0 for the owner, and counts up for the helpers. */
+typedef void job_function(void *context, unsigned slot, unsigned thread);
+
+/* `threads` includes the owner. Starts none yet. Returns NULL if memory is short. */
+pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *context,
+                     const hf_allocator *allocator);
+
+/* Waits for the jobs that are running, and drops the others. Harmless on NULL. */
+void hf_pool_destroy(pool *jobs, const hf_allocator *allocator);
+
+/* How many jobs are submitted and not retired. */
+unsigned hf_pool_in_flight(const pool *jobs);
+
+/* The slot that the next job takes. It is free while fewer than `slots` are in flight. */
+unsigned hf_pool_next_slot(const pool *jobs);
+
+/* Whether the helpers could run out of work while the owner runs a job. */
+bool hf_pool_is_hungry(pool *jobs);
+
+/* Offers the job in the next slot to the helpers, and starts one if need be. */
+void hf_pool_submit(pool *jobs);
+
+/* Runs the job in the next slot at once. It still retires in its turn. */
+void hf_pool_run_here(pool *jobs);
+
+/* The rest need a job in flight. */
+bool hf_pool_oldest_is_done(pool *jobs);
+
+/* Sees the oldest job done, and returns its slot. */
+unsigned hf_pool_retire(pool *jobs);
+
+#endif
