@@ -1,0 +1,3 @@
+# fish completion for huffcat
+
+complete -c huffcat -w 'hfilter -dc'

@@ -1,0 +1,77 @@
+#include "job.h"
+
+#include "explain.h"
+#include "list.h"
+#include "message.h"
+#include "pump.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+static bool perform(transfer *io, const options *opts)
+{
+    switch (opts->action) {
+    case ACTION_LIST:
+        return list_file(io, opts);
+    case ACTION_EXPLAIN:
+        return explain_file(io, opts);
+    default:
+        return opts->decode ? pump_decompress(io, opts) : pump_compress(io, opts);
+    }
+}
+
+static void note_sizes(const progress *meter, action done)
+{
+    if (done == ACTION_CODE || done == ACTION_TEST) {
+        note(meter->path, "%" PRIu64 " -> %" PRIu64 " bytes (%s)%s", meter->bytes_in,
+             meter->bytes_out, progress_ratio(meter).text, done == ACTION_TEST ? ", OK" : "");
+    }
+}
+
+/* Only a file of our own making is known to hold the data. */
+static bool remove_if_asked(const source *in, output_kind written, const options *opts)
+{
+    if (!opts->remove_source || source_is_stdin(in)) {
+        return true;
+    }
+    if (written == OUTPUT_DEVICE) {
+        return fail(in->place.path, "not removed: the output is not a regular file");
+    }
+    return written != OUTPUT_FILE || source_remove(in, opts->force);
+}
+
+static bool process(const source *in, const options *opts)
+{
+    if (opts->decode && !opts->force && isatty(in->fd)) {
+        return fail(in->place.path,
+                    "compressed data is not read from a terminal; use -f to force it");
+    }
+    output out;
+    if (!output_open(&out, in, opts)) {
+        return false;
+    }
+    transfer io = {.in = in, .out = &out};
+    progress_start(&io.meter, in, out.fd, opts);
+    const bool complete = perform(&io, opts);
+    message_clear_status();
+    if (!complete) {
+        output_abandon(&out);
+        return false;
+    }
+    if (!output_finish(&out, in, opts)) {
+        return false;
+    }
+    note_sizes(&io.meter, opts->action);
+    return remove_if_asked(in, out.kind, opts);
+}
+
+bool job_run(const place *at, const options *opts)
+{
+    source in;
+    if (!source_open(&in, at, !opts->recursive)) {
+        return false;
+    }
+    const bool ok = process(&in, opts);
+    source_close(&in);
+    return ok;
+}

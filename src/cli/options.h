@@ -1,0 +1,47 @@
+/* The command line, parsed and checked. */
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
+
+#include <hfilter.h>
+#include <stdbool.h>
+
+#define DEFAULT_SUFFIX ".hf"
+
+typedef enum action {
+    ACTION_CODE, /* Compress or decompress. */
+    ACTION_TEST,
+    ACTION_LIST,
+    ACTION_EXPLAIN,
+    ACTION_HELP,
+    ACTION_VERSION
+} action;
+
+typedef enum verbosity { VERBOSITY_NORMAL, VERBOSITY_QUIET, VERBOSITY_VERBOSE } verbosity;
+
+typedef enum progress_mode { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER } progress_mode;
+
+typedef struct options {
+    action action;
+    bool decode; /* The input is compressed: -d, -t or -l. */
+    bool to_stdout;
+    bool force;
+    bool remove_source;
+    bool recursive;
+    verbosity verbosity;
+    progress_mode progress;
+    const struct explain_form *form;
+    const char *output; /* From -o, or NULL. */
+    const char *suffix;
+    int flush_timeout_ms; /* 0 for none. */
+    hf_options codec;     /* With block_size and threads filled in. */
+    char **files;
+    int file_count;
+} options;
+
+/*
+ * `as_cat` starts from -dc. Returns false after reporting bad usage. The file names are gathered at
+ * the front of `argv`.
+ */
+bool options_parse(options *opts, int argc, char **argv, bool as_cat);
+
+#endif

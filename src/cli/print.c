@@ -1,0 +1,43 @@
+#include "print.h"
+
+#include "escape.h"
+#include "io.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { BUFFER_BYTES = 16384, CALL_BYTES_MAX = 1024 };
+
+static char buffer[BUFFER_BYTES];
+static size_t buffered;
+
+void print(const char *format, ...)
+{
+    if (BUFFER_BYTES - buffered < CALL_BYTES_MAX) {
+        print_flush();
+    }
+    va_list values;
+    va_start(values, format);
+    vsnprintf(buffer + buffered, CALL_BYTES_MAX, format, values);
+    va_end(values);
+    buffered += strlen(buffer + buffered);
+}
+
+void print_escaped(const char *text)
+{
+    while (*text != '\0') {
+        print("%s", escape_next(&text).text);
+    }
+}
+
+void print_flush(void)
+{
+    if (!io_write(STDOUT_FILENO, buffer, buffered)) {
+        fail_write(STDOUT_NAME);
+        exit(EXIT_FAILURE);
+    }
+    buffered = 0;
+}
