@@ -1,0 +1,63 @@
+# bash reads this before each script of the command-line tests.
+
+unset BASH_ENV
+set -euo pipefail
+
+# faulty FAULT COMMAND...: runs the command with one of the faults in faults.c.
+faulty() {
+    FAULT=$1 LD_PRELOAD=$FAULTS_LIBRARY "${@:2}"
+}
+
+# meanwhile SCRIPT COMMAND...: the script runs once the command has begun to write its output file.
+# In the script, $PPID is the command.
+meanwhile() {
+    MEANWHILE=$1 LD_PRELOAD=$FAULTS_LIBRARY "${@:2}"
+}
+
+# exits STATUS COMMAND...: the command must end with that status. Its messages are dropped.
+exits() {
+    local status=0
+    "${@:2}" 2> /dev/null || status=$?
+    same "$status" "$1"
+}
+
+same() {
+    [[ $1 == "$2" ]] || {
+        echo "got '$1', expected '$2'" >&2
+        return 1
+    }
+}
+
+size() {
+    stat -c %s -- "$1"
+}
+
+# flip FILE OFFSET: inverts one byte.
+flip() {
+    local byte
+    byte=$(od -An -tu1 -j "$2" -N 1 "$1")
+    printf %b "\\0$(printf %o $((byte ^ 255)))" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
+}
+
+# bytes VALUE...: prints bytes with these values.
+bytes() {
+    printf %b "$(printf '\\0%o' "$@")"
+}
+
+# listed [FILE]: the streams, blocks, compressed size and uncompressed size that -l gives.
+listed() {
+    local streams blocks compressed uncompressed row
+    row=$(hfilter -lq "$@")
+    read -r streams blocks compressed uncompressed _ <<< "$row"
+    echo "$streams $blocks $compressed $uncompressed"
+}
+
+# block_offset FILE N: where block N, counted from 0, starts.
+block_offset() {
+    hfilter -d --explain "$1" | sed -n "s/^block $2 at byte \([0-9]*\):.*/\1/p"
+}
+
+# long_options PROGRAM: those in its --help, sorted, one to a line.
+long_options() {
+    "$1" --help | grep -o -e '--[a-z][a-z-]*' | sort -u
+}

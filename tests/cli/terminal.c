@@ -1,0 +1,141 @@
+/* What the programs do on a terminal: refusing compressed data, and showing progress. */
+#include "support.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+/* Printed by the test itself, to show that all earlier output has come through. */
+#define END_MARK "<end>"
+
+typedef struct terminal {
+    int user;    /* The screen and keyboard. */
+    int program; /* The device that a program sees. */
+} terminal;
+
+static gboolean open_terminal(terminal *tty)
+{
+    tty->user = posix_openpt(O_RDWR | O_NOCTTY);
+    if (tty->user < 0 || grantpt(tty->user) != 0 || unlockpt(tty->user) != 0) {
+        g_test_skip("needs a pseudo-terminal");
+        return FALSE;
+    }
+    tty->program = open(ptsname(tty->user), O_RDWR | O_NOCTTY);
+    g_assert_cmpint(tty->program, >=, 0);
+    g_setenv("TERMINAL", ptsname(tty->user), TRUE);
+    return TRUE;
+}
+
+/* The rest of what was written to the terminal must match the pattern. */
+static void close_terminal(const terminal *tty, const char *pattern)
+{
+    write_text(tty->program, END_MARK);
+    g_autofree char *rest = read_until(tty->user, "*" END_MARK);
+    rest[strlen(rest) - strlen(END_MARK)] = '\0';
+    if (!g_pattern_match_simple(pattern, rest)) {
+        g_error("expected: %s\ngot: %s", pattern, rest);
+    }
+    close(tty->program);
+    close(tty->user);
+}
+
+static void test_no_compressed_output(void)
+{
+    terminal tty;
+    if (open_terminal(&tty)) {
+        sh_fails(1, "hfilter -c small > $TERMINAL", "*not written to a terminal; use -f*");
+        sh_fails(1, "hfilter small -o $TERMINAL", "*not written to a terminal; use -f*");
+        sh("printf hello | hfilter | huffcat > $TERMINAL");
+        g_free(read_until(tty.user, "hello"));
+
+        sh("hfilter -f < /dev/null > $TERMINAL");
+        char first = 0;
+        g_assert_cmpint(read(tty.user, &first, 1), ==, 1);
+        g_assert_cmphex((guint8)first, ==, 0x8F);
+        close(tty.program);
+        close(tty.user);
+    }
+}
+
+static void test_no_compressed_input(void)
+{
+    terminal tty;
+    if (open_terminal(&tty)) {
+        sh_fails(1, "huffcat < $TERMINAL", "*not read from a terminal; use -f*");
+        sh("exits 1 hfilter -t < $TERMINAL; exits 1 hfilter -l $TERMINAL");
+        /* One Ctrl-D must be enough: a terminal's end of input does not repeat. */
+        write_text(tty.user, "a\n\004");
+        sh_prints("huffcat -f < $TERMINAL", "a\n");
+        write_text(tty.user, "typed\n\004");
+        sh_prints("hfilter < $TERMINAL | huffcat", "typed\n");
+        close_terminal(&tty, "*");
+    }
+}
+
+static void test_progress_of_a_pipe(void)
+{
+    terminal tty;
+    if (!open_terminal(&tty)) {
+        return;
+    }
+    const struct winsize narrow = {.ws_col = 30};
+    g_assert_no_errno(ioctl(tty.user, TIOCSWINSZ, &narrow));
+    int feed[2];
+    open_pipe(feed);
+    write_text(feed[1], "12345");
+    const GPid pid = start("exec hfilter", feed[0], -1, tty.program);
+
+    g_autofree char *line = read_until(tty.user, "5 B -> * B (*%), ? B/s*");
+    g_assert_cmpuint(strcspn(line, "\r"), <, narrow.ws_col);
+    close(feed[0]);
+    close(feed[1]);
+    g_assert_cmpint(finish(pid, NULL), ==, 0);
+    close_terminal(&tty, "*\r                    *\r"); /* It is erased. */
+}
+
+static void test_progress_of_a_file(void)
+{
+    sh_fails(0, "cat text{,,,} > big; meanwhile 'sleep 1.1' hfilter -T1 --progress big",
+             "hfilter: big: 1.0 MiB -> * KiB (5?.?%), *iB/s, 37%, 0:00:?? left\n*");
+}
+
+static void test_no_progress(void)
+{
+    terminal tty;
+    if (open_terminal(&tty)) {
+        sh("slowly() { sleep 1.3 | hfilter \"$@\" > /dev/null; }\n"
+           "slowly --no-progress 2> $TERMINAL & first=$!\n"
+           "slowly -q 2> $TERMINAL & second=$!\n"
+           "slowly; wait $first; wait $second");
+        close_terminal(&tty, "");
+    }
+}
+
+/* Progress may appear on a machine that is slow enough, but only then. */
+static void test_quick_work_is_silent(void)
+{
+    terminal tty;
+    if (open_terminal(&tty)) {
+        const gint64 begin = g_get_monotonic_time();
+        sh("hfilter -c text > out 2> $TERMINAL");
+        const gboolean quick = g_get_monotonic_time() - begin < G_USEC_PER_SEC * 9 / 10;
+        close_terminal(&tty, quick ? "" : "*");
+        if (!quick) {
+            g_test_skip("needs a run of under a second");
+        }
+    }
+}
+
+int main(int argc, char **argv)
+{
+    cli_test_init(&argc, &argv);
+    cli_test_add("/terminal/no-compressed-output", test_no_compressed_output);
+    cli_test_add("/terminal/no-compressed-input", test_no_compressed_input);
+    cli_test_add("/terminal/progress-of-a-pipe", test_progress_of_a_pipe);
+    cli_test_add("/terminal/progress-of-a-file", test_progress_of_a_file);
+    cli_test_add("/terminal/no-progress", test_no_progress);
+    cli_test_add("/terminal/quick-work-is-silent", test_quick_work_is_silent);
+    return g_test_run();
+}
