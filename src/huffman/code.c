@@ -20,7 +20,7 @@ uint32_t hf_build_prefix_code(prefix_code *code, const uint32_t counts[SYMBOLS],
         if (limiter == LIMIT_OPTIMALLY) {
             hf_package_merge_lengths(code->count, weights, symbols);
         } else {
-            hf_repair_lengths(code->count, weights);
+            hf_repair_lengths(code->count, weights, symbols);
         }
     }
 

@@ -57,70 +57,99 @@ bool hf_huffman_lengths(length_counts count, const uint32_t *weights, unsigned s
     return leaves_left == 0;
 }
 
-static int space_of(unsigned length)
+/*
+ * The repaired code is also aligned: codewords that share their first QUICK_PEEK_BITS
+ * have one length, which a vector decoder finds in one look-up. So the longer codewords
+ * change length only in batches that fill such a prefix.
+ */
+static unsigned batch_of(unsigned length)
 {
-    return CODE_SPACE >> length;
+    return length > QUICK_PEEK_BITS ? 1U << (length - QUICK_PEEK_BITS) : 1;
 }
 
-/* The length whose lightest symbol frees code space most cheaply by growing a bit. */
-static unsigned cheapest_to_lengthen(const length_counts count, const uint32_t *weights, int excess)
+/* The code space that a batch takes at this length, which is what it gains by one bit less. */
+static int batch_space(unsigned length)
+{
+    return (int)batch_of(length) * (CODE_SPACE >> length);
+}
+
+/* `sums[n]` is the weight of the n lightest symbols. Returns the length to grow a batch to. */
+static unsigned cheapest_to_lengthen(const length_counts count, const uint32_t *sums, int excess)
 {
     unsigned best = 0;
-    uint64_t best_weight = 1;
+    uint64_t best_cost = 1;
     uint64_t best_freed = 0;
-    unsigned lightest = count[MAX_CODE_BITS];
-    for (unsigned length = MAX_CODE_BITS - 1; length > 0; lightest += count[length--]) {
-        if (count[length] == 0) {
+    unsigned lighter = 0;
+    for (unsigned length = MAX_CODE_BITS; length > 1; length--) {
+        lighter += count[length];
+        if (count[length - 1] < batch_of(length)) {
             continue;
         }
+        const uint64_t cost = sums[lighter + batch_of(length)] - sums[lighter];
         /* Space beyond the excess is not worth paying for. */
-        const uint64_t freed = min_size((size_t)space_of(length + 1), (size_t)excess);
-        if (weights[lightest] * best_freed < best_weight * freed) {
+        const uint64_t freed = min_size((size_t)batch_space(length), (size_t)excess);
+        if (cost * best_freed < best_cost * freed) {
             best = length;
-            best_weight = weights[lightest];
+            best_cost = cost;
             best_freed = freed;
         }
     }
     return best;
 }
 
-/* The length whose heaviest symbol gains most, for the space it takes, by losing a bit. */
-static unsigned best_to_shorten(const length_counts count, const uint32_t *weights, int spare)
+/* The length whose heaviest batch gains most, for the space it takes, by losing a bit. */
+static unsigned best_to_shorten(const length_counts count, const uint32_t *sums, int spare)
 {
     unsigned best = 0;
     uint64_t best_gain = 0;
     unsigned passed = 0;
-    for (unsigned length = MAX_CODE_BITS; length > 1 && space_of(length) <= spare; length--) {
+    for (unsigned length = MAX_CODE_BITS; length > 1 && batch_space(length) <= spare; length--) {
         passed += count[length];
-        if (count[length] != 0 && (uint64_t)weights[passed - 1] << length > best_gain) {
+        if (count[length] == 0) {
+            continue;
+        }
+        const uint64_t saved = sums[passed] - sums[passed - batch_of(length)];
+        const uint64_t gain = saved << min_size(length, QUICK_PEEK_BITS);
+        if (gain > best_gain) {
             best = length;
-            best_gain = (uint64_t)weights[passed - 1] << length;
+            best_gain = gain;
         }
     }
     return best;
 }
 
-/*
- * Both loops always find a move. An over-full code has a codeword below the limit,
- * as 256 at the limit do not fill the space. Spare space is a multiple of what the
- * longest codeword takes, so that one can always be shortened.
- */
-void hf_repair_lengths(length_counts count, const uint32_t *weights)
+static void move_symbols(length_counts count, unsigned from, unsigned to, unsigned symbols)
 {
+    count[from] -= symbols;
+    count[to] += symbols;
+}
+
+/*
+ * Both loops always find a move. With too few symbols for a batch at every length below
+ * the limit, a code fills under a quarter of the space. Spare space is a multiple of
+ * what a batch of the longest codewords takes, so that one can always be shortened.
+ */
+void hf_repair_lengths(length_counts count, const uint32_t *weights, unsigned symbols)
+{
+    uint32_t sums[SYMBOLS + 1] = {0};
+    for (uint32_t i = 0, sum = 0; i < symbols; i++) {
+        sum += weights[i];
+        sums[i + 1] = sum;
+    }
+
     int excess = -CODE_SPACE;
-    for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
-        excess += (int)count[length] * space_of(length);
+    for (unsigned length = MAX_CODE_BITS; length > 0; length--) {
+        move_symbols(count, length, length - 1, count[length] & (batch_of(length) - 1));
+        excess += (int)count[length] * (CODE_SPACE >> length);
     }
     while (excess > 0) {
-        const unsigned length = cheapest_to_lengthen(count, weights, excess);
-        count[length]--;
-        count[length + 1]++;
-        excess -= space_of(length + 1);
+        const unsigned length = cheapest_to_lengthen(count, sums, excess);
+        move_symbols(count, length - 1, length, batch_of(length));
+        excess -= batch_space(length);
     }
     while (excess < 0) {
-        const unsigned length = best_to_shorten(count, weights, -excess);
-        count[length]--;
-        count[length - 1]++;
-        excess += space_of(length);
+        const unsigned length = best_to_shorten(count, sums, -excess);
+        move_symbols(count, length, length - 1, batch_of(length));
+        excess += batch_space(length);
     }
 }

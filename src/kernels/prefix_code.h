@@ -9,6 +9,8 @@ enum {
     MAX_CODE_BITS = 11,
     /* A codeword of length n takes CODE_SPACE >> n of this, and a complete code takes all. */
     CODE_SPACE = 1 << MAX_CODE_BITS,
+    /* A code unpacks fastest if this many bits always tell a codeword's length. */
+    QUICK_PEEK_BITS = 7,
     SET_WORDS = SYMBOLS / 64,
 };
 

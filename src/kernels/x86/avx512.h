@@ -33,9 +33,12 @@ typedef union byte_table {
     uint8_t byte[SYMBOLS];
 } byte_table;
 
-static inline __m512i look_up(const byte_table *table, __m512i indexes)
+static ALWAYS_INLINE __m512i look_up(const byte_table *table, __m512i indexes, bool all_below_128)
 {
     const __m512i low = _mm512_permutex2var_epi8(table->part[0], indexes, table->part[1]);
+    if (all_below_128) {
+        return low;
+    }
     const __m512i high = _mm512_permutex2var_epi8(table->part[2], indexes, table->part[3]);
     return _mm512_mask_blend_epi8(_mm512_movepi8_mask(indexes), low, high);
 }

@@ -26,17 +26,33 @@ typedef struct code_tables {
 } code_tables;
 
 typedef struct vector_cursor {
-    uint8_t *next;
     __m512i position; /* In every word: the bits written so far, at least modulo 8. */
     __m512i tails;    /* The last word's low byte: the last eight bits written. */
 } vector_cursor;
+
+typedef struct codewords {
+    __m512i complements, lengths;
+    __m512i group_bits;
+} codewords;
 
 /* Eight groups, each left-aligned in two words. */
 typedef struct groups {
     __m512i high, low;
     __m512i bits;
-    __m512i tails; /* Each group's last eight bits, in a word's low byte. */
+    __m512i ends; /* The running sum of `bits`. */
 } groups;
+
+/* The same, starting on byte boundaries. */
+typedef struct placed_groups {
+    __m512i high, low;
+    __mmask64 whole[2]; /* For four groups each: which of their 16 bytes are complete. */
+} placed_groups;
+
+/* Groups are stored four at a time, one from each quarter: where is that group's word? */
+static inline __m512i group_of_byte(unsigned half)
+{
+    return (_mm512_srli_epi64(byte_indexes(), 1) & every_byte(24)) | every_byte(32 * half);
+}
 
 static void build_tables(code_tables *tables, const prefix_code *code)
 {
@@ -62,38 +78,6 @@ static inline __m512i prepend(__m512i word, __m512i value, __m512i bits)
     return _mm512_shrdv_epi64(word, value, bits);
 }
 
-static ALWAYS_INLINE groups merge_codewords(__m512i codes, __m512i lengths)
-{
-    const __m512i zero = _mm512_setzero_si512();
-
-    /* Pairs take up to 19 bits. A word has pairs 0 and 2 in `even`, and 1 and 3 in `odd`. */
-    const __m512i first = codes & _mm512_set1_epi16(0xFF);
-    const __m512i second_bits = _mm512_srli_epi16(lengths, 8);
-    const __m512i low = _mm512_sllv_epi16(first, second_bits) | _mm512_srli_epi16(codes, 8);
-    const __m512i high = _mm512_shldv_epi16(zero, first, second_bits);
-    const __m512i even = _mm512_mask_blend_epi16(0xAAAAAAAA, low, _mm512_bslli_epi128(high, 2));
-    const __m512i odd = _mm512_mask_blend_epi16(0xAAAAAAAA, _mm512_bsrli_epi128(low, 2), high);
-
-    const __m512i bits0 = _mm512_maddubs_epi16(lengths, every_byte(1));
-    const __m512i bits1 = _mm512_srli_epi64(bits0, 16);
-    const __m512i bits2 = _mm512_shuffle_epi32(bits0, _MM_PERM_CDAB);
-    const __m512i bits3 = _mm512_srli_epi64(bits0, 48);
-    const __m512i pair2 = _mm512_shuffle_epi32(even, _MM_PERM_CDAB);
-    const __m512i pair3 = _mm512_shuffle_epi32(odd, _MM_PERM_CDAB);
-
-    const __m512i back = prepend(prepend(zero, pair3, bits3), pair2, bits2);
-    groups merged;
-    merged.high = prepend(prepend(back, odd, bits1), even, bits0);
-    merged.low = prepend(zero, back, _mm512_add_epi16(bits0, bits1));
-    merged.bits = _mm512_sad_epu8(lengths, zero);
-
-    /* Shifts count modulo 64: from 64 bits on, the group ends in the low word. */
-    const __mmask8 spills = _mm512_test_epi64_mask(merged.bits, _mm512_set1_epi64(64));
-    const __m512i last_word = _mm512_mask_mov_epi64(merged.high, spills, merged.low);
-    merged.tails = _mm512_shldv_epi64(merged.high, last_word, merged.bits);
-    return merged;
-}
-
 static inline __m512i prefix_sums(__m512i values)
 {
     const __m512i zero = _mm512_setzero_si512();
@@ -102,45 +86,84 @@ static inline __m512i prefix_sums(__m512i values)
     return _mm512_add_epi64(values, _mm512_alignr_epi64(values, zero, 4));
 }
 
-/* Stores the whole bytes of four groups, from number `first` on. */
-static ALWAYS_INLINE uint8_t *store_groups(uint8_t *next, __m512i high, __m512i low, __m512i bits,
-                                           unsigned first)
+static ALWAYS_INLINE codewords find_codewords(const uint8_t *in, const code_tables *tables,
+                                              bool is_ascii)
 {
-    /* Each quarter of the vector takes a group: high word then low, both big-endian. */
-    const __m512i place = byte_indexes() & every_byte(15);
-    const __m512i word = _mm512_add_epi8(_mm512_srli_epi64(byte_indexes(), 1) & every_byte(24),
-                                         every_byte(8 * first));
-    const __m512i order =
-        word | (~place & every_byte(7)) | _mm512_slli_epi64(place & every_byte(8), 3);
-    const __m512i bits_before = _mm512_slli_epi64(place, 3);
-
-    const __mmask64 whole =
-        _mm512_cmplt_epu8_mask(bits_before | every_byte(7), _mm512_permutexvar_epi8(word, bits));
-    const __m512i bytes = _mm512_permutex2var_epi8(high, order, low);
-    _mm512_storeu_si512(next, ~_mm512_mask_compress_epi8(bytes, whole, bytes));
-    return next + _mm_popcnt_u64(whole);
+    const __m512i symbols = _mm512_loadu_si512(in);
+    codewords found;
+    found.lengths = look_up(&tables->length, symbols, is_ascii);
+    found.complements = look_up(&tables->complement, symbols, is_ascii);
+    found.group_bits = _mm512_sad_epu8(found.lengths, _mm512_setzero_si512());
+    return found;
 }
 
-static ALWAYS_INLINE void pack_step(vector_cursor *cursor, __m512i symbols,
-                                    const code_tables *tables)
+static ALWAYS_INLINE groups merge_codewords(codewords found)
 {
-    const groups merged =
-        merge_codewords(look_up(&tables->complement, symbols), look_up(&tables->length, symbols));
+    const __m512i zero = _mm512_setzero_si512();
+    groups merged;
+    merged.bits = found.group_bits;
+    merged.ends = prefix_sums(merged.bits);
 
-    const __m512i sums = prefix_sums(merged.bits);
-    const __m512i starts = _mm512_add_epi64(cursor->position, _mm512_sub_epi64(sums, merged.bits));
-    const __m512i lead_bits = starts & _mm512_set1_epi64(7);
-    const __m512i lead = _mm512_alignr_epi64(merged.tails, cursor->tails, 7);
+    /* Pairs take up to 19 bits. A word has pairs 0 and 2 in `even`, and 1 and 3 in `odd`. */
+    const __m512i first = found.complements & _mm512_set1_epi16(0xFF);
+    const __m512i second = _mm512_srli_epi16(found.complements, 8);
+    const __m512i second_bits = _mm512_srli_epi16(found.lengths, 8);
+    const __m512i low = _mm512_sllv_epi16(first, second_bits) | second;
+    const __m512i high = _mm512_shldv_epi16(zero, first, second_bits);
+    const __m512i even = _mm512_mask_blend_epi16(0xAAAAAAAA, low, _mm512_bslli_epi128(high, 2));
+    const __m512i odd = _mm512_mask_blend_epi16(0xAAAAAAAA, _mm512_bsrli_epi128(low, 2), high);
 
-    const __m512i high = prepend(merged.high, lead, lead_bits);
-    const __m512i low = prepend(merged.low, merged.high, lead_bits);
+    const __m512i bits0 = _mm512_maddubs_epi16(found.lengths, every_byte(1));
+    const __m512i bits1 = _mm512_srli_epi64(bits0, 16);
+    const __m512i bits2 = _mm512_shuffle_epi32(bits0, _MM_PERM_CDAB);
+    const __m512i bits3 = _mm512_srli_epi64(bits0, 48);
+    const __m512i pair2 = _mm512_shuffle_epi32(even, _MM_PERM_CDAB);
+    const __m512i pair3 = _mm512_shuffle_epi32(odd, _MM_PERM_CDAB);
+
+    const __m512i back = prepend(prepend(zero, pair3, bits3), pair2, bits2);
+    merged.high = prepend(prepend(back, odd, bits1), even, bits0);
+    merged.low = prepend(zero, back, _mm512_add_epi16(bits0, bits1));
+    return merged;
+}
+
+static ALWAYS_INLINE placed_groups place_groups(vector_cursor *cursor, groups merged)
+{
+    /* Shifts count modulo 64: from 64 bits on, the group ends in the low word. */
+    const __mmask8 spills = _mm512_test_epi64_mask(merged.bits, _mm512_set1_epi64(64));
+    const __m512i last_word = _mm512_mask_mov_epi64(merged.high, spills, merged.low);
+    const __m512i tails = _mm512_shldv_epi64(merged.high, last_word, merged.bits);
+
+    const __m512i ends = _mm512_add_epi64(cursor->position, merged.ends);
+    const __m512i lead_bits = _mm512_sub_epi64(ends, merged.bits) & _mm512_set1_epi64(7);
+    const __m512i lead = _mm512_alignr_epi64(tails, cursor->tails, 7);
+    cursor->position = _mm512_permutexvar_epi64(_mm512_set1_epi64(7), ends);
+    cursor->tails = tails;
+
+    placed_groups placed;
+    placed.high = ~prepend(merged.high, lead, lead_bits);
+    placed.low = ~prepend(merged.low, merged.high, lead_bits);
     const __m512i bits = _mm512_add_epi64(merged.bits, lead_bits);
-    cursor->next = store_groups(cursor->next, high, low, bits, 0);
-    cursor->next = store_groups(cursor->next, high, low, bits, 4);
+    UNROLLED
+    for (unsigned half = 0; half < 2; half++) {
+        const __m512i last_bits = _mm512_slli_epi64(byte_indexes() & every_byte(15), 3) | every_byte(7);
+        placed.whole[half] =
+            _mm512_cmplt_epu8_mask(last_bits, _mm512_permutexvar_epi8(group_of_byte(half), bits));
+    }
+    return placed;
+}
 
-    const __m512i total = _mm512_permutexvar_epi64(_mm512_set1_epi64(7), sums);
-    cursor->position = _mm512_add_epi64(cursor->position, total);
-    cursor->tails = merged.tails;
+static ALWAYS_INLINE uint8_t *store_groups(uint8_t *next, placed_groups placed)
+{
+    UNROLLED
+    for (unsigned half = 0; half < 2; half++) {
+        /* The high word and then the low one, both big-endian. */
+        const __m512i order = group_of_byte(half) | (~byte_indexes() & every_byte(7)) |
+                              _mm512_slli_epi64(byte_indexes() & every_byte(8), 3);
+        const __m512i bytes = _mm512_permutex2var_epi8(placed.high, order, placed.low);
+        _mm512_storeu_si512(next, _mm512_mask_compress_epi8(bytes, placed.whole[half], bytes));
+        next += _mm_popcnt_u64(placed.whole[half]);
+    }
+    return next;
 }
 
 static inline uint32_t first_number(__m512i words)
@@ -148,36 +171,63 @@ static inline uint32_t first_number(__m512i words)
     return (uint32_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(words));
 }
 
-void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
-                    const prefix_code *code)
+/*
+ * Packs whole steps while there is room, and returns how many symbols that took. A step
+ * is one long chain, more than a CPU's scheduler sees past. So each turn of the loop does
+ * one stage each of four successive steps.
+ */
+static ALWAYS_INLINE size_t pack_steps(pack_cursor *cursor, size_t room, lane_map *map,
+                                       const uint8_t *in, const code_tables *all_tables,
+                                       bool is_ascii)
 {
-    code_tables tables;
-    build_tables(&tables, code);
-    const code_tables in_registers = tables;
-
-    const size_t symbols = map->symbols;
+    const code_tables tables = *all_tables;
+    const size_t last_step = map->symbols - STEP_SYMBOLS;
     const size_t stride = map->stride;
-    size_t at = 0;
-    size_t lane_start = 0;
+    const uint8_t *const last_store = cursor->next + room - 2 * STEP_REACH;
     uint32_t *entry = map->entry;
+    size_t lane_start = stride;
+    *entry++ = 0;
 
-    vector_cursor vector = {payload, _mm512_setzero_si512(), _mm512_setzero_si512()};
-    for (; at + STEP_SYMBOLS <= symbols && (size_t)(vector.next - payload) + STEP_REACH <= room;
-         at += STEP_SYMBOLS) {
+    uint8_t *next = cursor->next;
+    vector_cursor vector = {_mm512_setzero_si512(), _mm512_setzero_si512()};
+    placed_groups placed = place_groups(&vector, merge_codewords(find_codewords(in, &tables, is_ascii)));
+    groups merged = merge_codewords(find_codewords(in + STEP_SYMBOLS, &tables, is_ascii));
+    codewords found = find_codewords(in + 2 * STEP_SYMBOLS, &tables, is_ascii);
+
+    size_t at = STEP_SYMBOLS;
+    for (; at <= last_step && next <= last_store; at += STEP_SYMBOLS) {
         if (at == lane_start) {
             *entry++ = first_number(vector.position);
             lane_start += stride;
         }
         prefetch_at(in + at, PREFETCH_DISTANCE);
-        pack_step(&vector, _mm512_loadu_si512(in + at), &in_registers);
+        next = store_groups(next, placed);
+        placed = place_groups(&vector, merged);
+        merged = merge_codewords(found);
+        found = find_codewords(in + min_size(at + 2 * STEP_SYMBOLS, last_step), &tables, is_ascii);
     }
+    cursor->next = store_groups(next, placed);
+    cursor->pending = ~first_number(_mm512_alignr_epi64(vector.tails, vector.tails, 7));
+    cursor->pending_bits = first_number(vector.position) % 8;
+    return at;
+}
 
-    const uint32_t tail = first_number(_mm512_alignr_epi64(vector.tails, vector.tails, 7));
-    pack_cursor cursor = {vector.next, ~tail, first_number(vector.position) % 8};
-    for (; at < symbols; at++) {
-        if (at == lane_start) {
-            *entry++ = packed_bits(&cursor, payload);
-            lane_start += stride;
+void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
+                    const prefix_code *code)
+{
+    code_tables tables;
+    build_tables(&tables, code);
+
+    pack_cursor cursor = {payload, 0, 0};
+    size_t at = 0;
+    if (map->symbols >= 3 * STEP_SYMBOLS && room >= 2 * STEP_REACH) {
+        const bool is_ascii = _mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3], every_byte(255)) == 0;
+        at = is_ascii ? pack_steps(&cursor, room, map, in, &tables, true)
+                      : pack_steps(&cursor, room, map, in, &tables, false);
+    }
+    for (size_t lane = divide_up(at, map->stride); at < map->symbols; at++) {
+        if (at == lane * map->stride) {
+            map->entry[lane++] = packed_bits(&cursor, payload);
         }
         const unsigned length = tables.length.byte[in[at]];
         pack_one(&cursor, (1U << length) - 1 - tables.complement.byte[in[at]], length);

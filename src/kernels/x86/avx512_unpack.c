@@ -23,7 +23,6 @@ enum {
     PASS_SYMBOLS = 2 * ROUND_STEPS,
     LOAD_BYTES = 16,
     LOAD_WORDS = 6,
-    PEEK_BITS = 7,
 };
 static_assert(TEAMS * TEAM_LANES == MAX_LANES, "every lane has a word");
 static_assert(7 + ROUND_STEPS * MAX_CODE_BITS <= 16 * LOAD_WORDS, "one load lasts a round");
@@ -39,6 +38,7 @@ typedef struct code_tables {
     __m512i by_peek[2];
     __m512i by_next;
     bool has_borders;
+    bool has_few_symbols; /* No more than 128. */
     uint8_t code_mask[16];   /* By length: which of a byte's bits belong to the codeword. */
     uint8_t rank_offset[16]; /* By length: rank minus codeword, modulo 256. */
     uint16_t limit[16];      /* By length: where its codewords end, in the code space. */
@@ -59,7 +59,7 @@ static inline uint32_t *of_lane(lane_numbers *numbers, unsigned lane)
     return &numbers->number[lane / TEAM_LANES][lane % 2][lane % TEAM_LANES / 2];
 }
 
-/* word[0] ends with a lane's next PEEK_BITS bits, and the others carry on from there. */
+/* word[0] ends with a lane's next QUICK_PEEK_BITS bits, and the others carry on from there. */
 typedef struct lane_windows {
     __m512i word[LOAD_WORDS + 1];
 } lane_windows;
@@ -101,6 +101,7 @@ static void build_tables(code_tables *tables, const prefix_code *code)
     tables->by_peek[0] = by_peek[0];
     tables->by_peek[1] = by_peek[1];
     tables->by_next = by_next;
+    tables->has_few_symbols = rank <= SYMBOLS / 2;
 }
 
 /* Transposes 8 by 8 words, in each quarter of the vectors. */
@@ -149,7 +150,7 @@ static ALWAYS_INLINE void load_windows(lane_windows *windows, const __m512i posi
     const __m512i in_byte =
         _mm512_mask_blend_epi16(0xAAAAAAAA, positions[0], _mm512_slli_epi32(positions[1], 16)) &
         _mm512_set1_epi16(7);
-    const __m512i shift = _mm512_add_epi16(in_byte, _mm512_set1_epi16(PEEK_BITS));
+    const __m512i shift = _mm512_add_epi16(in_byte, _mm512_set1_epi16(QUICK_PEEK_BITS));
     const __m512i swap_bytes = byte_indexes() ^ every_byte(1);
     __m512i before = _mm512_setzero_si512();
     UNROLLED
@@ -181,7 +182,7 @@ static ALWAYS_INLINE void consume_bits(lane_windows *windows, __m512i lengths, u
 {
     UNROLLED
     for (unsigned i = 0; i < LOAD_WORDS; i++) {
-        if (16 * i + PEEK_BITS < steps_left * MAX_CODE_BITS + 16) {
+        if (16 * i + QUICK_PEEK_BITS < steps_left * MAX_CODE_BITS + 16) {
             windows->word[i] = _mm512_shldv_epi16(windows->word[i], windows->word[i + 1], lengths);
         }
     }
@@ -194,7 +195,7 @@ static ALWAYS_INLINE __m512i two_symbols(lane_windows *windows, __m512i *used_bi
     const __mmask64 high_bytes = 0xAAAAAAAAAAAAAAAA;
     const __m512i first_lengths = code_lengths(windows, tables, has_borders);
     consume_bits(windows, first_lengths, ROUND_STEPS - 1 - step);
-    const __m512i first = _mm512_srli_epi16(windows->word[0], PEEK_BITS);
+    const __m512i first = _mm512_srli_epi16(windows->word[0], QUICK_PEEK_BITS);
 
     const __m512i second_lengths = code_lengths(windows, tables, has_borders);
     consume_bits(windows, second_lengths, ROUND_STEPS - 2 - step);
@@ -210,61 +211,70 @@ static ALWAYS_INLINE __m512i two_symbols(lane_windows *windows, __m512i *used_bi
     return _mm512_add_epi8(codes, offsets);
 }
 
-static ALWAYS_INLINE void store_symbols(uint8_t *const lane_out[TEAM_LANES], size_t done,
-                                        __m512i pairs[8], const code_tables *tables)
-{
-    transpose_words(pairs);
-    UNROLLED
-    for (unsigned i = 0; i < 8; i++) {
-        const __m512i row = look_up(&tables->ranked.table, pairs[i]);
-        _mm_storeu_si128((__m128i *)(lane_out[i] + done), _mm512_castsi512_si128(row));
-        _mm_storeu_si128((__m128i *)(lane_out[i + 8] + done), _mm512_extracti32x4_epi32(row, 1));
-        _mm_storeu_si128((__m128i *)(lane_out[i + 16] + done), _mm512_extracti32x4_epi32(row, 2));
-        _mm_storeu_si128((__m128i *)(lane_out[i + 24] + done), _mm512_extracti32x4_epi32(row, 3));
-    }
-}
-
 typedef struct lane_state {
     lane_numbers positions;
+    lane_numbers offsets; /* The bytes that the positions are in, kept inside the payload. */
     uint8_t *out[MAX_LANES];
     const uint8_t *payload;
     size_t payload_bytes;
 } lane_state;
 
-static ALWAYS_INLINE void run_round(__m512i pairs[TEAMS][8], unsigned round, lane_state *lanes,
-                                    const code_tables *tables, bool has_borders)
+static ALWAYS_INLINE void store_symbols(const lane_state *lanes, unsigned team, size_t done,
+                                        const __m512i ranks[8], const code_tables *tables)
+{
+    uint8_t *const *out = lanes->out + team * TEAM_LANES;
+    __m512i rows[8];
+    UNROLLED
+    for (unsigned i = 0; i < 8; i++) {
+        rows[i] = ranks[i];
+    }
+    transpose_words(rows);
+    UNROLLED
+    for (unsigned i = 0; i < 8; i++) {
+        const __m512i row = look_up(&tables->ranked.table, rows[i], tables->has_few_symbols);
+        _mm_storeu_si128((__m128i *)(out[i] + done), _mm512_castsi512_si128(row));
+        _mm_storeu_si128((__m128i *)(out[i + 8] + done), _mm512_extracti32x4_epi32(row, 1));
+        _mm_storeu_si128((__m128i *)(out[i + 16] + done), _mm512_extracti32x4_epi32(row, 2));
+        _mm_storeu_si128((__m128i *)(out[i + 24] + done), _mm512_extracti32x4_epi32(row, 3));
+    }
+}
+
+static ALWAYS_INLINE void move_team(lane_state *lanes, unsigned team, __m512i used_bits)
 {
     const __m512i last_offset = _mm512_set1_epi32((int)lanes->payload_bytes);
-    lane_numbers offsets;
+    const __m512i by_lane[2] = {
+        _mm512_maddubs_epi16(used_bits, _mm512_set1_epi32(0x0101)),
+        _mm512_maddubs_epi16(_mm512_srli_epi32(used_bits, 16), _mm512_set1_epi32(0x0101))};
+    UNROLLED
+    for (unsigned i = 0; i < 2; i++) {
+        const __m512i positions = _mm512_add_epi32(lanes->positions.vector[team][i], by_lane[i]);
+        lanes->positions.vector[team][i] = positions;
+        lanes->offsets.vector[team][i] =
+            _mm512_min_epu32(_mm512_srli_epi32(positions, 3), last_offset);
+    }
+}
+
+/* Takes each team one round, and leaves four vectors of rank pairs at `ranks[team]`. */
+static ALWAYS_INLINE void run_round(__m512i *const ranks[TEAMS], lane_state *lanes,
+                                    const code_tables *tables, bool has_borders)
+{
     lane_windows windows[TEAMS];
     __m512i used_bits[TEAMS] = {0};
-
     UNROLLED
     for (unsigned team = 0; team < TEAMS; team++) {
-        const __m512i *positions = lanes->positions.vector[team];
-        UNROLLED
-        for (unsigned i = 0; i < 2; i++) {
-            offsets.vector[team][i] =
-                _mm512_min_epu32(_mm512_srli_epi32(positions[i], 3), last_offset);
-        }
-        load_windows(&windows[team], positions, lanes->payload, &offsets, team);
+        load_windows(&windows[team], lanes->positions.vector[team], lanes->payload, &lanes->offsets, team);
     }
     UNROLLED
     for (unsigned step = 0; step < ROUND_STEPS; step += 2) {
         UNROLLED
         for (unsigned team = 0; team < TEAMS; team++) {
-            pairs[team][(round * ROUND_STEPS + step) / 2] =
+            ranks[team][step / 2] =
                 two_symbols(&windows[team], &used_bits[team], step, tables, has_borders);
         }
     }
     UNROLLED
     for (unsigned team = 0; team < TEAMS; team++) {
-        __m512i *positions = lanes->positions.vector[team];
-        const __m512i even = _mm512_maddubs_epi16(used_bits[team], _mm512_set1_epi32(0x0101));
-        const __m512i odd =
-            _mm512_maddubs_epi16(_mm512_srli_epi32(used_bits[team], 16), every_byte(1));
-        positions[0] = _mm512_add_epi32(positions[0], even);
-        positions[1] = _mm512_add_epi32(positions[1], odd);
+        move_team(lanes, team, used_bits[team]);
     }
 }
 
@@ -272,21 +282,26 @@ static ALWAYS_INLINE void run_round(__m512i pairs[TEAMS][8], unsigned round, lan
 static ALWAYS_INLINE void run_passes(lane_state *lanes, size_t done, size_t goal,
                                      const code_tables *tables, bool has_borders)
 {
-    for (; done < goal; done += PASS_SYMBOLS) {
-        __m512i pairs[TEAMS][8];
-        UNROLLED
-        for (unsigned round = 0; round < 2; round++) {
-            run_round(pairs, round, lanes, tables, has_borders);
-            UNROLLED
-            for (size_t line = 0; line < 8; line++) {
-                const size_t ahead = PREFETCH_DISTANCE + done * MAX_LANES + (8 * round + line) * 64;
-                prefetch_at(lanes->out[0], ahead);
-                prefetch_at(lanes->payload, ahead);
-            }
+    if (done >= goal) return;
+    __m512i ranks[2][TEAMS][8];
+    const size_t first = done / ROUND_STEPS, last = goal / ROUND_STEPS;
+    move_team(lanes, 0, _mm512_setzero_si512());
+    move_team(lanes, 1, _mm512_setzero_si512());
+    for (size_t round = first; round <= last; round++) {
+        if (round < last) {
+        __m512i *const to[TEAMS] = {ranks[round / 2 % 2][0] + round % 2 * 4, ranks[round / 2 % 2][1] + round % 2 * 4};
+        run_round(to, lanes, tables, has_borders);
         }
         UNROLLED
-        for (unsigned team = 0; team < TEAMS; team++) {
-            store_symbols(lanes->out + team * TEAM_LANES, done, pairs[team], tables);
+        for (size_t line = 0; line < 8; line++) {
+            const size_t ahead = PREFETCH_DISTANCE + (8 * round + line) * 64;
+            prefetch_at(lanes->out[0], ahead);
+            prefetch_at(lanes->payload, ahead);
+        }
+        if (round > first) {
+            const size_t pass = (round - 1) / 2;
+            const unsigned team = (round - 1) % 2;
+            store_symbols(lanes, team, pass * PASS_SYMBOLS, ranks[pass % 2][team], tables);
         }
     }
 }
