@@ -4,9 +4,6 @@
 
 #include "block/write.h"
 
-/* The stretch of input that is tested for planes at a time. */
-enum { REGION_BYTES = 32 * 1024 };
-
 /* The next stretch of about `usual` bytes. It takes in a short remainder. */
 static inline size_t next_stretch(size_t bytes_left, size_t usual)
 {

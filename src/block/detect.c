@@ -8,8 +8,6 @@
 #include "block/scratch.h"
 
 enum {
-    LAG_SPOTS = 6,
-    LAG_FULL_SCORE = LAG_SPOTS * LAG_SPOT_BYTES * LAG_TOP_SCORE,
     /* Below this, a header for each plane costs more than planes can save. */
     LEAST_SPLIT_BYTES = 2048,
 
@@ -40,10 +38,8 @@ unsigned hf_likely_widths(const uint8_t *in, size_t bytes, const kernel_table *k
     if (bytes < LEAST_SPLIT_BYTES) {
         return 0;
     }
-    uint32_t scores[MAX_PLANES] = {0};
-    for (size_t spot = 0; spot < LAG_SPOTS; spot++) {
-        kernels->score_lags(scores, in + bytes / LAG_SPOTS * spot);
-    }
+    uint32_t scores[MAX_PLANES];
+    kernels->score_lags(scores, in, bytes / LAG_SPOTS);
 
     unsigned best = 0;
     int32_t best_prominence = 0;
@@ -71,10 +67,10 @@ static uint32_t sample_bits(const uint8_t *in, size_t bytes, size_t scale,
 {
     uint32_t counts[SYMBOLS];
     kernels->count_bytes(counts, in, bytes);
-    const count_summary summary = kernels->summarize(counts);
-    const size_t header_bits = summary.used < 2 ? 0 : PLANE_DESCRIPTION_BITS + 3 * summary.used;
+    const code_estimate code = hf_estimate_code(counts, bytes, kernels);
+    const size_t header_bits = code.symbols < 2 ? 0 : PLANE_DESCRIPTION_BITS + 3 * code.symbols;
     /* A small sample's entropy is too low, by about a bit for each symbol that it has. */
-    const size_t bits = hf_estimate_payload_bits(summary, bytes) + summary.used;
+    const size_t bits = code.payload_bits + code.symbols;
     return (uint32_t)min_size(bits + header_bits / scale, 8 * bytes);
 }
 

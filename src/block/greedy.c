@@ -1,7 +1,8 @@
 /*
  * Counts the input piece by piece. A piece joins the open block if that is estimated
  * to cost no more than a block of its own; otherwise the open block is written, while
- * it is still in the cache, and the piece opens the next.
+ * it is still in the cache, and the piece opens the next. Only then is the input tested
+ * for planes: while the statistics hold, so does the kind of data.
  */
 #include "block/cuts.h"
 #include "block/detect.h"
@@ -9,13 +10,15 @@
 
 enum {
     PIECE_BYTES = 8 * 1024,
+    /* How much is tested for planes at a time, and the size of a piece that has them. */
+    REGION_BYTES = 32 * 1024,
     /* What a cut must save beyond its header, for the time that another block takes. */
     CUT_PENALTY_BITS = 400,
 };
 
 typedef struct cutter {
     block_writer *writer;
-    segment *open; /* Empty at the start, and just after it is written. */
+    segment *open;
     segment *piece;
     segment *joined;
     uint32_t open_bits;
@@ -34,18 +37,19 @@ static bool same_layout(plane_layout a, plane_layout b)
     return a.width == b.width && a.deltas == b.deltas;
 }
 
-static void count_piece(cutter *cut, const uint8_t *in, size_t bytes, plane_layout layout)
+/* A piece with planes holds whole rows, unless it is the last. */
+static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layout layout)
 {
     const block_writer *writer = cut->writer;
-    hf_count_segment(cut->piece, in, bytes, layout, writer->scratch, writer->kernels);
+    const size_t usual =
+        layout.width == 1 ? PIECE_BYTES : REGION_BYTES - REGION_BYTES % layout.width;
+    hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, writer->scratch,
+                     writer->kernels);
     cut->piece_bits = hf_estimate_segment_bits(cut->piece, writer->kernels);
 }
 
 static bool join_piece(cutter *cut)
 {
-    if (cut->open->bytes == 0 || !same_layout(cut->open->layout, cut->piece->layout)) {
-        return false;
-    }
     hf_join_segments(cut->joined, cut->open, cut->piece);
     const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->writer->kernels);
     if (bits > cut->open_bits + cut->piece_bits + CUT_PENALTY_BITS) {
@@ -58,22 +62,14 @@ static bool join_piece(cutter *cut)
 
 static void open_with_piece(cutter *cut)
 {
-    if (cut->open->bytes > 0) {
-        hf_write_block(cut->writer, cut->open);
-    }
     swap_segments(&cut->open, &cut->piece);
     cut->open_bits = cut->piece_bits;
 }
 
-/* A region with planes is one piece: whole rows, unless it is the last. */
-static void count_split_region(cutter *cut, const uint8_t *in, size_t left, plane_layout layout)
-{
-    count_piece(cut, in, next_stretch(left, REGION_BYTES - REGION_BYTES % layout.width), layout);
-}
-
-static plane_layout choose_layout(const uint8_t *in, size_t bytes, int planes,
+static plane_layout choose_layout(const uint8_t *in, size_t left, int planes,
                                   const kernel_table *kernels)
 {
+    const size_t bytes = next_stretch(left, REGION_BYTES);
     if (planes == HF_PLANES_OFF) {
         return not_split;
     }
@@ -84,44 +80,25 @@ static plane_layout choose_layout(const uint8_t *in, size_t bytes, int planes,
     return widths == 0 ? not_split : hf_best_layout(in, bytes, widths | 1U << 1, kernels);
 }
 
-static void take_region(cutter *cut, const uint8_t *in, size_t left, int planes)
-{
-    /* While planes go on as they were, there is nothing to detect. */
-    const plane_layout before = cut->open->layout;
-    if (before.width > 1) {
-        count_split_region(cut, in, left, before);
-        if (join_piece(cut)) {
-            return;
-        }
-    }
-
-    const size_t region = next_stretch(left, REGION_BYTES);
-    const plane_layout layout = choose_layout(in, region, planes, cut->writer->kernels);
-    if (layout.width > 1) {
-        if (!same_layout(layout, before)) {
-            count_split_region(cut, in, left, layout);
-        }
-        open_with_piece(cut);
-        return;
-    }
-    for (size_t at = 0, piece = 0; at < region; at += piece) {
-        piece = next_stretch(region - at, PIECE_BYTES);
-        count_piece(cut, in + at, piece, not_split);
-        if (!join_piece(cut)) {
-            open_with_piece(cut);
-        }
-    }
-}
-
 void hf_cut_greedily(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
                      segment work[3])
 {
     cutter cut = {writer, &work[0], &work[1], &work[2], 0, 0};
-    cut.open->bytes = 0;
-    cut.open->layout = not_split;
+    count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, writer->kernels));
+    open_with_piece(&cut);
 
-    for (const uint8_t *next = in; next < in + bytes; next = cut.open->start + cut.open->bytes) {
-        take_region(&cut, next, (size_t)(in + bytes - next), planes);
+    for (size_t at = cut.open->bytes; at < bytes;
+         at = (size_t)(cut.open->start - in) + cut.open->bytes) {
+        count_piece(&cut, in + at, bytes - at, cut.open->layout);
+        if (join_piece(&cut)) {
+            continue;
+        }
+        hf_write_block(writer, cut.open);
+        const plane_layout layout = choose_layout(in + at, bytes - at, planes, writer->kernels);
+        if (!same_layout(layout, cut.piece->layout)) {
+            count_piece(&cut, in + at, bytes - at, layout);
+        }
+        open_with_piece(&cut);
     }
     hf_write_block(writer, cut.open);
 }

@@ -15,7 +15,7 @@ void hf_prepare_planes(const uint8_t *planes[MAX_PLANES], const segment *part, u
         planes[0] = part->start;
         return;
     }
-    uint8_t *places[MAX_PLANES];
+    uint8_t *places[MAX_PLANES] = {0};
     place_planes(places, scratch, part->bytes, width);
     kernels->split(places, width, part->start, part->bytes);
     for (unsigned i = 0; i < width; i++) {
@@ -59,43 +59,45 @@ void hf_join_segments(segment *joined, const segment *first, const segment *seco
     }
 }
 
-static uint64_t weighted_log(uint32_t count)
+/* The bits that `total` symbols take, if each has its share of the code space. */
+static uint32_t shared_bits(uint32_t total, uint32_t shares, uint64_t weighted_logs)
 {
-    return (uint64_t)count * fixed_log2(count);
-}
-
-static uint32_t entropy_bits(uint32_t total, uint64_t weighted_logs)
-{
-    const uint64_t whole = weighted_log(total);
+    const uint64_t whole = (uint64_t)total * fixed_log2(shares);
     return whole > weighted_logs ? (uint32_t)((whole - weighted_logs) >> LOG_FRACTION_BITS) : 0;
 }
 
-uint32_t hf_estimate_payload_bits(count_summary summary, size_t bytes)
+/* The entropy, but for a code's two limits: no codeword is under 1 bit or over MAX_CODE_BITS. */
+code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
+                               const kernel_table *kernels)
 {
     const uint32_t total = (uint32_t)bytes;
-    if (summary.used < 2) {
-        return 0;
+    const count_summary all = kernels->summarize(counts, total / CODE_SPACE);
+    if (all.used < 2) {
+        return (code_estimate){all.used, 0};
     }
-    if (5 * summary.largest <= 2 * total) {
-        return entropy_bits(total, summary.weighted_logs);
+    if (5 * all.largest <= 2 * total) {
+        return (code_estimate){all.used, shared_bits(total, all.shares, all.weighted_logs)};
     }
-    /* A byte that is over two fifths of all gets a 1-bit codeword, whatever the entropy says. */
-    return total + entropy_bits(total - summary.largest,
-                                summary.weighted_logs - weighted_log(summary.largest));
+    /* A symbol that is over two fifths of all takes half the space, and the rest share half. */
+    const uint32_t rest = total - all.largest;
+    const count_summary again = kernels->summarize(counts, rest / (CODE_SPACE / 2));
+    const uint64_t rest_logs =
+        again.weighted_logs - (uint64_t)all.largest * fixed_log2(all.largest);
+    return (code_estimate){all.used,
+                           total + shared_bits(rest, again.shares - all.largest, rest_logs)};
 }
 
 uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes,
                                 const kernel_table *kernels)
 {
-    const count_summary summary = kernels->summarize(counts);
-    if (summary.used < 2) {
+    const code_estimate code = hf_estimate_code(counts, bytes, kernels);
+    if (code.symbols < 2) {
         return 8;
     }
     const size_t description_bits =
-        FIXED_FIELD_BITS + BITS_PER_LENGTH * summary.used +
+        FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
         ENTRY_POINT_BITS * min_size(bytes / SYMBOLS_PER_LANE, MAX_LANES);
-    return (uint32_t)min_size(hf_estimate_payload_bits(summary, bytes) + description_bits,
-                              8 * bytes);
+    return (uint32_t)min_size(code.payload_bits + description_bits, 8 * bytes);
 }
 
 uint32_t hf_estimate_segment_bits(const segment *part, const kernel_table *kernels)

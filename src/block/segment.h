@@ -34,8 +34,13 @@ void hf_count_segment(segment *part, const uint8_t *start, size_t bytes, plane_l
 /* The two must be adjacent and of one layout, and `first` must hold whole rows. */
 void hf_join_segments(segment *joined, const segment *first, const segment *second);
 
-/* About how many bits the codewords take, without any header. */
-uint32_t hf_estimate_payload_bits(count_summary summary, size_t bytes);
+typedef struct code_estimate {
+    uint32_t symbols;      /* How many occur. */
+    uint32_t payload_bits; /* About what their codewords take. */
+} code_estimate;
+
+code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
+                               const kernel_table *kernels);
 
 /* About how many bits a plane takes as the cheapest kind, with its description. */
 uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes,

@@ -89,13 +89,19 @@ static inline size_t divide_up(size_t value, size_t divisor)
 }
 
 /*
- * Asks for the cache line `distance` bytes past `base`. That may lie outside any
+ * These ask for the cache line `distance` bytes past `base`. That may lie outside any
  * buffer: a prefetch is a hint, which neither faults nor reads a value.
  */
-static ALWAYS_INLINE void prefetch_at(const void *base, size_t distance)
+/* NOLINTBEGIN(performance-no-int-to-ptr) */
+static ALWAYS_INLINE void prefetch_soon(const void *base, size_t distance)
 {
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)base + distance), 0, 3);
+}
+
+static ALWAYS_INLINE void prefetch_later(const void *base, size_t distance)
+{
     __builtin_prefetch((const void *)((uintptr_t)base + distance), 0, 2);
 }
+/* NOLINTEND(performance-no-int-to-ptr) */
 
 #endif

@@ -18,13 +18,13 @@ enum {
     PACK_STRIDE_UNIT = 64,
     /* `unpack` may read this many bytes past the payload. Their values do not matter. */
     UNPACK_SLACK = 16,
-    /* Lanes defeat the hardware prefetcher, so kernels fetch this far ahead for later blocks. */
-    PREFETCH_DISTANCE = 256 * 1024,
     LOG_FRACTION_BITS = 16,
-    /* `score_lags` looks at spots of this many bytes, each with MAX_PLANES more after it. */
+    /* `score_lags` looks at this many spots, and at MAX_PLANES bytes after each. */
+    LAG_SPOTS = 6,
     LAG_SPOT_BYTES = 128,
     /* What two equal bytes score. Each step of difference costs a point, down to zero. */
     LAG_TOP_SCORE = 8,
+    LAG_FULL_SCORE = LAG_SPOTS * LAG_SPOT_BYTES * LAG_TOP_SCORE,
 };
 
 /* How a payload is cut into lanes. Each holds `stride` symbols, and the last what is left. */
@@ -36,9 +36,10 @@ typedef struct lane_map {
     uint32_t entry[MAX_LANES + 1];
 } lane_map;
 
-/* What an entropy estimate needs to know of a histogram. */
+/* What a size estimate needs to know. A symbol's share is its count, or `least` if that is more. */
 typedef struct count_summary {
-    uint64_t weighted_logs; /* The sum of count * log2(count), in fixed point. */
+    uint64_t weighted_logs; /* The sum of count * log2(share), in fixed point. */
+    uint32_t shares;        /* Their sum, over the symbols that occur. */
     uint32_t largest;
     uint32_t used; /* How many counts are not zero. */
 } count_summary;
@@ -47,7 +48,7 @@ typedef struct count_summary {
 typedef uint32_t crc32c_kernel(uint32_t crc, const uint8_t *in, size_t bytes);
 
 typedef void count_bytes_kernel(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes);
-typedef count_summary summarize_kernel(const uint32_t counts[SYMBOLS]);
+typedef count_summary summarize_kernel(const uint32_t counts[SYMBOLS], uint32_t least);
 
 /*
  * Lists count << 8 | (255 - symbol) for the counts that are not zero, in rising order,
@@ -77,8 +78,9 @@ typedef void join_kernel(uint8_t *out, size_t bytes, const uint8_t *const planes
 /* Subtracts from each byte the one before it, or undoes that. `out` may be `in`. */
 typedef void delta_kernel(uint8_t *out, const uint8_t *in, size_t bytes);
 
-/* Adds to scores[lag - 1] how alike the spot's bytes are to those `lag` further on. */
-typedef void score_lags_kernel(uint32_t scores[MAX_PLANES], const uint8_t *spot);
+/* Sets scores[lag - 1] to how alike the spots' bytes are to those `lag` further on. */
+typedef void score_lags_kernel(uint32_t scores[MAX_PLANES], const uint8_t *first_spot,
+                               size_t spacing);
 
 /* Gathers the bits of `word` under `mask` into the low bits, or scatters them back. */
 typedef uint64_t move_bits_kernel(uint64_t word, uint64_t mask);

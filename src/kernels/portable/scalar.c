@@ -16,14 +16,14 @@ bool hf_unpack_portable(uint8_t *out, const uint8_t *payload, const lane_map *ma
     return unpack_lanes(out, payload, map, code);
 }
 
-count_summary hf_summarize_portable(const uint32_t counts[SYMBOLS])
+count_summary hf_summarize_portable(const uint32_t counts[SYMBOLS], uint32_t least)
 {
-    return summarize_counts(counts);
+    return summarize_counts(counts, least);
 }
 
-void hf_score_lags_portable(uint32_t scores[MAX_PLANES], const uint8_t *spot)
+void hf_score_lags_portable(uint32_t scores[MAX_PLANES], const uint8_t *first_spot, size_t spacing)
 {
-    score_spot_lags(scores, spot);
+    score_spot_lags(scores, first_spot, spacing);
 }
 
 uint64_t hf_extract_bits_portable(uint64_t word, uint64_t mask)

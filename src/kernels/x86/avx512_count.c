@@ -166,7 +166,7 @@ void hf_count_bytes_avx512(uint32_t counts[SYMBOLS], const uint8_t *in, size_t b
     }
 }
 
-count_summary hf_summarize_avx512(const uint32_t counts[SYMBOLS])
+count_summary hf_summarize_avx512(const uint32_t counts[SYMBOLS], uint32_t least)
 {
-    return summarize_counts(counts);
+    return summarize_counts(counts, least);
 }

@@ -15,7 +15,12 @@
 #include "kernels/portable/pack.h"
 #include "kernels/x86/avx512.h"
 
-enum { STEP_SYMBOLS = 64, STEP_REACH = 128 };
+enum {
+    STEP_SYMBOLS = 64,
+    STEP_REACH = 128,
+    /* Memory is idle while a block is packed, so the next block's input is fetched then. */
+    PREFETCH_DISTANCE = 256 * 1024,
+};
 static_assert(PACK_STRIDE_UNIT % STEP_SYMBOLS == 0, "a lane starts with a step");
 static_assert((7 + STEP_SYMBOLS / 2 * MAX_CODE_BITS) / 8 + VECTOR_BYTES <= STEP_REACH,
               "the second store of a step ends within reach");
@@ -145,7 +150,8 @@ static ALWAYS_INLINE placed_groups place_groups(vector_cursor *cursor, groups me
     const __m512i bits = _mm512_add_epi64(merged.bits, lead_bits);
     UNROLLED
     for (unsigned half = 0; half < 2; half++) {
-        const __m512i last_bits = _mm512_slli_epi64(byte_indexes() & every_byte(15), 3) | every_byte(7);
+        const __m512i last_bits =
+            _mm512_slli_epi64(byte_indexes() & every_byte(15), 3) | every_byte(7);
         placed.whole[half] =
             _mm512_cmplt_epu8_mask(last_bits, _mm512_permutexvar_epi8(group_of_byte(half), bits));
     }
@@ -190,7 +196,8 @@ static ALWAYS_INLINE size_t pack_steps(pack_cursor *cursor, size_t room, lane_ma
 
     uint8_t *next = cursor->next;
     vector_cursor vector = {_mm512_setzero_si512(), _mm512_setzero_si512()};
-    placed_groups placed = place_groups(&vector, merge_codewords(find_codewords(in, &tables, is_ascii)));
+    placed_groups placed =
+        place_groups(&vector, merge_codewords(find_codewords(in, &tables, is_ascii)));
     groups merged = merge_codewords(find_codewords(in + STEP_SYMBOLS, &tables, is_ascii));
     codewords found = find_codewords(in + 2 * STEP_SYMBOLS, &tables, is_ascii);
 
@@ -200,7 +207,7 @@ static ALWAYS_INLINE size_t pack_steps(pack_cursor *cursor, size_t room, lane_ma
             *entry++ = first_number(vector.position);
             lane_start += stride;
         }
-        prefetch_at(in + at, PREFETCH_DISTANCE);
+        prefetch_later(in + at, PREFETCH_DISTANCE);
         next = store_groups(next, placed);
         placed = place_groups(&vector, merged);
         merged = merge_codewords(found);
@@ -221,7 +228,8 @@ void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t 
     pack_cursor cursor = {payload, 0, 0};
     size_t at = 0;
     if (map->symbols >= 3 * STEP_SYMBOLS && room >= 2 * STEP_REACH) {
-        const bool is_ascii = _mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3], every_byte(255)) == 0;
+        const bool is_ascii = _mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3],
+                                                    every_byte(255)) == 0;
         at = is_ascii ? pack_steps(&cursor, room, map, in, &tables, true)
                       : pack_steps(&cursor, room, map, in, &tables, false);
     }

@@ -23,6 +23,7 @@ enum {
     PASS_SYMBOLS = 2 * ROUND_STEPS,
     LOAD_BYTES = 16,
     LOAD_WORDS = 6,
+    SHORT_LANES_SYMBOLS = 96 * 1024,
 };
 static_assert(TEAMS * TEAM_LANES == MAX_LANES, "every lane has a word");
 static_assert(7 + ROUND_STEPS * MAX_CODE_BITS <= 16 * LOAD_WORDS, "one load lasts a round");
@@ -38,7 +39,7 @@ typedef struct code_tables {
     __m512i by_peek[2];
     __m512i by_next;
     bool has_borders;
-    bool has_few_symbols; /* No more than 128. */
+    bool has_few_symbols;    /* No more than 128. */
     uint8_t code_mask[16];   /* By length: which of a byte's bits belong to the codeword. */
     uint8_t rank_offset[16]; /* By length: rank minus codeword, modulo 256. */
     uint16_t limit[16];      /* By length: where its codewords end, in the code space. */
@@ -48,16 +49,26 @@ typedef struct code_tables {
     } ranked;
 } code_tables;
 
-/* Bit positions of the even lanes of each team, then of the odd ones. */
+/* A number for each of the even lanes of each team, then for the odd ones. */
 typedef union lane_numbers {
     __m512i vector[TEAMS][2];
     uint32_t number[TEAMS][2][TEAM_LANES / 2];
+    uint32_t in_any_order[MAX_LANES];
 } lane_numbers;
 
 static inline uint32_t *of_lane(lane_numbers *numbers, unsigned lane)
 {
     return &numbers->number[lane / TEAM_LANES][lane % 2][lane % TEAM_LANES / 2];
 }
+
+typedef struct lane_state {
+    lane_numbers positions;
+    lane_numbers offsets; /* The bytes that the positions are in, kept inside the payload. */
+    uint8_t *out[MAX_LANES];
+    const uint8_t *payload;
+    size_t payload_bytes;
+    size_t symbols;
+} lane_state;
 
 /* word[0] ends with a lane's next QUICK_PEEK_BITS bits, and the others carry on from there. */
 typedef struct lane_windows {
@@ -126,24 +137,24 @@ static ALWAYS_INLINE void transpose_words(__m512i rows[8])
     }
 }
 
-static inline __m128i load_lane(const uint8_t *payload, lane_numbers *offsets, unsigned lane)
+static inline __m128i load_lane(lane_state *lanes, unsigned lane)
 {
     /* Volatile, or the compiler extracts each offset from a vector, which is far slower. */
-    const volatile uint32_t *offset = of_lane(offsets, lane);
-    return _mm_loadu_si128((const __m128i *)(payload + *offset));
+    const volatile uint32_t *offset = of_lane(&lanes->offsets, lane);
+    return _mm_loadu_si128((const __m128i *)(lanes->payload + *offset));
 }
 
-static ALWAYS_INLINE void load_windows(lane_windows *windows, const __m512i positions[2],
-                                       const uint8_t *payload, lane_numbers *offsets, unsigned team)
+static ALWAYS_INLINE void load_windows(lane_windows *windows, lane_state *lanes, unsigned team)
 {
+    const __m512i *positions = lanes->positions.vector[team];
     __m512i rows[8];
     UNROLLED
     for (unsigned i = 0; i < 8; i++) {
         const unsigned lane = team * TEAM_LANES + i;
-        rows[i] = _mm512_castsi128_si512(load_lane(payload, offsets, lane));
-        rows[i] = _mm512_inserti32x4(rows[i], load_lane(payload, offsets, lane + 8), 1);
-        rows[i] = _mm512_inserti32x4(rows[i], load_lane(payload, offsets, lane + 16), 2);
-        rows[i] = _mm512_inserti32x4(rows[i], load_lane(payload, offsets, lane + 24), 3);
+        rows[i] = _mm512_castsi128_si512(load_lane(lanes, lane));
+        rows[i] = _mm512_inserti32x4(rows[i], load_lane(lanes, lane + 8), 1);
+        rows[i] = _mm512_inserti32x4(rows[i], load_lane(lanes, lane + 16), 2);
+        rows[i] = _mm512_inserti32x4(rows[i], load_lane(lanes, lane + 24), 3);
     }
     transpose_words(rows);
 
@@ -188,9 +199,9 @@ static ALWAYS_INLINE void consume_bits(lane_windows *windows, __m512i lengths, u
     }
 }
 
-/* Takes a team two steps. Returns both symbols in each word, and adds up both lengths likewise. */
-static ALWAYS_INLINE __m512i two_symbols(lane_windows *windows, __m512i *used_bits, unsigned step,
-                                         const code_tables *tables, bool has_borders)
+/* Takes a team two steps. Returns both ranks in each word, and adds up both lengths likewise. */
+static ALWAYS_INLINE __m512i two_ranks(lane_windows *windows, __m512i *used_bits, unsigned step,
+                                       const code_tables *tables, bool has_borders)
 {
     const __mmask64 high_bytes = 0xAAAAAAAAAAAAAAAA;
     const __m512i first_lengths = code_lengths(windows, tables, has_borders);
@@ -211,18 +222,9 @@ static ALWAYS_INLINE __m512i two_symbols(lane_windows *windows, __m512i *used_bi
     return _mm512_add_epi8(codes, offsets);
 }
 
-typedef struct lane_state {
-    lane_numbers positions;
-    lane_numbers offsets; /* The bytes that the positions are in, kept inside the payload. */
-    uint8_t *out[MAX_LANES];
-    const uint8_t *payload;
-    size_t payload_bytes;
-} lane_state;
-
-static ALWAYS_INLINE void store_symbols(const lane_state *lanes, unsigned team, size_t done,
+static ALWAYS_INLINE void store_symbols(uint8_t *const out[TEAM_LANES], size_t done,
                                         const __m512i ranks[8], const code_tables *tables)
 {
-    uint8_t *const *out = lanes->out + team * TEAM_LANES;
     __m512i rows[8];
     UNROLLED
     for (unsigned i = 0; i < 8; i++) {
@@ -254,22 +256,22 @@ static ALWAYS_INLINE void move_team(lane_state *lanes, unsigned team, __m512i us
     }
 }
 
-/* Takes each team one round, and leaves four vectors of rank pairs at `ranks[team]`. */
-static ALWAYS_INLINE void run_round(__m512i *const ranks[TEAMS], lane_state *lanes,
+/* Takes both teams through round 0 or 1 of a pass, which fills that half of their ranks. */
+static ALWAYS_INLINE void run_round(__m512i ranks[TEAMS][8], size_t half, lane_state *lanes,
                                     const code_tables *tables, bool has_borders)
 {
     lane_windows windows[TEAMS];
     __m512i used_bits[TEAMS] = {0};
     UNROLLED
     for (unsigned team = 0; team < TEAMS; team++) {
-        load_windows(&windows[team], lanes->positions.vector[team], lanes->payload, &lanes->offsets, team);
+        load_windows(&windows[team], lanes, team);
     }
     UNROLLED
     for (unsigned step = 0; step < ROUND_STEPS; step += 2) {
         UNROLLED
         for (unsigned team = 0; team < TEAMS; team++) {
-            ranks[team][step / 2] =
-                two_symbols(&windows[team], &used_bits[team], step, tables, has_borders);
+            ranks[team][(half * ROUND_STEPS + step) / 2] =
+                two_ranks(&windows[team], &used_bits[team], step, tables, has_borders);
         }
     }
     UNROLLED
@@ -278,36 +280,57 @@ static ALWAYS_INLINE void run_round(__m512i *const ranks[TEAMS], lane_state *lan
     }
 }
 
-/* Takes every lane from symbol `done` to symbol `goal`, in whole passes. */
+/*
+ * So many lanes defeat the hardware prefetcher. Each round fetches the next lines of
+ * eight of them. Short lanes hardly have next lines, so those rounds also fetch what
+ * follows the block, for the sake of the next.
+ */
+static ALWAYS_INLINE void prefetch_round(const lane_state *lanes, size_t round)
+{
+    UNROLLED
+    for (size_t i = 0; i < 8; i++) {
+        const size_t lane = round % 8 * 8 + i;
+        prefetch_soon(lanes->out[lane], round * ROUND_STEPS + 64);
+        prefetch_soon(lanes->payload, lanes->offsets.in_any_order[lane] + 80);
+    }
+    if (lanes->symbols <= SHORT_LANES_SYMBOLS) {
+        UNROLLED
+        for (size_t line = 8 * round; line < 8 * round + 8; line++) {
+            prefetch_later(lanes->out[0], lanes->symbols + 64 * line);
+            prefetch_later(lanes->payload, lanes->payload_bytes + 56 * line);
+        }
+    }
+}
+
+/*
+ * Takes every lane from symbol `done` to symbol `goal`, in whole passes. Between rounds
+ * the loads must wait for their addresses, so one team's last pass is stored there.
+ */
 static ALWAYS_INLINE void run_passes(lane_state *lanes, size_t done, size_t goal,
                                      const code_tables *tables, bool has_borders)
 {
-    if (done >= goal) return;
-    __m512i ranks[2][TEAMS][8];
-    const size_t first = done / ROUND_STEPS, last = goal / ROUND_STEPS;
-    move_team(lanes, 0, _mm512_setzero_si512());
-    move_team(lanes, 1, _mm512_setzero_si512());
-    for (size_t round = first; round <= last; round++) {
-        if (round < last) {
-        __m512i *const to[TEAMS] = {ranks[round / 2 % 2][0] + round % 2 * 4, ranks[round / 2 % 2][1] + round % 2 * 4};
-        run_round(to, lanes, tables, has_borders);
-        }
-        UNROLLED
-        for (size_t line = 0; line < 8; line++) {
-            const size_t ahead = PREFETCH_DISTANCE + (8 * round + line) * 64;
-            prefetch_at(lanes->out[0], ahead);
-            prefetch_at(lanes->payload, ahead);
+    __m512i ranks[2][TEAMS][8]; /* Of even passes and of odd ones. */
+    const size_t first = done / ROUND_STEPS;
+    const size_t end = goal / ROUND_STEPS;
+    for (size_t round = first; round <= end; round++) {
+        if (round < end) {
+            run_round(ranks[round / 2 % 2], round % 2, lanes, tables, has_borders);
+            prefetch_round(lanes, round);
         }
         if (round > first) {
             const size_t pass = (round - 1) / 2;
-            const unsigned team = (round - 1) % 2;
-            store_symbols(lanes, team, pass * PASS_SYMBOLS, ranks[pass % 2][team], tables);
+            const size_t team = (round - 1) % 2;
+            store_symbols(lanes->out + team * TEAM_LANES, pass * PASS_SYMBOLS,
+                          ranks[pass % 2][team], tables);
         }
     }
 }
 
 static void advance_lanes(lane_state *lanes, size_t done, size_t goal, const code_tables *tables)
 {
+    for (unsigned team = 0; team < TEAMS; team++) {
+        move_team(lanes, team, _mm512_setzero_si512());
+    }
     if (tables->has_borders) {
         run_passes(lanes, done, goal, tables, true);
     } else {
@@ -346,6 +369,7 @@ bool hf_unpack_avx512(uint8_t *out, const uint8_t *payload, const lane_map *map,
 
     lane_state lanes;
     lanes.payload = payload;
+    lanes.symbols = map->symbols;
     lanes.payload_bytes = payload_bytes(map);
     for (unsigned lane = 0; lane < MAX_LANES; lane++) {
         const unsigned decodes = lane < map->lanes ? lane : 0;
