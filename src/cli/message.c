@@ -94,6 +94,7 @@ __attribute__((format(printf, 2, 0))) static void say_formatted(const char *subj
                                                                 const char *format, va_list values)
 {
     char text[TEXT_BYTES];
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): a false alarm of clang-tidy 14. */
     vsnprintf(text, sizeof text, format, values);
     say(subject, text);
 }

@@ -21,6 +21,7 @@ void print(const char *format, ...)
     }
     va_list values;
     va_start(values, format);
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): a false alarm of clang-tidy 14. */
     vsnprintf(buffer + buffered, CALL_BYTES_MAX, format, values);
     va_end(values);
     buffered += strlen(buffer + buffered);

@@ -1,4 +1,4 @@
-/* Input that is larger than memory should be, or than 32 bits can count. */
+/* Large inputs: the memory and threads that they take, and sizes past 32 bits. */
 #include "support.h"
 
 #include <string.h>
@@ -82,11 +82,32 @@ static void test_memory(void)
     assert_peak_mib("exec huffcat -T2 big.hf", 16);
 }
 
+static void test_thread_count(void)
+{
+    if (SANITIZED) {
+        g_test_skip("a sanitizer's own threads would be counted");
+        return;
+    }
+    /* Once cat is done, all but a pipeful has been read, and the program waits for more. */
+    sh("cat text{,,,}{,,,} > big; mkfifo feed\n"
+       "threads() {\n"
+       "  \"$@\" < feed > /dev/null &\n"
+       "  { cat big >&3; ls /proc/$!/task | wc -l; } 3> feed; wait $!\n"
+       "}\n"
+       "same $(threads hfilter -T1) 1; same $(threads hfilter -9 -T2) 2\n"
+       "one_cpu=$(taskset -cp $$ | grep -o '[0-9]*$')\n"
+       "same $(threads taskset -c $one_cpu hfilter -9) 1\n"
+       "default=$(threads hfilter -9); test $default -le 4\n"
+       "test $default -gt 1 || same $(nproc) 1");
+    sh_prints("meanwhile 'ls /proc/$PPID/task | wc -l' hfilter -T2 -f text", "1\n");
+}
+
 int main(int argc, char **argv)
 {
     cli_test_init(&argc, &argv);
     /* First, because a child's peak includes what it inherits from this process. */
     cli_test_add("/large/memory", test_memory);
+    cli_test_add("/large/thread-count", test_thread_count);
     cli_test_add("/large/over-4-gib", test_over_4_gib);
     return g_test_run();
 }

@@ -40,7 +40,12 @@ void cli_test_init(int *argc, char ***argv)
 
     g_test_init(argc, argv, NULL);
     prepend_to_variable("PATH", PROGRAM_DIR);
-    prepend_to_variable("ASAN_OPTIONS", "verify_asan_link_order=0"); /* For the preloaded faults. */
+    /*
+     * A sanitizer's usual exit status, 1, could pass for an expected failure. The link order is
+     * upset by the preloaded faults.
+     */
+    prepend_to_variable("ASAN_OPTIONS", "exitcode=99:verify_asan_link_order=0");
+    prepend_to_variable("UBSAN_OPTIONS", "exitcode=99:halt_on_error=1");
     g_setenv("BASH_ENV", SOURCE_DIR "/tests/cli/prelude.bash", TRUE);
     g_setenv("SOURCE_DIR", SOURCE_DIR, TRUE);
     g_setenv("FAULTS_LIBRARY", FAULTS_LIBRARY, TRUE);
