@@ -13,7 +13,7 @@ enum {
     /* How much is tested for planes at a time, and the size of a piece that has them. */
     REGION_BYTES = 32 * 1024,
     /* What a cut must save beyond its header, for the time that another block takes. */
-    CUT_PENALTY_BITS = 400,
+    CUT_PENALTY_BITS = 1000,
 };
 
 typedef struct cutter {
@@ -37,12 +37,18 @@ static bool same_layout(plane_layout a, plane_layout b)
     return a.width == b.width && a.deltas == b.deltas;
 }
 
-/* A piece with planes holds whole rows, unless it is the last. */
-static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layout layout)
+/*
+ * A piece with planes holds whole rows, unless it is the last. After `steady_bytes` of
+ * steady input, a cut that comes a little late costs little, so pieces are longer.
+ */
+static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layout layout,
+                        size_t steady_bytes)
 {
     const block_writer *writer = cut->writer;
-    const size_t usual =
-        layout.width == 1 ? PIECE_BYTES : REGION_BYTES - REGION_BYTES % layout.width;
+    const size_t usual = layout.width > 1 ? REGION_BYTES - REGION_BYTES % layout.width
+                         : steady_bytes >= 2 * (size_t)REGION_BYTES ? REGION_BYTES
+                         : steady_bytes >= REGION_BYTES             ? 2 * PIECE_BYTES
+                                                                    : PIECE_BYTES;
     hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, writer->scratch,
                      writer->kernels);
     cut->piece_bits = hf_estimate_segment_bits(cut->piece, writer->kernels);
@@ -84,19 +90,19 @@ void hf_cut_greedily(block_writer *writer, const uint8_t *in, size_t bytes, int 
                      segment work[3])
 {
     cutter cut = {writer, &work[0], &work[1], &work[2], 0, 0};
-    count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, writer->kernels));
+    count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, writer->kernels), 0);
     open_with_piece(&cut);
 
     for (size_t at = cut.open->bytes; at < bytes;
          at = (size_t)(cut.open->start - in) + cut.open->bytes) {
-        count_piece(&cut, in + at, bytes - at, cut.open->layout);
+        count_piece(&cut, in + at, bytes - at, cut.open->layout, cut.open->bytes);
         if (join_piece(&cut)) {
             continue;
         }
         hf_write_block(writer, cut.open);
         const plane_layout layout = choose_layout(in + at, bytes - at, planes, writer->kernels);
         if (!same_layout(layout, cut.piece->layout)) {
-            count_piece(&cut, in + at, bytes - at, layout);
+            count_piece(&cut, in + at, bytes - at, layout, 0);
         }
         open_with_piece(&cut);
     }

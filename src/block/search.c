@@ -73,7 +73,7 @@ static uint32_t bits_between(const uint32_t *first, const uint32_t *last, size_t
     for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
         counts[symbol] = last[symbol] - first[symbol];
     }
-    return hf_estimate_plane_bits(counts, bytes, kernels);
+    return hf_estimate_plane_bits(counts, bytes, true, kernels);
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */

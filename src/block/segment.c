@@ -1,11 +1,12 @@
 #include "block/segment.h"
 
 #include "block/frame.h"
+#include "block/lanes.h"
 #include "block/scratch.h"
 #include "kernels/portable/statistics.h"
 
 /* Typical sizes in a Huffman plane's description. */
-enum { FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, ENTRY_POINT_BITS = 11, SYMBOLS_PER_LANE = 256 };
+enum { FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, THRIFTY_ENTRY_BITS = 9, ENTRY_BITS = 12 };
 
 void hf_prepare_planes(const uint8_t *planes[MAX_PLANES], const segment *part, uint8_t *scratch,
                        const kernel_table *kernels)
@@ -87,16 +88,16 @@ code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
                            total + shared_bits(rest, again.shares - all.largest, rest_logs)};
 }
 
-uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes,
+uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, bool thrifty,
                                 const kernel_table *kernels)
 {
     const code_estimate code = hf_estimate_code(counts, bytes, kernels);
     if (code.symbols < 2) {
         return 8;
     }
-    const size_t description_bits =
-        FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
-        ENTRY_POINT_BITS * min_size(bytes / SYMBOLS_PER_LANE, MAX_LANES);
+    const uint32_t entry_points = (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, thrifty);
+    const size_t description_bits = FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
+                                    entry_points * (thrifty ? THRIFTY_ENTRY_BITS : ENTRY_BITS);
     return (uint32_t)min_size(code.payload_bits + description_bits, 8 * bytes);
 }
 
@@ -105,8 +106,8 @@ uint32_t hf_estimate_segment_bits(const segment *part, const kernel_table *kerne
     const unsigned width = part->layout.width;
     uint32_t bits = 8 * BLOCK_OVERHEAD;
     for (unsigned i = 0; i < width; i++) {
-        bits +=
-            hf_estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i), kernels);
+        bits += hf_estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i), false,
+                                       kernels);
     }
     return bits;
 }

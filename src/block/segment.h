@@ -43,7 +43,7 @@ code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
                                const kernel_table *kernels);
 
 /* About how many bits a plane takes as the cheapest kind, with its description. */
-uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes,
+uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, bool thrifty,
                                 const kernel_table *kernels);
 
 uint32_t hf_estimate_segment_bits(const segment *part, const kernel_table *kernels);

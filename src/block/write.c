@@ -1,29 +1,11 @@
 #include "block/write.h"
 
 #include "block/header.h"
+#include "block/lanes.h"
 #include "huffman/code.h"
 
-enum {
-    /* Shorter lanes decode a small block faster, but each entry point costs over a byte. */
-    MIN_STRIDE = 256,
-    MIN_THOROUGH_STRIDE = 1024,
-    /* Lanes a multiple of this apart crowd into a few cache sets. */
-    ALIASING_STRIDE = 1024,
-    /* Unless thorough, a plane is stored if coding would save less than this part of it. */
-    LEAST_SAVING = 256,
-};
-
-static void choose_lanes(lane_map *map, size_t symbols, bool thorough)
-{
-    const size_t least = thorough ? MIN_THOROUGH_STRIDE : MIN_STRIDE;
-    size_t stride = divide_up(symbols, (size_t)MAX_LANES * PACK_STRIDE_UNIT) * PACK_STRIDE_UNIT;
-    stride = stride < least ? least : stride;
-    stride += stride % ALIASING_STRIDE == 0 ? PACK_STRIDE_UNIT : 0;
-
-    map->symbols = symbols;
-    map->stride = min_size(stride, symbols);
-    map->lanes = (unsigned)divide_up(symbols, stride);
-}
+/* Unless thorough, a plane is stored if coding would save less than this part of it. */
+enum { LEAST_SAVING = 256 };
 
 /* A coding that holds any lane, so that the header's size is known before packing. */
 static lane_coding bound_lanes(const plane_header *plane)
@@ -71,7 +53,9 @@ static size_t plan_plane(plane_header *plane, const uint32_t counts[SYMBOLS],
     }
     const uint32_t payload_bits = hf_build_prefix_code(
         &plane->code, counts, writer->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, writer->kernels);
-    choose_lanes(&plane->map, plane->bytes, writer->thorough);
+    plane->map.symbols = plane->bytes;
+    plane->map.stride = choose_stride(plane->bytes, writer->thorough);
+    plane->map.lanes = (unsigned)divide_up(plane->bytes, plane->map.stride);
     plane->map.entry[plane->map.lanes] = payload_bits;
     plane->lanes = writer->thorough && plane->map.lanes > 1 ? measure_lanes(plane, symbols)
                                                             : bound_lanes(plane);

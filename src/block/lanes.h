@@ -1,0 +1,28 @@
+/* How many lanes a plane gets. More decode faster, but each entry point costs over a byte. */
+#ifndef HF_BLOCK_LANES_H
+#define HF_BLOCK_LANES_H
+
+#include "kernels/kernels.h"
+
+enum {
+    MIN_STRIDE = 192,
+    /* When size comes first, only a plane that is long enough gets more lanes than this. */
+    THRIFTY_LANES = 16,
+    THRIFTY_STRIDE = 8192,
+    /* Lanes a multiple of this apart crowd into a few cache sets. */
+    ALIASING_STRIDE = 1024,
+};
+
+static inline size_t choose_stride(size_t symbols, bool thrifty)
+{
+    size_t stride = divide_up(symbols, MAX_LANES);
+    if (thrifty && stride < THRIFTY_STRIDE) {
+        stride = min_size(divide_up(symbols, THRIFTY_LANES), THRIFTY_STRIDE);
+    }
+    stride = divide_up(stride, PACK_STRIDE_UNIT) * PACK_STRIDE_UNIT;
+    stride = stride < MIN_STRIDE ? MIN_STRIDE : stride;
+    stride += stride % ALIASING_STRIDE == 0 ? PACK_STRIDE_UNIT : 0;
+    return min_size(stride, symbols);
+}
+
+#endif
