@@ -51,7 +51,10 @@ if host_machine.cpu_family() == 'x86_64'
   ]
   kernel_sets = {
     'crc': [['-msse4.2'], files('kernels/x86/crc32c.c')],
-    'avx2': [avx2_flags, files('kernels/x86/avx2_planes.c', 'kernels/x86/avx2_scalar.c')],
+    'avx2': [
+      avx2_flags,
+      files('kernels/x86/avx2_pack.c', 'kernels/x86/avx2_planes.c', 'kernels/x86/avx2_scalar.c'),
+    ],
     'avx512': [
       avx512_flags,
       files(

@@ -2,7 +2,7 @@
 #ifndef HF_HUFFMAN_TREE_H
 #define HF_HUFFMAN_TREE_H
 
-#include "huffman/bit_io.h"
+#include "kernels/bit_io.h"
 #include "kernels/kernels.h"
 
 /* The group map, then a round for each length and for none. */

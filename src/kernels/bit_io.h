@@ -1,6 +1,6 @@
-/* Writing and reading a header's fields, most significant bit first. */
-#ifndef HF_HUFFMAN_BIT_IO_H
-#define HF_HUFFMAN_BIT_IO_H
+/* Writing and reading bit fields, most significant bit first. */
+#ifndef HF_KERNELS_BIT_IO_H
+#define HF_KERNELS_BIT_IO_H
 
 #include <stdbool.h>
 
@@ -25,6 +25,21 @@ static inline void put_bits(bit_writer *writer, uint64_t value, unsigned bits)
     writer->pending_bits = total % 8;
 }
 
+/* Slower, but stores only the bytes that it completes. */
+static inline void put_bits_exactly(bit_writer *writer, uint64_t value, unsigned bits)
+{
+    writer->pending = writer->pending << bits | value;
+    for (writer->pending_bits += bits; writer->pending_bits >= 8; writer->pending_bits -= 8) {
+        *writer->next++ = (uint8_t)(writer->pending >> (writer->pending_bits - 8));
+    }
+}
+
+/* At least 57 bits from `position` on, at the top of a word. Past the end they mean nothing. */
+static inline uint64_t peek_bits(const uint8_t *start, size_t bytes, size_t position)
+{
+    return load_be64(start + min_size(position / 8, bytes)) << position % 8;
+}
+
 typedef struct bit_reader {
     const uint8_t *start;
     size_t bytes;
@@ -34,8 +49,7 @@ typedef struct bit_reader {
 /* `bits` is at most 32. */
 static inline uint32_t get_bits(bit_reader *reader, unsigned bits)
 {
-    const size_t byte = min_size(reader->position / 8, reader->bytes);
-    const uint64_t window = load_be64(reader->start + byte) << reader->position % 8;
+    const uint64_t window = peek_bits(reader->start, reader->bytes, reader->position);
     reader->position += bits;
     return (uint32_t)(window >> 1 >> (63 - bits));
 }

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
 
 /* Precedes a loop whose small, constant trip count keeps its arrays in registers. */
 #if defined(__clang__)

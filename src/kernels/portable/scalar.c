@@ -7,7 +7,9 @@
 void hf_pack_portable(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
                       const prefix_code *code)
 {
-    pack_lanes(payload, room, map, in, code);
+    pack_entry table[SYMBOLS];
+    build_pack_table(table, code);
+    pack_lanes(payload, room, map, in, table, pack_turns, NULL);
 }
 
 bool hf_unpack_portable(uint8_t *out, const uint8_t *payload, const lane_map *map,

@@ -1,16 +1,9 @@
 /* The shared scalar kernels, compiled for AVX2 and BMI2. */
 #include <immintrin.h>
 
-#include "kernels/portable/pack.h"
 #include "kernels/portable/statistics.h"
 #include "kernels/portable/unpack.h"
 #include "kernels/variants.h"
-
-void hf_pack_avx2(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
-                  const prefix_code *code)
-{
-    pack_lanes(payload, room, map, in, code);
-}
 
 bool hf_unpack_avx2(uint8_t *out, const uint8_t *payload, const lane_map *map,
                     const prefix_code *code)

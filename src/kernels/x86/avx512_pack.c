@@ -182,7 +182,7 @@ static inline uint32_t first_number(__m512i words)
  * is one long chain, more than a CPU's scheduler sees past. So each turn of the loop does
  * one stage each of four successive steps.
  */
-static ALWAYS_INLINE size_t pack_steps(pack_cursor *cursor, size_t room, lane_map *map,
+static ALWAYS_INLINE size_t pack_steps(bit_writer *cursor, size_t room, lane_map *map,
                                        const uint8_t *in, const code_tables *all_tables,
                                        bool is_ascii)
 {
@@ -225,7 +225,7 @@ void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t 
     code_tables tables;
     build_tables(&tables, code);
 
-    pack_cursor cursor = {payload, 0, 0};
+    bit_writer cursor = {payload, 0, 0};
     size_t at = 0;
     if (map->symbols >= 3 * STEP_SYMBOLS && room >= 2 * STEP_REACH) {
         const bool is_ascii = _mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3],
@@ -238,7 +238,7 @@ void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t 
             map->entry[lane++] = packed_bits(&cursor, payload);
         }
         const unsigned length = tables.length.byte[in[at]];
-        pack_one(&cursor, (1U << length) - 1 - tables.complement.byte[in[at]], length);
+        put_bits_exactly(&cursor, (1U << length) - 1 - tables.complement.byte[in[at]], length);
     }
     pack_finish(&cursor, payload, map);
 }

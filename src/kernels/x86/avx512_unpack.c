@@ -13,7 +13,7 @@
  */
 #include <assert.h>
 
-#include "kernels/portable/unpack.h"
+#include "kernels/bit_io.h"
 #include "kernels/x86/avx512.h"
 
 enum {
@@ -345,7 +345,7 @@ static bool finish_lane(lane_state *lanes, unsigned lane, size_t done, size_t sy
     const __m256i limits = _mm256_loadu_si256((const __m256i *)tables->limit);
     uint32_t position = *of_lane(&lanes->positions, lane);
     for (; done < symbols; done++) {
-        const uint64_t window = peek_payload(lanes->payload, lanes->payload_bytes, position);
+        const uint64_t window = peek_bits(lanes->payload, lanes->payload_bytes, position);
         const __m256i point = _mm256_set1_epi16((short)(window >> (64 - MAX_CODE_BITS)));
         const unsigned length = lowest_bit(_mm256_cmplt_epu16_mask(point, limits));
         const uint8_t rank = (uint8_t)((window >> (64 - length)) + tables->rank_offset[length]);
