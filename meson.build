@@ -22,30 +22,29 @@ strict_warnings = cc.get_supported_arguments(
   '-Wstrict-prototypes',
   '-Wundef',
   '-Wvla',
+  '-Wno-pass-failed', # An unrolling hint that a debug or sanitizer build does not take.
 )
 
 subdir('src')
+subdir('src/cli')
+subdir('man')
 
-if import('fs').exists('src/cli/meson.build')
-  subdir('src/cli')
-
-  # The programs carry the library, so they run from any prefix and start sooner.
-  cli_dependencies = [hfilter_static_dep, cc.find_library('m', required: false)]
-  hfilter_exe = executable(
-    'hfilter',
-    cli_sources,
-    c_args: strict_warnings,
-    dependencies: cli_dependencies,
-    install: true,
-  )
-  huffcat_exe = executable(
-    'huffcat',
-    cli_sources,
-    c_args: strict_warnings + '-DHUFFCAT',
-    dependencies: cli_dependencies,
-    install: true,
-  )
-endif
+# The programs carry the library, so they run from any prefix and start sooner.
+cli_dependencies = [hfilter_static_dep, cc.find_library('m', required: false)]
+hfilter_exe = executable(
+  'hfilter',
+  cli_sources,
+  c_args: strict_warnings,
+  dependencies: cli_dependencies,
+  install: true,
+)
+huffcat_exe = executable(
+  'huffcat',
+  cli_sources,
+  c_args: strict_warnings + '-DHUFFCAT',
+  dependencies: cli_dependencies,
+  install: true,
+)
 
 install_headers('include/hfilter.h')
 import('pkgconfig').generate(libhfilter, description: 'Fast, lossless Huffman compression')
