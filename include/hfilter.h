@@ -115,8 +115,9 @@ typedef struct hf_options {
     /*
      * How many threads may code at once, the caller's included; the default is 1.
      * Output and errors do not depend on it. Threads start when there is work for
-     * them, and one that cannot start is done without. The decoder shares out the
-     * blocks that fit the buffers of one call, so give it a megabyte or more.
+     * them, rest while no CPU is free for them, and are done without if
+     * they cannot start. The decoder shares out the blocks that fit the buffers of
+     * one call, so give it a megabyte or more.
      */
     int threads;
     /* HF_CONCATENATED, or 0. */

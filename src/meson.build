@@ -26,6 +26,7 @@ library_sources = files(
   'stream/decompress.c',
   'stream/memory.c',
   'stream/options.c',
+  'stream/pacer.c',
   'stream/pool.c',
   'stream/queries.c',
   'stream/stream.c',

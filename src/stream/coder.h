@@ -5,6 +5,7 @@
 #include "kernels/kernels.h"
 #include "stream/memory.h"
 #include "stream/options.h"
+#include "stream/pacer.h"
 
 /* A stream starts no thread until it has seen this much plain data. */
 enum { THREADS_FROM_BYTES = 1024 * 1024 };
@@ -26,6 +27,7 @@ struct hf_state {
     const coder_methods *methods;
     const kernel_table *kernels;
     settings settings;
+    pacer pace;
     hf_status status;  /* HF_OK until the end or an error. */
     bool finishing;    /* The last call had HF_FINISH... */
     size_t input_left; /* ...and left this much input. */

@@ -96,13 +96,24 @@ static bool gather_job(compressor *self, hf_stream *stream, compress_job *job)
     return true;
 }
 
+static bool should_hand_over(compressor *self, const hf_stream *stream)
+{
+    if (self->base.settings.threads == 1 ||
+        stream->total_in + stream->avail_in <= THREADS_FROM_BYTES) {
+        return false;
+    }
+    /* The search takes so much longer than a handover that helpers always pay. */
+    return (self->encoding.strategy == CUT_BY_SEARCH ||
+            hf_pacer_shares(&self->base.pace, self->total, hf_read_clocks)) &&
+           hf_pool_is_hungry(self->pool);
+}
+
 /* Starts a job of `bytes`, from what is gathered and then the input. False if memory is short. */
 static bool start_job(compressor *self, hf_stream *stream, size_t bytes, bool is_last)
 {
     const settings *chosen = &self->base.settings;
     compress_job *job = &self->jobs[hf_pool_next_slot(self->pool)];
-    const bool is_large = self->total + self->gathered + stream->avail_in > THREADS_FROM_BYTES;
-    const bool hand_over = is_large && !is_last && hf_pool_is_hungry(self->pool);
+    const bool hand_over = !is_last && should_hand_over(self, stream);
 
     const size_t bound = blocks_bound(bytes, chosen->block_size);
     const bool direct_in = !hand_over && self->gathered == 0;

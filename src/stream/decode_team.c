@@ -4,7 +4,7 @@
 #include "stream/pool.h"
 
 /* A job takes blocks until it has this much output, as a handover has its own cost. */
-enum { JOB_BYTES = 96 * 1024, SLOTS = 2 * HF_THREADS_MAX };
+enum { JOB_BYTES = 96 * 1024, JOBS_PER_THREAD = 8, SLOTS = 4 * HF_THREADS_MAX };
 
 /* A place in the stream, between two blocks. */
 typedef struct place {
@@ -78,7 +78,7 @@ bool hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum)
     place at = {stream->next_in, stream->next_out, *checksum};
     size_t scratch_bytes = 0;
     unsigned planned = 0;
-    while (planned < SLOTS &&
+    while (planned < min_size(SLOTS, (size_t)JOBS_PER_THREAD * chosen->threads) &&
            plan_job(&team->jobs[(first + planned) % SLOTS], &at, &scratch_bytes, stream)) {
         planned++;
     }
@@ -88,9 +88,8 @@ bool hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum)
         }
     }
 
-    const uint64_t output_then = stream->total_out + (size_t)(at.out - stream->next_out);
     for (unsigned i = 0; i < planned; i++) {
-        if (planned > 1 && output_then > THREADS_FROM_BYTES) {
+        if (planned > 1) {
             hf_pool_submit(team->pool);
         } else {
             hf_pool_run_here(team->pool);

@@ -18,8 +18,8 @@ decode_team *hf_team_create(const hf_state *state);
 void hf_team_destroy(decode_team *team);
 
 /*
- * With the input at the start of a block, advances the stream and `checksum` over as
- * many good blocks as it can, perhaps none. Returns false if memory is short.
+ * With the input at the start of a block, advances the stream and `checksum` over
+ * one batch of good blocks, perhaps none. Returns false if memory is short.
  */
 bool hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum);
 

@@ -93,28 +93,35 @@ static hf_status read_stream_header(decompressor *self, hf_stream *stream)
     return HF_OK;
 }
 
+static bool should_use_team(decompressor *self, const hf_stream *stream)
+{
+    return self->base.settings.threads > 1 && self->visit == NULL && stream->avail_in > 0 &&
+           stream->avail_out > 0 && stream->total_out >= THREADS_FROM_BYTES &&
+           hf_pacer_shares(&self->base.pace, stream->total_out, hf_read_clocks);
+}
+
+/* Returns false if memory is short. */
 static bool decode_with_team(decompressor *self, hf_stream *stream)
 {
-    if (self->team == NULL) {
-        self->team = hf_team_create(&self->base);
-    }
-    for (size_t decoded = 1; decoded > 0;) {
+    for (size_t decoded = 1; decoded > 0 && should_use_team(self, stream);) {
+        if (self->team == NULL) {
+            self->team = hf_team_create(&self->base);
+        }
         const size_t room = stream->avail_out;
         if (self->team == NULL || !hf_team_decode(self->team, stream, &self->checksum)) {
             return false;
         }
         decoded = room - stream->avail_out;
         self->total += decoded;
+        start_unit(self, stream, READ_KIND);
     }
-    start_unit(self, stream, READ_KIND);
     return true;
 }
 
 /* Looks at the next unit's first byte, without consuming it. */
 static hf_status read_kind(decompressor *self, hf_stream *stream)
 {
-    if (self->base.settings.threads > 1 && self->visit == NULL && stream->avail_in > 0 &&
-        stream->avail_out > 0 && !decode_with_team(self, stream)) {
+    if (!decode_with_team(self, stream)) {
         return fail_for_memory(&self->base);
     }
     if (stream->avail_in == 0) {

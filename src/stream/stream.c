@@ -127,6 +127,7 @@ hf_status hf_reset(hf_stream *stream)
     state->methods->reset(state);
     state->status = HF_OK;
     state->finishing = false;
+    state->pace = (pacer){0};
     state->pending_bytes = 0;
     clear_report(stream);
     return HF_OK;
