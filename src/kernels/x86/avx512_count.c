@@ -5,6 +5,9 @@
  * byte becomes a 64-bit word with the one bit set that its low six bits name, and
  * the counts are the sums of those words' columns. Carry-save adders sum sixteen
  * vectors of them into one of carries, and only that has its columns counted.
+ *
+ * Sorting is bound by stores and summing by arithmetic, so one round of input is sorted
+ * while the round before is summed.
  */
 #include <assert.h>
 
@@ -26,20 +29,26 @@ typedef struct quadrant {
     _Alignas(VECTOR_BYTES) uint8_t byte[ROUND_BYTES + BATCH_BYTES + VECTOR_BYTES];
 } quadrant;
 
-static inline void append(uint8_t **end, __mmask64 chosen, __m512i bytes)
-{
-    _mm512_storeu_si512(*end, _mm512_mask_compress_epi8(bytes, chosen, bytes));
-    *end += _mm_popcnt_u64(chosen);
-}
+/* One round's input, on its way into the quadrants. */
+typedef struct sorter {
+    const uint8_t *in;
+    size_t left;
+    uint8_t *ends[QUADRANTS];
+} sorter;
 
-static ALWAYS_INLINE void sort_vector(uint8_t *ends[QUADRANTS], __m512i bytes, __mmask64 valid)
+static ALWAYS_INLINE void sort_bytes(sorter *sorting, size_t count)
 {
-    const __mmask64 bit7 = _mm512_movepi8_mask(bytes);
-    const __mmask64 bit6 = _mm512_movepi8_mask(_mm512_add_epi8(bytes, bytes));
-    append(&ends[0], valid & ~(bit7 | bit6), bytes);
-    append(&ends[1], ~bit7 & bit6, bytes);
-    append(&ends[2], bit7 & ~bit6, bytes);
-    append(&ends[3], bit7 & bit6, bytes);
+    const __mmask64 valid = count < VECTOR_BYTES ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
+    const __m512i bytes = _mm512_maskz_loadu_epi8(valid, sorting->in);
+    UNROLLED
+    for (unsigned i = 0; i < QUADRANTS; i++) {
+        const __mmask64 chosen =
+            _mm512_mask_cmpeq_epi8_mask(valid, bytes & every_byte(0xC0), every_byte(64 * i));
+        _mm512_storeu_si512(sorting->ends[i], _mm512_mask_compress_epi8(bytes, chosen, bytes));
+        sorting->ends[i] += _mm_popcnt_u64(chosen);
+    }
+    sorting->in += count;
+    sorting->left -= count;
 }
 
 /* Adds a and b to `digit`, column by column, and returns the carries. */
@@ -88,7 +97,8 @@ static inline void add_tally(__m512i totals[2], __m512i tally, int shift)
 }
 
 /* Adds the counts of a quadrant's 64 symbols. Its bytes are followed by zeros. */
-static inline void count_quadrant(uint32_t *counts, const uint8_t *from, size_t bytes)
+static ALWAYS_INLINE void count_quadrant(uint32_t *counts, const uint8_t *from, size_t bytes,
+                                         sorter *meanwhile)
 {
     __m512i digits[DIGITS] = {0};
     __m512i totals[2] = {0};
@@ -97,6 +107,10 @@ static inline void count_quadrant(uint32_t *counts, const uint8_t *from, size_t 
         const size_t batches = min_size(left, BATCHES_PER_TALLY);
         __m512i tally = _mm512_setzero_si512();
         for (size_t i = 0; i < batches; i++, from += BATCH_BYTES) {
+            if (meanwhile->left >= BATCH_BYTES) {
+                sort_bytes(meanwhile, VECTOR_BYTES);
+                sort_bytes(meanwhile, VECTOR_BYTES);
+            }
             const __m512i first = add_vector(digits, from);
             const __m512i second = add_vector(digits, from + VECTOR_BYTES);
             tally = _mm512_add_epi8(tally, count_columns(carry_save(&digits[3], first, second)));
@@ -126,43 +140,38 @@ static inline void count_quadrant(uint32_t *counts, const uint8_t *from, size_t 
     }
 }
 
-static void count_round(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes)
-{
-    quadrant quadrants[QUADRANTS];
-    uint8_t *ends[QUADRANTS];
-    for (size_t i = 0; i < QUADRANTS; i++) {
-        ends[i] = quadrants[i].byte;
-    }
-
-    size_t at = 0;
-    for (; at + VECTOR_BYTES <= bytes; at += VECTOR_BYTES) {
-        sort_vector(ends, _mm512_loadu_si512(in + at), ~(__mmask64)0);
-    }
-    if (at < bytes) {
-        const __mmask64 valid = _bzhi_u64(~(uint64_t)0, (unsigned)(bytes - at));
-        sort_vector(ends, _mm512_maskz_loadu_epi8(valid, in + at), valid);
-    }
-
-    size_t sizes[QUADRANTS];
-    UNROLLED
-    for (size_t i = 0; i < QUADRANTS; i++) {
-        memset(ends[i], 0, BATCH_BYTES + VECTOR_BYTES);
-        sizes[i] = (size_t)(ends[i] - quadrants[i].byte);
-    }
-    for (size_t i = 0; i < QUADRANTS; i++) {
-        if (sizes[i] > 0) {
-            count_quadrant(counts + 64 * i, quadrants[i].byte, sizes[i]);
-        }
-    }
-}
-
 void hf_count_bytes_avx512(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes)
 {
     for (size_t i = 0; i < SYMBOLS; i += 16) {
         _mm512_storeu_si512(counts + i, _mm512_setzero_si512());
     }
-    for (size_t at = 0; at < bytes; at += ROUND_BYTES) {
-        count_round(counts, in + at, min_size(ROUND_BYTES, bytes - at));
+
+    quadrant rounds[2][QUADRANTS];
+    size_t sizes[QUADRANTS] = {0}; /* Of the round before. */
+    for (size_t round = 0, at = 0; round <= divide_up(bytes, ROUND_BYTES); round++) {
+        quadrant *const filling = rounds[round % 2];
+        const quadrant *const filled = rounds[1 - round % 2];
+        sorter sorting = {in + at,
+                          min_size(ROUND_BYTES, bytes - at),
+                          {filling[0].byte, filling[1].byte, filling[2].byte, filling[3].byte}};
+        at += sorting.left;
+
+        for (size_t i = 0; i < QUADRANTS; i++) {
+            if (sizes[i] > 0) {
+                count_quadrant(counts + 64 * i, filled[i].byte, sizes[i], &sorting);
+            }
+        }
+        while (sorting.left >= VECTOR_BYTES) {
+            sort_bytes(&sorting, VECTOR_BYTES);
+        }
+        if (sorting.left > 0) {
+            sort_bytes(&sorting, sorting.left);
+        }
+        UNROLLED
+        for (size_t i = 0; i < QUADRANTS; i++) {
+            memset(sorting.ends[i], 0, BATCH_BYTES + VECTOR_BYTES);
+            sizes[i] = (size_t)(sorting.ends[i] - filling[i].byte);
+        }
     }
 }
 

@@ -47,17 +47,12 @@ typedef struct groups {
     __m512i ends; /* The running sum of `bits`. */
 } groups;
 
-/* The same, starting on byte boundaries. */
+/* The same, each after the bits that precede it in its first byte, and inverted. */
 typedef struct placed_groups {
     __m512i high, low;
-    __mmask64 whole[2]; /* For four groups each: which of their 16 bytes are complete. */
+    __m512i bits;
+    __mmask8 spills; /* Which groups may complete a byte of their low word. */
 } placed_groups;
-
-/* Groups are stored four at a time, one from each quarter: where is that group's word? */
-static inline __m512i group_of_byte(unsigned half)
-{
-    return (_mm512_srli_epi64(byte_indexes(), 1) & every_byte(24)) | every_byte(32 * half);
-}
 
 static void build_tables(code_tables *tables, const prefix_code *code)
 {
@@ -144,30 +139,39 @@ static ALWAYS_INLINE placed_groups place_groups(vector_cursor *cursor, groups me
     cursor->position = _mm512_permutexvar_epi64(_mm512_set1_epi64(7), ends);
     cursor->tails = tails;
 
-    placed_groups placed;
-    placed.high = ~prepend(merged.high, lead, lead_bits);
-    placed.low = ~prepend(merged.low, merged.high, lead_bits);
-    const __m512i bits = _mm512_add_epi64(merged.bits, lead_bits);
-    UNROLLED
-    for (unsigned half = 0; half < 2; half++) {
-        const __m512i last_bits =
-            _mm512_slli_epi64(byte_indexes() & every_byte(15), 3) | every_byte(7);
-        placed.whole[half] =
-            _mm512_cmplt_epu8_mask(last_bits, _mm512_permutexvar_epi8(group_of_byte(half), bits));
-    }
-    return placed;
+    return (placed_groups){~prepend(merged.high, lead, lead_bits),
+                           ~prepend(merged.low, merged.high, lead_bits),
+                           _mm512_add_epi64(merged.bits, lead_bits), spills};
 }
 
-static ALWAYS_INLINE uint8_t *store_groups(uint8_t *next, placed_groups placed)
+/* Stores the complete bytes. `places` is each byte's place in its group of `bits`. */
+static inline uint8_t *store_complete(uint8_t *next, __m512i bytes, __m512i places, __m512i bits)
 {
+    const __m512i last_bits = _mm512_slli_epi64(places, 3) | every_byte(7);
+    const __mmask64 complete = _mm512_cmplt_epu8_mask(last_bits, bits);
+    _mm512_storeu_si512(next, _mm512_mask_compress_epi8(bytes, complete, bytes));
+    return next + _mm_popcnt_u64(complete);
+}
+
+/* In text, groups seldom spill, and then one store serves for all eight. */
+static ALWAYS_INLINE uint8_t *store_groups(uint8_t *next, placed_groups placed, bool is_ascii)
+{
+    const __m512i big_endian = ~byte_indexes() & every_byte(7);
+    const __m512i second_word = byte_indexes() & every_byte(8);
+    if (is_ascii && __builtin_expect(placed.spills == 0, true)) {
+        return store_complete(next, _mm512_shuffle_epi8(placed.high, second_word | big_endian),
+                              byte_indexes() & every_byte(7),
+                              _mm512_shuffle_epi8(placed.bits, second_word));
+    }
     UNROLLED
     for (unsigned half = 0; half < 2; half++) {
-        /* The high word and then the low one, both big-endian. */
-        const __m512i order = group_of_byte(half) | (~byte_indexes() & every_byte(7)) |
-                              _mm512_slli_epi64(byte_indexes() & every_byte(8), 3);
-        const __m512i bytes = _mm512_permutex2var_epi8(placed.high, order, placed.low);
-        _mm512_storeu_si512(next, _mm512_mask_compress_epi8(bytes, placed.whole[half], bytes));
-        next += _mm_popcnt_u64(placed.whole[half]);
+        /* Each quarter of the vector takes a group: its high word, then its low one. */
+        const __m512i group =
+            (_mm512_srli_epi64(byte_indexes(), 1) & every_byte(24)) | every_byte(32 * half);
+        const __m512i order = group | big_endian | _mm512_slli_epi64(second_word, 3);
+        next = store_complete(next, _mm512_permutex2var_epi8(placed.high, order, placed.low),
+                              byte_indexes() & every_byte(15),
+                              _mm512_permutexvar_epi8(group, placed.bits));
     }
     return next;
 }
@@ -208,12 +212,12 @@ static ALWAYS_INLINE size_t pack_steps(bit_writer *cursor, size_t room, lane_map
             lane_start += stride;
         }
         prefetch_later(in + at, PREFETCH_DISTANCE);
-        next = store_groups(next, placed);
+        next = store_groups(next, placed, is_ascii);
         placed = place_groups(&vector, merged);
         merged = merge_codewords(found);
         found = find_codewords(in + min_size(at + 2 * STEP_SYMBOLS, last_step), &tables, is_ascii);
     }
-    cursor->next = store_groups(next, placed);
+    cursor->next = store_groups(next, placed, is_ascii);
     cursor->pending = ~first_number(_mm512_alignr_epi64(vector.tails, vector.tails, 7));
     cursor->pending_bits = first_number(vector.position) % 8;
     return at;
@@ -227,7 +231,7 @@ void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t 
 
     bit_writer cursor = {payload, 0, 0};
     size_t at = 0;
-    if (map->symbols >= 3 * STEP_SYMBOLS && room >= 2 * STEP_REACH) {
+    if (map->symbols >= 3 * (size_t)STEP_SYMBOLS && room >= 2 * (size_t)STEP_REACH) {
         const bool is_ascii = _mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3],
                                                     every_byte(255)) == 0;
         at = is_ascii ? pack_steps(&cursor, room, map, in, &tables, true)

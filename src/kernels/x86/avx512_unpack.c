@@ -68,6 +68,7 @@ typedef struct lane_state {
     const uint8_t *payload;
     size_t payload_bytes;
     size_t symbols;
+    unsigned count;
 } lane_state;
 
 /* word[0] ends with a lane's next QUICK_PEEK_BITS bits, and the others carry on from there. */
@@ -204,20 +205,23 @@ static ALWAYS_INLINE __m512i two_ranks(lane_windows *windows, __m512i *used_bits
                                        const code_tables *tables, bool has_borders)
 {
     const __mmask64 high_bytes = 0xAAAAAAAAAAAAAAAA;
+    /* Once consumed, a codeword ends just above the peeked bits. */
+    const __m512i codeword_end =
+        _mm512_set1_epi64(0x3030202010100000) | every_byte(QUICK_PEEK_BITS);
     const __m512i first_lengths = code_lengths(windows, tables, has_borders);
     consume_bits(windows, first_lengths, ROUND_STEPS - 1 - step);
-    const __m512i first = _mm512_srli_epi16(windows->word[0], QUICK_PEEK_BITS);
+    const __m512i first = _mm512_multishift_epi64_epi8(codeword_end, windows->word[0]);
 
     const __m512i second_lengths = code_lengths(windows, tables, has_borders);
     consume_bits(windows, second_lengths, ROUND_STEPS - 2 - step);
-    const __m512i second = _mm512_add_epi16(windows->word[0], windows->word[0]);
+    const __m512i both =
+        _mm512_mask_multishift_epi64_epi8(first, high_bytes, codeword_end, windows->word[0]);
 
     const __m512i lengths = _mm512_mask_shuffle_epi8(first_lengths, high_bytes, second_lengths,
                                                      byte_indexes() ^ every_byte(1));
     *used_bits = _mm512_add_epi8(*used_bits, lengths);
 
-    const __m512i codes = _mm512_mask_blend_epi8(high_bytes, first, second) &
-                          _mm512_shuffle_epi8(every_quarter(tables->code_mask), lengths);
+    const __m512i codes = both & _mm512_shuffle_epi8(every_quarter(tables->code_mask), lengths);
     const __m512i offsets = _mm512_shuffle_epi8(every_quarter(tables->rank_offset), lengths);
     return _mm512_add_epi8(codes, offsets);
 }
@@ -256,26 +260,26 @@ static ALWAYS_INLINE void move_team(lane_state *lanes, unsigned team, __m512i us
     }
 }
 
-/* Takes both teams through round 0 or 1 of a pass, which fills that half of their ranks. */
+/* Takes the teams through round 0 or 1 of a pass, which fills that half of their ranks. */
 static ALWAYS_INLINE void run_round(__m512i ranks[TEAMS][8], size_t half, lane_state *lanes,
-                                    const code_tables *tables, bool has_borders)
+                                    const code_tables *tables, unsigned teams, bool has_borders)
 {
     lane_windows windows[TEAMS];
     __m512i used_bits[TEAMS] = {0};
     UNROLLED
-    for (unsigned team = 0; team < TEAMS; team++) {
+    for (unsigned team = 0; team < teams; team++) {
         load_windows(&windows[team], lanes, team);
     }
     UNROLLED
     for (unsigned step = 0; step < ROUND_STEPS; step += 2) {
         UNROLLED
-        for (unsigned team = 0; team < TEAMS; team++) {
+        for (unsigned team = 0; team < teams; team++) {
             ranks[team][(half * ROUND_STEPS + step) / 2] =
                 two_ranks(&windows[team], &used_bits[team], step, tables, has_borders);
         }
     }
     UNROLLED
-    for (unsigned team = 0; team < TEAMS; team++) {
+    for (unsigned team = 0; team < teams; team++) {
         move_team(lanes, team, used_bits[team]);
     }
 }
@@ -307,17 +311,17 @@ static ALWAYS_INLINE void prefetch_round(const lane_state *lanes, size_t round)
  * the loads must wait for their addresses, so one team's last pass is stored there.
  */
 static ALWAYS_INLINE void run_passes(lane_state *lanes, size_t done, size_t goal,
-                                     const code_tables *tables, bool has_borders)
+                                     const code_tables *tables, unsigned teams, bool has_borders)
 {
     __m512i ranks[2][TEAMS][8]; /* Of even passes and of odd ones. */
     const size_t first = done / ROUND_STEPS;
     const size_t end = goal / ROUND_STEPS;
     for (size_t round = first; round <= end; round++) {
         if (round < end) {
-            run_round(ranks[round / 2 % 2], round % 2, lanes, tables, has_borders);
+            run_round(ranks[round / 2 % 2], round % 2, lanes, tables, teams, has_borders);
             prefetch_round(lanes, round);
         }
-        if (round > first) {
+        if (round > first && (round - 1) % 2 < teams) {
             const size_t pass = (round - 1) / 2;
             const size_t team = (round - 1) % 2;
             store_symbols(lanes->out + team * TEAM_LANES, pass * PASS_SYMBOLS,
@@ -331,10 +335,15 @@ static void advance_lanes(lane_state *lanes, size_t done, size_t goal, const cod
     for (unsigned team = 0; team < TEAMS; team++) {
         move_team(lanes, team, _mm512_setzero_si512());
     }
-    if (tables->has_borders) {
-        run_passes(lanes, done, goal, tables, true);
+    const bool one_team = lanes->count <= TEAM_LANES;
+    if (one_team && tables->has_borders) {
+        run_passes(lanes, done, goal, tables, 1, true);
+    } else if (one_team) {
+        run_passes(lanes, done, goal, tables, 1, false);
+    } else if (tables->has_borders) {
+        run_passes(lanes, done, goal, tables, TEAMS, true);
     } else {
-        run_passes(lanes, done, goal, tables, false);
+        run_passes(lanes, done, goal, tables, TEAMS, false);
     }
 }
 
@@ -370,6 +379,7 @@ bool hf_unpack_avx512(uint8_t *out, const uint8_t *payload, const lane_map *map,
     lane_state lanes;
     lanes.payload = payload;
     lanes.symbols = map->symbols;
+    lanes.count = map->lanes;
     lanes.payload_bytes = payload_bytes(map);
     for (unsigned lane = 0; lane < MAX_LANES; lane++) {
         const unsigned decodes = lane < map->lanes ? lane : 0;
