@@ -33,7 +33,21 @@ static int32_t prominence(const uint32_t scores[MAX_PLANES], unsigned width)
     return (int32_t)scores[width - 1] - (int32_t)(usual + noise);
 }
 
-unsigned hf_likely_widths(const uint8_t *in, size_t bytes, const kernel_table *kernels)
+static bool looks_like_text(const uint8_t *first_spot, size_t spacing)
+{
+    unsigned text_spots = 0;
+    for (size_t spot = 0; spot < LAG_SPOTS; spot++) {
+        bool is_text = true;
+        for (size_t i = 0; i < 2 * (size_t)MAX_PLANES; i++) {
+            const uint8_t byte = first_spot[spot * spacing + i];
+            is_text &= (byte >= ' ' && byte <= '~') || (byte >= '\t' && byte <= '\r');
+        }
+        text_spots += is_text;
+    }
+    return 2 * text_spots > LAG_SPOTS;
+}
+
+unsigned hf_likely_widths(const uint8_t *in, size_t bytes, bool eager, const kernel_table *kernels)
 {
     if (bytes < LEAST_SPLIT_BYTES) {
         return 0;
@@ -49,6 +63,12 @@ unsigned hf_likely_widths(const uint8_t *in, size_t bytes, const kernel_table *k
             best = width;
             best_prominence = prominence(scores, width);
         }
+    }
+
+    /* Columns and markup give text a rhythm too, but planes seldom pay for it. */
+    if (!eager && best != 0 && best_prominence < LAG_FULL_SCORE / 3 &&
+        looks_like_text(in, bytes / LAG_SPOTS)) {
+        return 0;
     }
 
     /* A multiple of the true width stands out as well as the width does. */

@@ -4,8 +4,11 @@
 
 #include "block/segment.h"
 
-/* Bit w is set if planes of width w are worth a closer look. Cheap enough for all input. */
-unsigned hf_likely_widths(const uint8_t *in, size_t bytes, const kernel_table *kernels);
+/*
+ * Bit w is set if planes of width w are worth a closer look. Cheap enough for all input.
+ * `eager` also passes what seldom repays that look.
+ */
+unsigned hf_likely_widths(const uint8_t *in, size_t bytes, bool eager, const kernel_table *kernels);
 
 /*
  * The layout that codes a sample best, among the widths whose bits are set. Width 1

@@ -82,7 +82,7 @@ static plane_layout choose_layout(const uint8_t *in, size_t left, int planes,
     if (planes != HF_PLANES_AUTO) {
         return hf_best_layout(in, bytes, 1U << planes, kernels);
     }
-    const unsigned widths = hf_likely_widths(in, bytes, kernels);
+    const unsigned widths = hf_likely_widths(in, bytes, false, kernels);
     return widths == 0 ? not_split : hf_best_layout(in, bytes, widths | 1U << 1, kernels);
 }
 

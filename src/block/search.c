@@ -143,7 +143,7 @@ static unsigned widths_to_try(const grid *lines, int planes, const kernel_table 
     unsigned widths = 1U << 1;
     for (size_t at = 0, bytes = 0; at < lines->bytes; at += bytes) {
         bytes = next_stretch(lines->bytes - at, PROBE_BYTES);
-        const unsigned likely = hf_likely_widths(lines->in + at, bytes, kernels);
+        const unsigned likely = hf_likely_widths(lines->in + at, bytes, true, kernels);
         if ((likely & ~widths) != 0) {
             widths |= 1U << hf_best_layout(lines->in + at, bytes, likely | 1U << 1, kernels).width;
         }

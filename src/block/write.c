@@ -51,6 +51,14 @@ static size_t plan_plane(plane_header *plane, const uint32_t counts[SYMBOLS],
         plane->run_byte = symbols[0];
         return 0;
     }
+    /* The estimate errs on the low side, and spares random bytes the building of a tree. */
+    const size_t least_saving = writer->thorough ? 0 : plane->bytes / LEAST_SAVING;
+    if (hf_estimate_code(counts, plane->bytes, writer->kernels).payload_bits / 8 + least_saving >=
+        plane->bytes) {
+        plane->kind = HF_KIND_STORED;
+        return 0;
+    }
+
     const uint32_t payload_bits = hf_build_prefix_code(
         &plane->code, counts, writer->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, writer->kernels);
     plane->map.symbols = plane->bytes;
@@ -61,7 +69,6 @@ static size_t plan_plane(plane_header *plane, const uint32_t counts[SYMBOLS],
                                                             : bound_lanes(plane);
 
     const size_t description_bits = hf_huffman_description_bits(plane);
-    const size_t least_saving = writer->thorough ? 0 : plane->bytes / LEAST_SAVING;
     const bool pays =
         divide_up(description_bits, 8) + payload_bytes(&plane->map) + least_saving < plane->bytes;
     plane->kind = pays ? HF_KIND_HUFFMAN : HF_KIND_STORED;

@@ -18,7 +18,8 @@ enum {
     QUADRANTS = 4,
     ROUND_BYTES = 8192,
     BATCH_BYTES = 2 * VECTOR_BYTES,
-    DIGITS = 4, /* The adders hold sums below 16. */
+    PREFETCH_DISTANCE = 4096, /* The hardware stops at the end of a page. */
+    DIGITS = 4,               /* The adders hold sums below 16. */
     /* A batch adds at most 8 to a column's count of carries, which is a byte. */
     BATCHES_PER_TALLY = 31,
 };
@@ -47,6 +48,7 @@ static ALWAYS_INLINE void sort_bytes(sorter *sorting, size_t count)
         _mm512_storeu_si512(sorting->ends[i], _mm512_mask_compress_epi8(bytes, chosen, bytes));
         sorting->ends[i] += _mm_popcnt_u64(chosen);
     }
+    prefetch_soon(sorting->in, PREFETCH_DISTANCE);
     sorting->in += count;
     sorting->left -= count;
 }
