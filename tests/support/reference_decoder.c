@@ -37,6 +37,7 @@ typedef struct {
 typedef struct {
     const uint8_t *input;
     size_t input_bytes;
+    unsigned flags;
     uint8_t previous_checksum[CHECKSUM_BYTES];
     uint64_t total;
     reference_result result;
@@ -259,7 +260,7 @@ static bool checksum_matches(decoder *d, uint32_t crc, const uint8_t *checksum)
 {
     crc = reference_crc32c(crc, d->previous_checksum, CHECKSUM_BYTES);
     memcpy(d->previous_checksum, checksum, CHECKSUM_BYTES);
-    return crc == number_at(checksum, CHECKSUM_BYTES);
+    return crc == number_at(checksum, CHECKSUM_BYTES) || (d->flags & REFERENCE_IGNORE_CHECKSUMS);
 }
 
 static reference_status decode_block(decoder *d)
@@ -270,7 +271,8 @@ static reference_status decode_block(decoder *d)
     const uint8_t *block = next_input(d);
     const size_t n = (size_t)number_at(block + 1, 3);
     const size_t body_bytes = (size_t)number_at(block + 4, 3);
-    if (n < 1 || n > MAX_DECODED_BYTES || body_bytes > n + MAX_BODY_SURPLUS) {
+    if (n < 1 || n > MAX_DECODED_BYTES || body_bytes > n + MAX_BODY_SURPLUS ||
+        (block[0] == STORED && body_bytes != n) || (block[0] == RUN && body_bytes != 1)) {
         return REFERENCE_DAMAGED;
     }
     if (input_left(d) < PREFIX_BYTES + body_bytes + CHECKSUM_BYTES) {
@@ -352,18 +354,12 @@ static reference_status decode_stream(decoder *d)
     return status;
 }
 
-reference_result reference_decode_stream(const uint8_t *input, size_t input_bytes)
+reference_result reference_decode(const uint8_t *input, size_t input_bytes, unsigned flags)
 {
-    decoder d = {.input = input, .input_bytes = input_bytes};
+    decoder d = {.input = input, .input_bytes = input_bytes, .flags = flags};
     d.result.status = decode_stream(&d);
-    return d.result;
-}
-
-reference_result reference_decode_file(const uint8_t *input, size_t input_bytes)
-{
-    decoder d = {.input = input, .input_bytes = input_bytes};
-    d.result.status = decode_stream(&d);
-    while (d.result.status == REFERENCE_OK && input_left(&d) > 0) {
+    while ((flags & REFERENCE_WHOLE_FILE) && d.result.status == REFERENCE_OK &&
+           input_left(&d) > 0) {
         if (*next_input(&d) == 0) {
             d.result.consumed_bytes++;
         } else {

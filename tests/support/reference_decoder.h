@@ -23,11 +23,12 @@ typedef struct {
     size_t consumed_bytes; /* after a failure, the offset of the part that failed */
 } reference_result;
 
-/* Decodes one stream, and ignores what follows it. */
-reference_result reference_decode_stream(const uint8_t *input, size_t input_bytes);
+enum {
+    REFERENCE_WHOLE_FILE = 1, /* Otherwise, what follows the first stream is ignored. */
+    REFERENCE_IGNORE_CHECKSUMS = 2,
+};
 
-/* Decodes streams and the zero bytes between them, to the end of the input. */
-reference_result reference_decode_file(const uint8_t *input, size_t input_bytes);
+reference_result reference_decode(const uint8_t *input, size_t input_bytes, unsigned flags);
 
 /* Extends a CRC-32C, a bit at a time. The CRC of no bytes is 0. */
 uint32_t reference_crc32c(uint32_t crc, const uint8_t *bytes, size_t count);

@@ -1,0 +1,67 @@
+#include "agreement.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "reference_decoder.h"
+
+static unsigned reference_flags(const hf_options *options)
+{
+    unsigned flags = 0;
+    if (options != NULL && (options->flags & HF_CONCATENATED)) {
+        flags |= REFERENCE_WHOLE_FILE;
+    }
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    flags |= REFERENCE_IGNORE_CHECKSUMS;
+#endif
+    return flags;
+}
+
+static bool names_byte(const char *message, size_t offset)
+{
+    char words[48];
+    snprintf(words, sizeof words, " at byte %zu:", offset);
+    return strstr(message, words) != NULL;
+}
+
+outcome decode_with_both(blob stream, const hf_options *options, pacing pace)
+{
+    static const hf_status statuses[] = {
+        [REFERENCE_OK] = HF_STREAM_END,
+        [REFERENCE_NOT_THIS_FORMAT] = HF_FORMAT_ERROR,
+        [REFERENCE_UNKNOWN] = HF_VERSION_ERROR,
+        [REFERENCE_DAMAGED] = HF_DATA_ERROR,
+        [REFERENCE_TRUNCATED] = HF_TRUNCATED_ERROR,
+    };
+    const reference_result second =
+        reference_decode(stream.data, stream.size, reference_flags(options));
+    const outcome first = run_decompressor(stream, options, pace);
+
+    REQUIRE(first.status == statuses[second.status]);
+    REQUIRE(same_bytes(first.output, (blob){second.output, second.output_bytes, 0}));
+    if (first.status == HF_STREAM_END) {
+        REQUIRE(first.consumed == second.consumed_bytes);
+    } else if (first.status == HF_TRUNCATED_ERROR) {
+        REQUIRE(names_byte(first.message, stream.size));
+    } else if (first.status != HF_FORMAT_ERROR) {
+        REQUIRE(names_byte(first.message, second.consumed_bytes));
+    }
+    free(second.output);
+    return first;
+}
+
+void require_decodes_to(blob stream, blob content, pacing pace)
+{
+    const hf_options options = {.flags = HF_CONCATENATED};
+    SCOPED(outcome) result = decode_with_both(stream, &options, pace);
+    REQUIRE(result.status == HF_STREAM_END);
+    REQUIRE(same_bytes(result.output, content));
+}
+
+blob round_trip(blob input, const hf_options *options)
+{
+    const blob stream = compressed(input, options);
+    require_decodes_to(stream, input, (pacing){.out_step = input.size});
+    return stream;
+}

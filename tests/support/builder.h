@@ -1,0 +1,48 @@
+/* Writes streams field by field, with every freedom that the format allows and the encoder shuns.
+ */
+#ifndef TESTS_BUILDER_H
+#define TESTS_BUILDER_H
+
+#include "blob.h"
+#include "hfilter.h"
+
+typedef struct builder {
+    blob stream;
+    blob content; /* What the stream decodes to. */
+    uint32_t checksum;
+    uint64_t total;
+} builder;
+
+void free_builder(builder *file);
+
+/* A builder takes any number of streams, one after another. */
+void begin_stream(builder *file);
+void end_stream(builder *file);
+
+typedef struct plane_plan {
+    hf_kind kind;
+    bool delta;
+    blob symbols; /* As coded: the differences, if there is a delta. */
+
+    /* The rest is for Huffman planes. */
+    uint8_t lengths[256];
+    size_t stride;        /* 0 for a single lane. */
+    bool wasteful_tree;   /* Every group waits, and every length has a round. */
+    bool wasteful_lanes;  /* The base is 0, and each excess takes 31 bits. */
+    unsigned first_round; /* Rounds go up from this length, and wrap around. */
+} plane_plan;
+
+/* With a width of 1, the block is of its plane's kind. */
+void add_block(builder *file, const plane_plan *planes, unsigned width);
+
+/*
+ * Adds a block, legal or not, whose description and payload are spelt in the digits 0 and 1. Spaces
+ * are ignored, and each is padded with zeros. The sizes and checksum are right for `content`.
+ */
+void add_spelt_block(builder *file, hf_kind kind, const char *description, const char *payload,
+                     blob content);
+
+/* The canonical codeword of each symbol whose length is not 0. */
+void assign_codewords(uint16_t words[256], const uint8_t lengths[256]);
+
+#endif

@@ -1,0 +1,16 @@
+# None of these needs GLib, so the fuzzers and the cross builds use them too.
+support_include = include_directories('.')
+support_sources = files(
+  'agreement.c',
+  'blob.c',
+  'builder.c',
+  'drive.c',
+  'fence.c',
+  'ledger.c',
+  'random_blocks.c',
+  'reference_decoder.c',
+  'samples.c',
+)
+
+# This one needs the linker's --wrap.
+thread_watch_source = files('thread_watch.c')

@@ -1,0 +1,115 @@
+#include "samples.h"
+
+/* How many times in a row a coin comes up heads. */
+static unsigned roll_heads(dice *rng)
+{
+    return (unsigned)__builtin_ctzll(roll_word(rng) | (uint64_t)1 << 40);
+}
+
+/* Words from a small vocabulary, the first of them far more often than the last. */
+static void fill_text(uint8_t *out, dice *rng, size_t size)
+{
+    static const char letters[] = "eeeeeeetttttaaaaooooiiiinnnnssshhhrrrddllcumwfgypbvkjxqz";
+    static const char gaps[] = "            ,,.\n";
+    const uint64_t vocabulary = roll_word(rng);
+    for (size_t at = 0; at < size;) {
+        dice spelling = {vocabulary + roll_size(rng, 0, 8000)};
+        for (size_t left = roll(&spelling, 1, 9); left > 0 && at < size; left--) {
+            out[at++] = (uint8_t)letters[roll(&spelling, 0, sizeof letters - 2)];
+        }
+        if (at < size) {
+            out[at++] = (uint8_t)gaps[roll(rng, 0, sizeof gaps - 2)];
+        }
+    }
+}
+
+static void fill_independently(uint8_t *out, dice *rng, sample_kind kind, size_t size)
+{
+    uint8_t alphabet[256];
+    roll_alphabet(rng, alphabet);
+    const size_t spread = roll(rng, 1, 16);
+    for (size_t at = 0; at < size; at++) {
+        size_t rank = 0;
+        if (kind == SAMPLE_FLAT) {
+            rank = roll(rng, 0, spread * spread / 2 + 1);
+        } else if (kind == SAMPLE_SKEWED) {
+            rank = spread * roll_heads(rng);
+            rank += roll(rng, 0, spread - 1);
+        } else if (kind == SAMPLE_NOISE || (kind == SAMPLE_SPARSE && roll(rng, 0, 99) == 0)) {
+            rank = roll(rng, 0, 255);
+        }
+        out[at] = alphabet[rank % 256];
+    }
+}
+
+/* An IEEE number at the top of a word. Half are above 1/32, a quarter above 1/64, and so on. */
+static uint64_t next_weight(dice *rng, unsigned width)
+{
+    const unsigned exponent_bits = width == 8 ? 11 : 8;
+    const uint64_t exponent = (1U << (exponent_bits - 1)) - 6 - roll_heads(rng);
+    const uint64_t noise = roll_word(rng);
+    return noise << 63 | exponent << (63 - exponent_bits) | noise >> (1 + exponent_bits);
+}
+
+/* A spring that is kicked at random, as a signed number at the top of a word. */
+static uint64_t next_wave(dice *rng, int64_t *position, int64_t *speed)
+{
+    *speed += (int64_t)roll(rng, 0, 2048) - 1024 - *position / 256 - *speed / 64;
+    *position += *speed;
+    return (uint64_t)*position << 40 | roll_word(rng) >> 24;
+}
+
+void append_numbers(blob *out, dice *rng, number_format format, size_t size)
+{
+    uint8_t *bytes = extend(out, size);
+    int64_t position = 0;
+    int64_t speed = 0;
+    for (size_t at = 0; at < size; at += format.width) {
+        const uint64_t number = format.kind == SAMPLE_WEIGHTS ? next_weight(rng, format.width)
+                                                              : next_wave(rng, &position, &speed);
+        for (unsigned i = 0; i < format.width && at + i < size; i++) {
+            const unsigned from_top = format.big_endian ? i : format.width - 1 - i;
+            bytes[at + i] = (uint8_t)(number >> (56 - 8 * from_top));
+        }
+    }
+}
+
+static void append_unmixed(blob *out, dice *rng, sample_kind kind, size_t size)
+{
+    if (kind == SAMPLE_WEIGHTS || kind == SAMPLE_AUDIO) {
+        const unsigned width = (unsigned)roll(rng, 2, 8);
+        append_numbers(out, rng, (number_format){kind, width, roll(rng, 0, 1)}, size);
+    } else if (kind == SAMPLE_TEXT) {
+        fill_text(extend(out, size), rng, size);
+    } else {
+        fill_independently(extend(out, size), rng, kind, size);
+    }
+}
+
+void append_sample(blob *out, dice *rng, sample_kind kind, size_t size)
+{
+    if (kind != SAMPLE_MIXED) {
+        append_unmixed(out, rng, kind, size);
+        return;
+    }
+    const size_t longest = smaller(size / 4 + 1, 200 * KIB);
+    for (size_t turn = roll(rng, 0, SAMPLE_MIXED); size > 0; turn++) {
+        const size_t stretch = smaller(size, roll(rng, 1, longest));
+        append_unmixed(out, rng, (sample_kind)(turn % SAMPLE_MIXED), stretch);
+        size -= stretch;
+    }
+}
+
+blob make_sample(uint64_t seed, sample_kind kind, size_t size)
+{
+    blob sample = {0};
+    append_sample(&sample, &(dice){seed}, kind, size);
+    return sample;
+}
+
+void tally(uint32_t counts[256], blob bytes)
+{
+    for (size_t i = 0; i < bytes.size; i++) {
+        counts[bytes.data[i]]++;
+    }
+}

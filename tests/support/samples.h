@@ -1,0 +1,37 @@
+/* Seeded inputs that resemble real data. They use integers alone, so every machine makes the same.
+ */
+#ifndef TESTS_SAMPLES_H
+#define TESTS_SAMPLES_H
+
+#include "blob.h"
+#include "dice.h"
+
+typedef enum sample_kind {
+    SAMPLE_NOISE,
+    SAMPLE_RUN,
+    SAMPLE_TEXT,
+    SAMPLE_FLAT,   /* Some byte values, all as likely. */
+    SAMPLE_SKEWED, /* All byte values, some so rare that the length limit binds. */
+    SAMPLE_SPARSE, /* Nearly all one byte value. */
+    SAMPLE_WEIGHTS,
+    SAMPLE_AUDIO,
+    SAMPLE_MIXED, /* Stretches of all the others. */
+    SAMPLE_KINDS
+} sample_kind;
+
+typedef struct number_format {
+    sample_kind kind; /* SAMPLE_WEIGHTS: floats around zero. SAMPLE_AUDIO: a noisy wave. */
+    unsigned width;   /* 2 to 8 bytes. */
+    bool big_endian;
+} number_format;
+
+/* Each of these adds exactly `size` bytes. */
+void append_sample(blob *out, dice *rng, sample_kind kind, size_t size);
+void append_numbers(blob *out, dice *rng, number_format format, size_t size);
+
+blob make_sample(uint64_t seed, sample_kind kind, size_t size);
+
+/* Adds how often each byte value occurs. */
+void tally(uint32_t counts[256], blob bytes);
+
+#endif
