@@ -2,6 +2,8 @@ if get_option('bench')
   subdir('bench')
 endif
 
+subdir('support')
+
 glib = dependency('glib-2.0', required: get_option('tests'), include_type: 'system')
 if not glib.found()
   # With no test at all, `meson test` would report success.
@@ -9,6 +11,8 @@ if not glib.found()
     'The tests need GLib (libglib2.0-dev on Debian) and -Dtests=auto or enabled.'])
   subdir_done()
 endif
+
+subdir('lib')
 
 if import('fs').exists('cli/meson.build')
   subdir('cli')

@@ -1,0 +1,181 @@
+/* The encoder's choices of planes and cuts, judged by their effect and not by their bytes. */
+#include "harness.h"
+
+/* What part of the input from `from` to `to` lies in blocks with that many planes. */
+static size_t percent_at_width(const survey *seen, size_t from, size_t to, unsigned width)
+{
+    const size_t size = to - from;
+    REQUIRE(size > 0);
+    size_t matching = 0;
+    size_t start = 0;
+    for (size_t i = 0; i < seen->count; i++) {
+        const size_t end = start + seen->blocks[i].info.decoded_bytes;
+        if (seen->blocks[i].info.plane_count == (int)width && start < to && end > from) {
+            matching += MIN(end, to) - MAX(start, from);
+        }
+        start = end;
+    }
+    return 100 * matching / size;
+}
+
+static size_t size_with(blob input, int level, int planes)
+{
+    SCOPED(blob) stream = compressed(input, &(hf_options){.level = level, .planes = planes});
+    return stream.size;
+}
+
+static blob make_numbers(number_format format, size_t size)
+{
+    blob numbers = {0};
+    append_numbers(&numbers, &(dice){format.width}, format, size);
+    return numbers;
+}
+
+static void test_forced_widths(void)
+{
+    for (unsigned width = 2; width <= HF_PLANES_MAX; width++) {
+        SCOPED(blob) input = make_numbers((number_format){SAMPLE_AUDIO, width, false}, 70001);
+        for (size_t i = 0; i < STRATEGIES; i++) {
+            const hf_options options = {.level = strategy_levels[i], .planes = (int)width};
+            SCOPED(survey) seen = survey_round_trip(input, &options);
+            g_assert_cmpuint(percent_at_width(&seen, 0, input.size, width), ==, 100);
+            g_assert_cmpuint(size_with(input, options.level, options.planes), <,
+                             size_with(input, options.level, HF_PLANES_OFF));
+            for (size_t size = 1; size <= 3 * width; size++) {
+                round_trip_size(slice(input, 0, size), &options);
+            }
+        }
+    }
+}
+
+static void test_planes_off(void)
+{
+    SCOPED(blob) input = make_numbers((number_format){SAMPLE_AUDIO, 2, false}, 70000);
+    for (size_t i = 0; i < STRATEGIES; i++) {
+        const hf_options options = {.level = strategy_levels[i], .planes = HF_PLANES_OFF};
+        SCOPED(survey) seen = survey_round_trip(input, &options);
+        g_assert_cmpuint(percent_at_width(&seen, 0, input.size, 1), ==, 100);
+    }
+}
+
+static void assert_detected(number_format format)
+{
+    SCOPED(blob) numbers = make_numbers(format, 72 * KIB);
+    for (size_t offset = 0; offset < format.width; offset++) {
+        const blob input = slice(numbers, offset, numbers.size);
+        const int level = offset == 1 ? HF_LEVEL_MAX : HF_LEVEL_DEFAULT;
+        SCOPED(survey) seen = survey_round_trip(input, &(hf_options){.level = level});
+        g_assert_cmpuint(percent_at_width(&seen, 0, input.size, format.width), >=, 90);
+        g_assert_cmpuint(size_with(input, level, HF_PLANES_AUTO), <=,
+                         size_with(input, level, (int)format.width) * 101 / 100);
+    }
+}
+
+static void test_detects_width(const void *width)
+{
+    for (int big_endian = 0; big_endian <= 1; big_endian++) {
+        assert_detected((number_format){SAMPLE_WEIGHTS, *(const unsigned *)width, big_endian});
+        assert_detected((number_format){SAMPLE_AUDIO, *(const unsigned *)width, big_endian});
+    }
+}
+
+/* A wave's top byte follows the one before it, and a weight's does not. */
+static void test_delta_where_it_pays(void)
+{
+    for (sample_kind kind = SAMPLE_WEIGHTS; kind <= SAMPLE_AUDIO; kind++) {
+        SCOPED(blob) input = make_numbers((number_format){kind, 2, true}, 64 * KIB);
+        for (size_t i = 0; i < STRATEGIES; i++) {
+            const hf_options options = {.level = strategy_levels[i], .planes = 2};
+            SCOPED(survey) seen = survey_round_trip(input, &options);
+            g_assert_cmpint(seen.blocks[0].plane[0].delta != 0, ==, kind == SAMPLE_AUDIO);
+        }
+    }
+}
+
+static void test_each_part_of_a_mix(void)
+{
+    static const number_format parts[] = {
+        {SAMPLE_TEXT, 1, false},    {SAMPLE_WEIGHTS, 2, false}, {SAMPLE_AUDIO, 3, true},
+        {SAMPLE_TEXT, 1, false},    {SAMPLE_WEIGHTS, 4, true},  {SAMPLE_AUDIO, 2, false},
+        {SAMPLE_WEIGHTS, 8, false},
+    };
+    const size_t part_size = 250007; /* A prime, so that each part starts out of step. */
+    dice rng = {1};
+    SCOPED(blob) input = {0};
+    size_t size_apart = 0;
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        if (parts[i].kind == SAMPLE_TEXT) {
+            append_sample(&input, &rng, SAMPLE_TEXT, part_size);
+        } else {
+            append_numbers(&input, &rng, parts[i], part_size);
+        }
+        size_apart += size_with(slice(input, i * part_size, input.size), 0, (int)parts[i].width);
+    }
+    for (int level = HF_LEVEL_DEFAULT; level <= HF_LEVEL_MAX; level += 3) {
+        SCOPED(survey) seen = survey_round_trip(input, &(hf_options){.level = level});
+        for (size_t i = 0; i < COUNT_OF(parts); i++) {
+            g_assert_cmpuint(
+                percent_at_width(&seen, i * part_size, (i + 1) * part_size, parts[i].width), >=,
+                75);
+        }
+        g_assert_cmpuint(size_with(input, level, HF_PLANES_AUTO), <=, size_apart * 103 / 100);
+    }
+}
+
+static void assert_left_whole(blob input)
+{
+    for (size_t i = 0; i < STRATEGIES; i++) {
+        const int level = strategy_levels[i];
+        SCOPED(survey) seen = survey_round_trip(input, &(hf_options){.level = level});
+        g_assert_cmpuint(percent_at_width(&seen, 0, input.size, 1), ==, 100);
+        g_assert_cmpuint(size_with(input, level, HF_PLANES_AUTO), <=,
+                         size_with(input, level, HF_PLANES_OFF));
+    }
+}
+
+static void test_text_gets_no_planes(void)
+{
+    SCOPED(blob) words = make_sample(2, SAMPLE_TEXT, 400 * KIB);
+    SCOPED(blob) page = read_source_file("man/hfilter.5");
+    SCOPED(blob) source = read_source_file("include/hfilter.h");
+    assert_left_whole(words);
+    assert_left_whole(page);
+    assert_left_whole(source);
+}
+
+static void test_cuts_where_statistics_shift(void)
+{
+    const size_t shift = 100000;
+    dice rng = {3};
+    SCOPED(blob) input = {0};
+    append_sample(&input, &rng, SAMPLE_TEXT, shift);
+    append_sample(&input, &rng, SAMPLE_SKEWED, HF_BLOCK_SIZE_DEFAULT - shift);
+
+    SCOPED(survey) uncut = survey_round_trip(input, &(hf_options){.level = 1});
+    g_assert_cmpuint(uncut.blocks[0].info.decoded_bytes, ==, input.size);
+    for (int level = 3; level <= HF_LEVEL_MAX; level++) {
+        SCOPED(survey) seen = survey_round_trip(input, &(hf_options){.level = level});
+        /* The stretch with the shift may be a block of its own. Only a search cuts steady data. */
+        g_assert_true(seen.count <= 4 || level >= 8);
+        g_assert_cmpuint(seen.blocks[0].info.decoded_bytes, >=, shift - 16 * KIB);
+        g_assert_cmpuint(seen.blocks[0].info.decoded_bytes, <=, shift + 16 * KIB);
+        g_assert_cmpuint(size_with(input, level, 0), <, size_with(input, 1, 0) * 95 / 100);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    static const unsigned widths[] = {2, 3, 4, 8};
+    start_tests(&argc, &argv);
+    g_test_add_func("/choices/forced-widths", test_forced_widths);
+    g_test_add_func("/choices/planes-off", test_planes_off);
+    for (size_t i = 0; i < COUNT_OF(widths); i++) {
+        g_autofree char *path = g_strdup_printf("/choices/detects-width-%u", widths[i]);
+        g_test_add_data_func(path, &widths[i], test_detects_width);
+    }
+    g_test_add_func("/choices/delta-where-it-pays", test_delta_where_it_pays);
+    g_test_add_func("/choices/each-part-of-a-mix", test_each_part_of_a_mix);
+    g_test_add_func("/choices/text-gets-no-planes", test_text_gets_no_planes);
+    g_test_add_func("/choices/cuts-where-statistics-shift", test_cuts_where_statistics_shift);
+    return g_test_run();
+}

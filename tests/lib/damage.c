@@ -1,0 +1,162 @@
+/* Every flipped bit, every cut and every misplaced block is caught before a wrong byte is out. */
+#include "harness.h"
+#include "random_blocks.h"
+
+static const hf_options concatenated = {.flags = HF_CONCATENATED};
+
+/* Returns the status, once exactly the first `released` bytes of the content have come out. */
+static hf_status assert_rejected(blob stream, blob content, size_t released, pacing pace)
+{
+    SCOPED(outcome) result = decode_with_both(stream, &concatenated, pace);
+    g_assert_cmpint(result.status, <, HF_OK);
+    assert_bytes(result.output, slice(content, 0, released));
+    return result.status;
+}
+
+/* The decoded size of the blocks that lie wholly before `offset`. */
+static size_t intact_before(const survey *seen, size_t offset)
+{
+    size_t decoded = 0;
+    for (size_t i = 0; i < seen->count; i++) {
+        const hf_block_info *block = &seen->blocks[i].info;
+        decoded += block->offset + block->coded_bytes <= offset ? block->decoded_bytes : 0;
+    }
+    return decoded;
+}
+
+static void damage_everywhere(blob stream, blob content)
+{
+    require_decodes_to(stream, content, AT_ONCE);
+    SCOPED(survey) seen = inspect(stream, HF_INSPECT_SIZES, AT_ONCE);
+    for (size_t at = 0; at < stream.size; at++) {
+        const size_t intact = intact_before(&seen, at);
+        assert_status(assert_rejected(slice(stream, 0, at), content, intact, AT_ONCE),
+                      HF_TRUNCATED_ERROR);
+        for (unsigned bit = 0; bit < 8; bit++) {
+            const pacing pace = {.in_step = (at + bit) % 4 == 0 ? 50 : 0};
+            stream.data[at] ^= 1U << bit;
+            assert_rejected(stream, content, intact, pace);
+            stream.data[at] ^= 1U << bit;
+        }
+    }
+}
+
+static void test_built_blocks(void)
+{
+    dice rng = {1};
+    for (unsigned turn = 0; turn < 8; turn++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_block(&file, &rng, HF_KIND_STORED + turn % 4, 2 + 6 * turn);
+        add_random_block(&file, &rng, HF_KIND_RUN, 3);
+        end_stream(&file);
+        damage_everywhere(file.stream, file.content);
+    }
+}
+
+/* Lanes this long reach the vector loops. */
+static void test_64_long_lanes(void)
+{
+    plane_plan plane = {.kind = HF_KIND_HUFFMAN, .stride = 35};
+    for (uint8_t symbol = 0; symbol <= HF_CODE_BITS_MAX; symbol++) {
+        plane.lengths[20 * symbol] = (uint8_t)smaller(symbol + 1U, HF_CODE_BITS_MAX);
+    }
+    SCOPED(blob) symbols = roll_symbols(&(dice){2}, plane.lengths, MIX_FITTING, 64 * 35 - 2);
+    plane.symbols = symbols;
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_block(&file, &plane, 1);
+    end_stream(&file);
+    damage_everywhere(file.stream, file.content);
+}
+
+static void test_encoders_blocks(void)
+{
+    for (sample_kind kind = 0; kind < SAMPLE_KINDS; kind++) {
+        SCOPED(blob) input = make_sample(3, kind, kind == SAMPLE_TEXT ? 700 : 200);
+        const hf_options options = {.planes = kind == SAMPLE_SPARSE ? 2 : HF_PLANES_AUTO};
+        SCOPED(blob) stream = compressed(input, &options);
+        damage_everywhere(stream, input);
+    }
+    SCOPED(blob) empty = compressed((blob){0}, NULL);
+    damage_everywhere(empty, (blob){0});
+}
+
+/* Rebuilds the stream with its blocks in that order. The last in the survey is the end marker. */
+static void assert_order_rejected(const builder *file, const survey *seen, const size_t *order,
+                                  size_t count)
+{
+    SCOPED(blob) stream = copy_of(slice(file->stream, 0, HEADER_SIZE));
+    size_t in_place = 0;
+    for (size_t i = 0; i < count; i++) {
+        const hf_block_info *block = &seen->blocks[order[i]].info;
+        const size_t offset = (size_t)block->offset;
+        append(&stream, slice(file->stream, offset, offset + block->coded_bytes));
+        in_place += in_place == i && order[i] == i;
+    }
+    const size_t intact = in_place < seen->count
+                              ? intact_before(seen, (size_t)seen->blocks[in_place].info.offset)
+                              : file->content.size;
+    assert_rejected(stream, file->content, intact, AT_ONCE);
+}
+
+static void misplace_every_block(const builder *file)
+{
+    SCOPED(survey) seen = inspect(file->stream, HF_INSPECT_SIZES, AT_ONCE);
+    size_t order[16] = {0};
+    g_assert_cmpuint(seen.count, <, COUNT_OF(order));
+    for (size_t a = 0; a < seen.count; a++) {
+        for (size_t i = 0; i + 1 < seen.count; i++) {
+            order[i] = i + (i >= a);
+        }
+        assert_order_rejected(file, &seen, order, seen.count - 1);
+
+        for (size_t b = a + 1; b <= seen.count; b++) {
+            /* Block a comes again, before block b. */
+            for (size_t i = 0; i <= seen.count; i++) {
+                order[i] = i == b ? a : i - (i > b);
+            }
+            assert_order_rejected(file, &seen, order, seen.count + 1);
+        }
+        for (size_t b = a + 1; b < seen.count; b++) {
+            for (size_t i = 0; i < seen.count; i++) {
+                order[i] = i == a ? b : i == b ? a : i;
+            }
+            assert_order_rejected(file, &seen, order, seen.count);
+        }
+    }
+}
+
+/* Each block has a twin with the same header and bytes, which only the chain tells apart. */
+static void test_dropped_repeated_and_swapped(void)
+{
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    for (unsigned i = 0; i < 8; i++) {
+        add_random_block(&file, &(dice){4}, HF_KIND_STORED + i / 2, 100);
+    }
+    end_stream(&file);
+    require_decodes_to(file.stream, file.content, AT_ONCE);
+    misplace_every_block(&file);
+}
+
+static void test_block_from_another_stream(void)
+{
+    const pacing in_two = {.flushes = 1, .flush_at = {4}};
+    SCOPED(outcome) ours = run_compressor(text_blob("our block"), NULL, in_two);
+    SCOPED(outcome) theirs = run_compressor(text_blob("her block"), NULL, in_two);
+    SCOPED(blob) spliced = copy_of(slice(ours.output, 0, ours.flushed[0]));
+    append(&spliced, slice(theirs.output, theirs.flushed[0], theirs.output.size));
+    assert_status(assert_rejected(spliced, text_blob("our block"), 4, AT_ONCE), HF_DATA_ERROR);
+}
+
+int main(int argc, char **argv)
+{
+    start_tests(&argc, &argv);
+    g_test_add_func("/damage/built-blocks", test_built_blocks);
+    g_test_add_func("/damage/64-long-lanes", test_64_long_lanes);
+    g_test_add_func("/damage/encoders-blocks", test_encoders_blocks);
+    g_test_add_func("/damage/dropped-repeated-and-swapped", test_dropped_repeated_and_swapped);
+    g_test_add_func("/damage/block-from-another-stream", test_block_from_another_stream);
+    return g_test_run();
+}

@@ -1,0 +1,109 @@
+/* The examples in hfilter(5), read from the page itself. */
+#include "builder.h"
+#include "harness.h"
+#include "reference_decoder.h"
+
+/* The page's literal displays, in order. */
+enum { EMPTY_STREAM, EXAMPLE_STREAM, DESCRIPTION_BITS, CODEWORDS };
+
+/* Every match of the pattern's first group. */
+static GPtrArray *find_all(const char *pattern, const char *text)
+{
+    g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_MULTILINE, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    GPtrArray *found = g_ptr_array_new_with_free_func(g_free);
+    for (g_regex_match(regex, text, 0, &match); g_match_info_matches(match);
+         g_match_info_next(match, NULL)) {
+        g_ptr_array_add(found, g_match_info_fetch(match, 1));
+    }
+    g_assert_cmpuint(found->len, >, 0);
+    return found;
+}
+
+static char *from_page(const char *pattern, unsigned index)
+{
+    SCOPED(blob) page = read_source_file("man/hfilter.5");
+    g_autoptr(GPtrArray) found = find_all(pattern, (const char *)page.data);
+    g_assert_cmpuint(index, <, found->len);
+    return g_strdup(found->pdata[index]);
+}
+
+static GPtrArray *find_in_display(const char *pattern, unsigned display)
+{
+    g_autofree char *text = from_page("(?s)^\\.Bd -literal.*?\n(.*?)^\\.Ed", display);
+    return find_all(pattern, text);
+}
+
+static blob hex_display(unsigned display)
+{
+    g_autoptr(GPtrArray) pairs = find_in_display("(?:^|\\G )([0-9a-f]{2})\\b", display);
+    blob bytes = {0};
+    for (unsigned i = 0; i < pairs->len; i++) {
+        append_byte(&bytes, (unsigned)g_ascii_strtoull(pairs->pdata[i], NULL, 16));
+    }
+    return bytes;
+}
+
+static char *example_text(void)
+{
+    return from_page("^\\.Dq Li (.*)\nbecome:", 0);
+}
+
+static void assert_example(blob input, unsigned display)
+{
+    SCOPED(blob) shown = hex_display(display);
+    SCOPED(blob) written = round_trip(input, NULL);
+    g_assert_cmpmem(written.data, written.size, shown.data, shown.size);
+}
+
+static void test_empty_stream(void)
+{
+    assert_example((blob){0}, EMPTY_STREAM);
+}
+
+static void test_example_stream(void)
+{
+    g_autofree char *text = example_text();
+    assert_example(text_blob(text), EXAMPLE_STREAM);
+}
+
+/* The description's bits and the table of codewords are enough to rebuild the hex. */
+static void test_example_bits(void)
+{
+    g_autoptr(GPtrArray) fields = find_in_display("(?:^ *|\\G )([01]+)\\b", DESCRIPTION_BITS);
+    g_ptr_array_add(fields, NULL);
+    g_autofree char *description = g_strjoinv(" ", (char **)fields->pdata);
+
+    g_autofree char *text = example_text();
+    g_autoptr(GString) payload = g_string_new("");
+    for (const char *symbol = text; *symbol != '\0'; symbol++) {
+        g_autofree char *pattern =
+            g_strdup_printf("\\b%s +([01]+)", *symbol == ' ' ? "space" : (char[]){*symbol, '\0'});
+        g_autoptr(GPtrArray) codeword = find_in_display(pattern, CODEWORDS);
+        g_string_append(payload, codeword->pdata[0]);
+    }
+
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_spelt_block(&file, HF_KIND_HUFFMAN, description, payload->str, text_blob(text));
+    end_stream(&file);
+    SCOPED(blob) shown = hex_display(EXAMPLE_STREAM);
+    g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
+}
+
+static void test_crc_check_value(void)
+{
+    g_autofree char *shown = from_page("^\\.Dq 123456789\nit is\n\\.Li 0x(\\w+)", 0);
+    g_assert_cmphex(reference_crc32c(0, (const uint8_t *)"123456789", 9), ==,
+                    g_ascii_strtoull(shown, NULL, 16));
+}
+
+int main(int argc, char **argv)
+{
+    start_tests(&argc, &argv);
+    g_test_add_func("/format-page/empty-stream", test_empty_stream);
+    g_test_add_func("/format-page/example-stream", test_example_stream);
+    g_test_add_func("/format-page/example-bits", test_example_bits);
+    g_test_add_func("/format-page/crc-check-value", test_crc_check_value);
+    return g_test_run();
+}

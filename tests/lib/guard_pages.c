@@ -1,0 +1,141 @@
+/*
+ * The caller's buffers, and the library's own, lie against pages that fault. Buffers are of exactly
+ * the size that is needed, so any slack that the library takes is a crash.
+ */
+#include <sys/resource.h>
+
+#include "harness.h"
+#include "ledger.h"
+#include "random_blocks.h"
+
+static const fence_side sides[] = {FENCE_BEFORE, FENCE_AFTER};
+
+static void test_fence_faults(const void *data)
+{
+    const fence_side side = *(const fence_side *)data;
+    if (!g_test_subprocess()) {
+        g_test_trap_subprocess(NULL, 0, 0);
+        g_test_trap_assert_failed();
+        g_test_trap_assert_stderr("*inside*");
+        g_test_trap_assert_stderr_unmatched("*outside*");
+        return;
+    }
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    SCOPED(yard) space = make_yard(100, side);
+    volatile uint8_t *bytes = place(space, 100);
+    bytes[0] = bytes[99];
+    g_printerr("inside\n");
+    bytes[0] = bytes[side == FENCE_BEFORE ? -1 : 100];
+    g_printerr("outside\n");
+}
+
+static void compress_fenced(blob input, hf_options options, fence_side side)
+{
+    SCOPED(blob) expected = compressed(input, &options);
+    SCOPED(ledger) books = {.fence = side};
+    options.allocator = allocator_of(&books);
+
+    /* Room for the blocks' bound and no more is the tightest in which they are written directly. */
+    const size_t bound = hf_compress_bound(input.size, &options);
+    const size_t rooms[] = {bound - END_SIZE, expected.size};
+    for (size_t i = 0; i < COUNT_OF(rooms); i++) {
+        const pacing pace = {.out_step = rooms[i], .fence = side};
+        SCOPED(outcome) result = run_compressor(input, &options, pace);
+        assert_bytes(result.output, expected);
+    }
+    SCOPED(outcome)
+    result = run_decompressor(expected, &options, (pacing){.out_step = input.size, .fence = side});
+    assert_bytes(result.output, input);
+}
+
+static void test_compress(const void *side)
+{
+    dice rng = {1};
+    for (size_t turn = 0; turn < 9 * SAMPLE_KINDS; turn++) {
+        SCOPED(blob) input = make_sample(turn, turn % SAMPLE_KINDS, roll_size(&rng, 1, 100 * KIB));
+        hf_options options = {.level = strategy_levels[turn / SAMPLE_KINDS % STRATEGIES]};
+        options.planes = roll(&rng, 0, 1) ? (int)roll(&rng, 1, HF_PLANES_MAX) : HF_PLANES_AUTO;
+        compress_fenced(input, options, *(const fence_side *)side);
+    }
+}
+
+/* A payload that only just pays ends closest to the end of the room. */
+static void test_compress_barely(const void *side)
+{
+    for (size_t skew = 150; skew < 450; skew += 10) {
+        SCOPED(blob) input = make_sample(skew, SAMPLE_NOISE, 4000 + skew);
+        memset(input.data, 0, skew);
+        shuffle(&(dice){skew}, input.data, input.size);
+        compress_fenced(input, (hf_options){.level = skew % 20 ? 1 : 9}, *(const fence_side *)side);
+    }
+}
+
+static hf_status decode_fenced(blob stream, size_t room, int threads, fence_side side)
+{
+    SCOPED(ledger) books = {.fence = side};
+    const hf_options options = {.threads = threads, .allocator = allocator_of(&books)};
+    const pacing pace = {.out_step = room, .fence = side};
+    SCOPED(outcome) result = decode_with_both(stream, &options, pace);
+    return result.status;
+}
+
+static builder one_block(dice *rng, size_t turn)
+{
+    builder file = {0};
+    begin_stream(&file);
+    add_random_block(&file, rng, turn % 2 ? HF_KIND_HUFFMAN : HF_KIND_PLANES,
+                     roll_size(rng, 2, 20000));
+    end_stream(&file);
+    return file;
+}
+
+/* The input stops at every distance from the block's end, as the decoder looks a little past it. */
+static void test_decompress(const void *side)
+{
+    dice rng = {2};
+    for (size_t turn = 0; turn < 14 * (END_SIZE + 1); turn++) {
+        SCOPED(builder) file = one_block(&rng, turn / (END_SIZE + 1));
+        const size_t missing = turn % (END_SIZE + 1);
+        const blob stream = slice(file.stream, 0, file.stream.size - missing);
+        const size_t room = file.content.size - (turn % 5 == 0);
+        assert_status(decode_fenced(stream, room, 1 + (turn % 3 == 0), *(const fence_side *)side),
+                      missing == 0 ? HF_STREAM_END : HF_TRUNCATED_ERROR);
+    }
+}
+
+/* One bits are the longest codewords, which send every lane far beyond the payload. */
+static void test_decompress_damaged(const void *side)
+{
+    dice rng = {3};
+    size_t rejected = 0;
+    for (size_t turn = 0; turn < 200; turn++) {
+        SCOPED(builder) file = one_block(&rng, turn);
+        const size_t body_end = file.stream.size - END_SIZE - CHECKSUM_SIZE;
+        const size_t from = roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1);
+        memset(file.stream.data + from, 0xFF, body_end - 1 - from);
+        const blob stream = slice(file.stream, 0, file.stream.size - 1);
+        rejected +=
+            decode_fenced(stream, file.content.size, 1, *(const fence_side *)side) == HF_DATA_ERROR;
+    }
+    g_assert_cmpuint(rejected, >, 180);
+}
+
+static void add_for_each_side(const char *name, GTestDataFunc test)
+{
+    for (size_t i = 0; i < COUNT_OF(sides); i++) {
+        g_autofree char *path = g_strdup_printf(
+            "/guard-pages/%s/%s", sides[i] == FENCE_BEFORE ? "before" : "after", name);
+        g_test_add_data_func(path, &sides[i], test);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    start_tests(&argc, &argv);
+    add_for_each_side("fence-faults", test_fence_faults);
+    add_for_each_side("compress", test_compress);
+    add_for_each_side("compress-barely", test_compress_barely);
+    add_for_each_side("decompress", test_decompress);
+    add_for_each_side("decompress-damaged", test_decompress_damaged);
+    return g_test_run();
+}

@@ -1,0 +1,156 @@
+/* hf_inspect_init() reports what the builder put in. */
+#include "harness.h"
+#include "random_blocks.h"
+
+static void assert_plane_matches(const hf_plane_info *seen, const plane_plan *plan)
+{
+    hf_plane_info expected = {.payload_bits = plan->kind == HF_KIND_STORED ? 8 * seen->bytes : 0};
+    tally(expected.counts, plan->symbols);
+    if (plan->kind == HF_KIND_HUFFMAN) {
+        expected.lanes = (int)((plan->symbols.size + plan->stride - 1) / plan->stride);
+        memcpy(expected.code.length, plan->lengths, 256);
+        assign_codewords(expected.code.word, plan->lengths);
+        for (size_t symbol = 0; symbol < 256; symbol++) {
+            expected.payload_bits += (uint64_t)expected.counts[symbol] * plan->lengths[symbol];
+        }
+    }
+    g_assert_cmpint(seen->kind, ==, plan->kind);
+    g_assert_cmpint(seen->delta != 0, ==, plan->delta);
+    g_assert_cmpuint(seen->bytes, ==, plan->symbols.size);
+    g_assert_cmpuint(seen->payload_bits, ==, expected.payload_bits);
+    g_assert_cmpint(seen->lanes, ==, expected.lanes);
+    g_assert_cmpmem(seen->counts, sizeof seen->counts, expected.counts, sizeof expected.counts);
+    g_assert_cmpmem(&seen->code, sizeof seen->code, &expected.code, sizeof expected.code);
+}
+
+/* Each block follows another, whose planes must leave no trace. */
+static void test_planes_and_codes(void)
+{
+    dice rng = {1};
+    for (unsigned turn = 0; turn < 3 * HF_PLANES_MAX; turn++) {
+        const unsigned width = 1 + turn / 3;
+        plane_plan planes[HF_PLANES_MAX];
+        for (unsigned i = 0; i < width; i++) {
+            planes[i] = roll_plane(&rng, HF_KIND_STORED + (turn + i) % 3, 700 + (i == 0));
+            planes[i].delta = width > 1 && roll(&rng, 0, 1);
+        }
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_block(&file, &rng, HF_KIND_PLANES, 100);
+        add_block(&file, planes, width);
+        end_stream(&file);
+
+        SCOPED(survey) seen = inspect(file.stream, HF_INSPECT_CODES, AT_ONCE);
+        assert_status(seen.status, HF_STREAM_END);
+        g_assert_cmpint(seen.blocks[1].info.plane_count, ==, width);
+        for (unsigned i = 0; i < width; i++) {
+            assert_plane_matches(&seen.blocks[1].plane[i], &planes[i]);
+            free_blob(&planes[i].symbols);
+        }
+    }
+}
+
+static void test_places_and_sizes(void)
+{
+    dice rng = {2};
+    SCOPED(builder) file = {0};
+    hf_block_info expected[2 * HF_KIND_END];
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        const hf_kind kind = HF_KIND_STORED + i % HF_KIND_END;
+        if (kind == HF_KIND_STORED) {
+            begin_stream(&file);
+        }
+        expected[i] = (hf_block_info){.kind = kind, .offset = file.stream.size};
+        if (kind == HF_KIND_END) {
+            end_stream(&file);
+        } else {
+            expected[i].decoded_bytes = 100 + i;
+            add_random_block(&file, &rng, kind, 100 + i);
+        }
+        expected[i].coded_bytes = file.stream.size - (size_t)expected[i].offset;
+        extend(&file.stream, kind == HF_KIND_END ? 3 : 0);
+    }
+
+    for (unsigned turn = 0; turn < 4; turn++) {
+        const hf_inspect_depth depth = turn % 2 ? HF_INSPECT_CODES : HF_INSPECT_SIZES;
+        SCOPED(survey) seen = inspect(file.stream, depth, turn < 2 ? AT_ONCE : BYTE_BY_BYTE);
+        assert_status(seen.status, HF_STREAM_END);
+        g_assert_cmpuint(seen.count, ==, COUNT_OF(expected));
+        for (size_t i = 0; i < COUNT_OF(expected); i++) {
+            const hf_block_info *info = &seen.blocks[i].info;
+            g_assert_cmpint(info->kind, ==, expected[i].kind);
+            g_assert_cmpuint(info->offset, ==, expected[i].offset);
+            g_assert_cmpuint(info->coded_bytes, ==, expected[i].coded_bytes);
+            g_assert_cmpuint(info->decoded_bytes, ==, expected[i].decoded_bytes);
+            g_assert_cmpint(info->plane_count > 0, ==,
+                            depth == HF_INSPECT_CODES && info->kind != HF_KIND_END);
+        }
+    }
+}
+
+static void assert_survey(blob file, hf_inspect_depth depth, hf_status status, size_t visits)
+{
+    SCOPED(survey) seen = inspect(file, depth, AT_ONCE);
+    assert_status(seen.status, status);
+    g_assert_cmpuint(seen.count, ==, visits);
+}
+
+static void test_what_each_depth_checks(void)
+{
+    SCOPED(blob) file = compressed(text_blob("stored"), NULL);
+    assert_survey(slice(file, 0, file.size - 1), HF_INSPECT_SIZES, HF_TRUNCATED_ERROR, 1);
+
+    file.data[HEADER_SIZE + PREFIX_SIZE] ^= 1;
+    assert_survey(file, HF_INSPECT_SIZES, HF_STREAM_END, 2);
+    assert_survey(file, HF_INSPECT_CODES, HF_DATA_ERROR, 0);
+
+    file.data[file.size - CHECKSUM_SIZE - 1] ^= 1;
+    assert_survey(file, HF_INSPECT_SIZES, HF_DATA_ERROR, 1);
+}
+
+static void count_visit(void *opaque, const hf_block_info *block)
+{
+    (void)block;
+    ++*(unsigned *)opaque;
+}
+
+static void test_needs_no_room(void)
+{
+    SCOPED(blob) file = compressed(text_blob("stored"), NULL);
+    unsigned visits = 0;
+    hf_stream stream = HF_STREAM_INIT;
+    const hf_options options = {.threads = 2};
+    assert_status(hf_inspect_init(&stream, &options, HF_INSPECT_CODES, count_visit, &visits),
+                  HF_OK);
+    for (unsigned turn = 1; turn <= 2; turn++) {
+        aim(&stream, file, (blob){0});
+        assert_status(hf_decompress(&stream, HF_FINISH), HF_STREAM_END);
+        g_assert_cmpuint(visits, ==, 2 * turn);
+        assert_status(hf_reset(&stream), HF_OK);
+    }
+    hf_end(&stream);
+}
+
+static void test_refusals(void)
+{
+    hf_stream stream = HF_STREAM_INIT;
+    assert_status(hf_inspect_init(&stream, NULL, HF_INSPECT_SIZES, NULL, NULL), HF_USAGE_ERROR);
+    assert_status(hf_inspect_init(&stream, NULL, (hf_inspect_depth)2, count_visit, NULL),
+                  HF_USAGE_ERROR);
+    g_assert_nonnull(stream.msg);
+    const hf_options bad = {.threads = -1};
+    assert_status(hf_inspect_init(&stream, &bad, HF_INSPECT_SIZES, count_visit, NULL),
+                  HF_OPTIONS_ERROR);
+    g_assert_null(stream.state);
+}
+
+int main(int argc, char **argv)
+{
+    start_tests(&argc, &argv);
+    g_test_add_func("/inspect/planes-and-codes", test_planes_and_codes);
+    g_test_add_func("/inspect/places-and-sizes", test_places_and_sizes);
+    g_test_add_func("/inspect/what-each-depth-checks", test_what_each_depth_checks);
+    g_test_add_func("/inspect/needs-no-room", test_needs_no_room);
+    g_test_add_func("/inspect/refusals", test_refusals);
+    return g_test_run();
+}

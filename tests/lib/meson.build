@@ -1,0 +1,81 @@
+source_dir_flag = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())
+harness = declare_dependency(
+  link_with: static_library(
+    'harness',
+    'harness.c',
+    support_sources,
+    thread_watch_source,
+    c_args: source_dir_flag,
+    include_directories: support_include,
+    dependencies: [glib, hfilter_internal_dep],
+  ),
+  compile_args: source_dir_flag,
+  include_directories: support_include,
+  dependencies: [glib, hfilter_internal_dep],
+)
+watch_threads = ['-Wl,--wrap=pthread_create', '-Wl,--wrap=pthread_attr_init']
+
+# These go through the public interface, once for each level of kernels.
+suite_of = {
+  'bad_headers': 'lib',
+  'choices': 'lib',
+  'codes': 'lib',
+  'damage': 'lib',
+  'format_page': 'lib',
+  'golden': 'lib',
+  'guard_pages': 'lib',
+  'inspect': 'lib',
+  'legal_streams': 'lib',
+  'misuse': 'lib',
+  'properties': 'lib',
+  'round_trips': 'lib',
+  'shortages': 'threads',
+  'streaming': 'lib',
+  'threads': 'threads',
+}
+foreach topic, suite : suite_of
+  program = executable(
+    topic,
+    topic + '.c',
+    dependencies: harness,
+    link_args: suite == 'threads' ? watch_threads : [],
+  )
+  foreach level : ['portable', 'crc', 'avx2', 'avx512']
+    test(
+      topic + '-' + level,
+      program,
+      env: {'HFILTER_CPU': level},
+      protocol: 'tap',
+      suite: suite,
+      timeout: 300,
+    )
+  endforeach
+endforeach
+
+test(
+  'kernels',
+  executable(
+    'kernels',
+    'kernels.c',
+    'kernel_bytes.c',
+    'kernel_codewords.c',
+    dependencies: [harness, cc.find_library('m', required: false)],
+  ),
+  protocol: 'tap',
+  suite: 'lib',
+  timeout: 300,
+)
+test(
+  'first_use',
+  executable('first_use', 'first_use.c', dependencies: harness),
+  protocol: 'tap',
+  suite: 'threads',
+)
+test('pacer', executable('pacer', 'pacer.c', dependencies: harness), protocol: 'tap', suite: 'lib')
+test(
+  'symbols',
+  find_program('symbols'),
+  args: libhfilter.get_static_lib(),
+  protocol: 'tap',
+  suite: 'lib',
+)
