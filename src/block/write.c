@@ -42,6 +42,16 @@ static lane_coding measure_lanes(const plane_header *plane, const uint8_t *symbo
     return (lane_coding){least, bit_width(most - least)};
 }
 
+/* Then lanes are all of one size and cost nothing, and a longer stride only widens a field. */
+static bool has_one_length(const prefix_code *code)
+{
+    unsigned lengths = 0;
+    for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
+        lengths += code->count[length] > 0;
+    }
+    return lengths == 1;
+}
+
 /* Chooses the plane's kind. Returns the bits of its description if that is Huffman, else 0. */
 static size_t plan_plane(plane_header *plane, const uint32_t counts[SYMBOLS],
                          const uint8_t *symbols, const block_writer *writer)
@@ -62,7 +72,8 @@ static size_t plan_plane(plane_header *plane, const uint32_t counts[SYMBOLS],
     const uint32_t payload_bits = hf_build_prefix_code(
         &plane->code, counts, writer->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, writer->kernels);
     plane->map.symbols = plane->bytes;
-    plane->map.stride = choose_stride(plane->bytes, writer->thorough);
+    plane->map.stride =
+        choose_stride(plane->bytes, writer->thorough && !has_one_length(&plane->code));
     plane->map.lanes = (unsigned)divide_up(plane->bytes, plane->map.stride);
     plane->map.entry[plane->map.lanes] = payload_bits;
     plane->lanes = writer->thorough && plane->map.lanes > 1 ? measure_lanes(plane, symbols)

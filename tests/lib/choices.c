@@ -163,6 +163,30 @@ static void test_cuts_where_statistics_shift(void)
     }
 }
 
+static void test_best_level_is_never_larger(void)
+{
+    dice rng = {4};
+    for (size_t turn = 0; turn < 40 * SAMPLE_KINDS; turn++) {
+        SCOPED(blob) input = make_sample(turn, turn % SAMPLE_KINDS, roll_size(&rng, 1, 300 * KIB));
+        const int planes = turn % 4 == 0 ? (int)roll(&rng, 1, HF_PLANES_MAX) : HF_PLANES_AUTO;
+        g_assert_cmpuint(size_with(input, HF_LEVEL_MAX, planes), <=,
+                         size_with(input, HF_LEVEL_DEFAULT, planes));
+    }
+}
+
+/* With codewords of one length there is nothing to gain, so a wider field would show. */
+static void test_best_level_with_one_code_length(void)
+{
+    SCOPED(blob) input = make_sample(5, SAMPLE_NOISE, 200 * KIB);
+    for (size_t i = 0; i < input.size; i++) {
+        input.data[i] %= 4;
+    }
+    for (size_t size = 1000; size < input.size; size += size / 8) {
+        g_assert_cmpuint(size_with(slice(input, 0, size), HF_LEVEL_MAX, HF_PLANES_AUTO), <=,
+                         size_with(slice(input, 0, size), HF_LEVEL_DEFAULT, HF_PLANES_AUTO));
+    }
+}
+
 int main(int argc, char **argv)
 {
     static const unsigned widths[] = {2, 3, 4, 8};
@@ -177,5 +201,8 @@ int main(int argc, char **argv)
     g_test_add_func("/choices/each-part-of-a-mix", test_each_part_of_a_mix);
     g_test_add_func("/choices/text-gets-no-planes", test_text_gets_no_planes);
     g_test_add_func("/choices/cuts-where-statistics-shift", test_cuts_where_statistics_shift);
+    g_test_add_func("/choices/best-level-is-never-larger", test_best_level_is_never_larger);
+    g_test_add_func("/choices/best-level-with-one-code-length",
+                    test_best_level_with_one_code_length);
     return g_test_run();
 }
