@@ -83,8 +83,8 @@ static builder one_block(dice *rng, size_t turn)
 {
     builder file = {0};
     begin_stream(&file);
-    add_random_block(&file, rng, turn % 2 ? HF_KIND_HUFFMAN : HF_KIND_PLANES,
-                     roll_size(rng, 2, 20000));
+    const size_t size = roll(rng, 0, 9) == 0 ? roll(rng, 40000, 80000) : roll_size(rng, 2, 10000);
+    add_random_block(&file, rng, turn % 2 ? HF_KIND_HUFFMAN : HF_KIND_PLANES, size);
     end_stream(&file);
     return file;
 }

@@ -2,7 +2,7 @@
 #include "kernel_checks.h"
 #include "random_blocks.h"
 
-enum { CASES = 400, MOST_SYMBOLS = 40000, MOST_PAYLOAD = 2 * MOST_SYMBOLS };
+enum { CASES = 300, MOST_SYMBOLS = 80000, MOST_PAYLOAD = 2 * MOST_SYMBOLS };
 
 /* Symbols and their payload, which is packed here a bit at a time. */
 typedef struct lane_case {
@@ -22,7 +22,10 @@ static lane_map roll_lanes(dice *rng, size_t stride_unit)
 {
     const unsigned lanes = roll(rng, 0, 2) ? (unsigned)roll_size(rng, 1, MAX_LANES) : MAX_LANES;
     const size_t unit = lanes > 1 ? stride_unit : 1;
-    const size_t stride = unit * roll_size(rng, 1, MOST_SYMBOLS / lanes / unit);
+    /* Some kernels have other loops for long payloads. */
+    const size_t most = MOST_SYMBOLS / lanes / unit;
+    const size_t stride =
+        unit * (roll(rng, 0, 9) == 0 ? roll(rng, most / 2, most) : roll_size(rng, 1, most / 4));
     const size_t last = lanes > 1 && roll(rng, 0, 3) ? roll(rng, 1, stride) : stride;
     return (lane_map){.symbols = (lanes - 1) * stride + last, .stride = stride, .lanes = lanes};
 }

@@ -79,7 +79,8 @@ static void test_memory_on_one_thread(void)
 
 static void test_memory_with_threads(void)
 {
-    const hf_options options = {.threads = 3};
+    /* Only blocks with planes make the decoder's threads need memory of their own. */
+    const hf_options options = {.planes = 2, .threads = 3, .block_size = 64 * KIB};
     both_ways(refuse_each_allocation, 5 * MIB / 4, options, (pacing){.out_step = 2 * MIB});
     both_ways(refuse_each_allocation, 7 * MIB / 4, options,
               (pacing){.in_step = 600 * KIB, .out_step = MIB});

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
 #include "blob.h"
@@ -19,11 +20,14 @@ typedef struct errand {
 } errand;
 
 static thread_watch watch;
+/* A sanitizer's own calls are wrapped too, and it makes them on each new thread. */
+static _Thread_local bool is_watcher;
 static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
 
 thread_watch *watch_threads(void)
 {
     watch = (thread_watch){0};
+    is_watcher = true;
     return &watch;
 }
 
@@ -54,7 +58,7 @@ static void *run_errand(void *opaque)
 
 int __wrap_pthread_attr_init(pthread_attr_t *attributes)
 {
-    if (watch.refuse_attributes > 0 && ++watch.attribute_requests == watch.refuse_attributes) {
+    if (is_watcher && ++watch.attribute_requests == watch.refuse_attributes) {
         watch.refusals++;
         return ENOMEM;
     }

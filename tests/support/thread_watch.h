@@ -3,7 +3,6 @@
 #define TESTS_THREAD_WATCH_H
 
 #include <stdatomic.h>
-#include <stdbool.h>
 
 typedef struct thread_watch {
     /* The test may set these. Each counts from 1, so 0 refuses none. */
