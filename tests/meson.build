@@ -3,6 +3,10 @@ if get_option('bench')
 endif
 
 subdir('support')
+subdir('cross')
+if get_option('fuzz')
+  subdir('fuzz')
+endif
 
 glib = dependency('glib-2.0', required: get_option('tests'), include_type: 'system')
 if not glib.found()

@@ -1,0 +1,71 @@
+/*
+ * Does a fixed piece of work without GLib, so that machines can be compared by its output.
+ *
+ *   probe kernels     names the kernels that were chosen
+ *   probe decode      decodes standard input
+ *   probe compress    writes the streams of seeded inputs, having checked that they decode
+ */
+#include <stdio.h>
+#include <string.h>
+
+#include "drive.h"
+#include "samples.h"
+
+static void emit(blob bytes)
+{
+    REQUIRE(bytes.size == 0 || fwrite(bytes.data, bytes.size, 1, stdout) == 1);
+}
+
+static void decode_input(void)
+{
+    SCOPED(blob) file = {0};
+    for (int byte; (byte = getchar()) != EOF;) {
+        append_byte(&file, (unsigned)byte);
+    }
+    const hf_options options = {.flags = HF_CONCATENATED};
+    SCOPED(outcome) result = run_decompressor(file, &options, (pacing){.fence = FENCE_AFTER});
+    REQUIRE(result.status == HF_STREAM_END);
+    emit(result.output);
+}
+
+static void compress_each_way(blob input, int threads)
+{
+    static const int levels[] = {1, 6, 9};
+    static const int planes[] = {HF_PLANES_AUTO, HF_PLANES_OFF, 3};
+    for (size_t i = 0; i < COUNT_OF(levels) * COUNT_OF(planes); i++) {
+        const hf_options options = {.level = levels[i / COUNT_OF(planes)],
+                                    .planes = planes[i % COUNT_OF(planes)],
+                                    .threads = threads};
+        SCOPED(blob) stream = compressed(input, &options);
+        SCOPED(outcome) result = run_decompressor(stream, &options, AT_ONCE);
+        REQUIRE(result.status == HF_STREAM_END && same_bytes(result.output, input));
+        emit(stream);
+    }
+}
+
+static void compress_samples(void)
+{
+    static const size_t sizes[] = {0, 1, 333, 5000, 70001};
+    for (size_t i = 0; i < COUNT_OF(sizes) * SAMPLE_KINDS; i++) {
+        SCOPED(blob) input = make_sample(i, i % SAMPLE_KINDS, sizes[i / SAMPLE_KINDS]);
+        compress_each_way(input, 1);
+    }
+    /* Threads start only past 1 MiB. */
+    SCOPED(blob) large = make_sample(1, SAMPLE_MIXED, 3 * MIB / 2);
+    compress_each_way(large, 1);
+    compress_each_way(large, 3);
+}
+
+int main(int argc, char **argv)
+{
+    REQUIRE(argc == 2);
+    if (strcmp(argv[1], "kernels") == 0) {
+        puts(hf_kernels_name());
+    } else if (strcmp(argv[1], "decode") == 0) {
+        decode_input();
+    } else {
+        REQUIRE(strcmp(argv[1], "compress") == 0);
+        compress_samples();
+    }
+    return fclose(stdout) != 0;
+}

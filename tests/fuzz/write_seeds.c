@@ -1,0 +1,55 @@
+/*
+ * Usage: write_seeds STREAM_FOLDER PLAIN_FOLDER
+ * A fuzzer would take very long to find a complete code and lanes that meet by itself.
+ */
+#include <stdio.h>
+
+#include "drive.h"
+#include "random_blocks.h"
+#include "samples.h"
+
+static void save(const char *folder, const char *name, unsigned number, blob bytes)
+{
+    char path[4096];
+    REQUIRE(snprintf(path, sizeof path, "%s/%s-%u", folder, name, number) < (int)sizeof path);
+    FILE *file = fopen(path, "wb");
+    REQUIRE(file != NULL);
+    REQUIRE(fwrite(bytes.data, 1, bytes.size, file) == bytes.size);
+    REQUIRE(fclose(file) == 0);
+}
+
+int main(int argc, char **argv)
+{
+    REQUIRE(argc == 3);
+    dice rng = {1};
+    for (unsigned i = 0; i < 100; i++) {
+        SCOPED(builder) file = {0};
+        if (i % 2 == 0) {
+            add_random_stream(&file, &rng, 2000);
+        } else {
+            /* Even in 64 lanes, this is enough for the vector loops. */
+            begin_stream(&file);
+            add_random_block(&file, &rng, i % 8 == 1 ? HF_KIND_PLANES : HF_KIND_HUFFMAN,
+                             roll(&rng, 2200, 9000));
+            end_stream(&file);
+        }
+        save(argv[1], "built", i, file.stream);
+    }
+    /* Long payloads of short codewords have loops of their own. */
+    for (unsigned i = 0; i < 12; i++) {
+        SCOPED(builder) file = {0};
+        plane_plan plane = roll_plane(&rng, HF_KIND_HUFFMAN, 33000 + 500 * i);
+        begin_stream(&file);
+        add_block(&file, &plane, 1);
+        end_stream(&file);
+        free_blob(&plane.symbols);
+        save(argv[1], "long", i, file.stream);
+    }
+    for (unsigned i = 0; i < 6 * SAMPLE_KINDS; i++) {
+        SCOPED(blob) plain = make_sample(i, i % SAMPLE_KINDS, 500 << i / SAMPLE_KINDS);
+        SCOPED(blob) stream = compressed(plain, NULL);
+        save(argv[1], "encoded", i, stream);
+        save(argv[2], "sample", i, plain);
+    }
+    return 0;
+}
