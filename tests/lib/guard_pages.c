@@ -103,7 +103,10 @@ static void test_decompress(const void *side)
     }
 }
 
-/* One bits are the longest codewords, which send every lane far beyond the payload. */
+/*
+ * One bits are the longest codewords, which send lanes to the payload's end and beyond. The input
+ * stops just before, at and just after the furthest that they may then read.
+ */
 static void test_decompress_damaged(const void *side)
 {
     dice rng = {3};
@@ -113,7 +116,7 @@ static void test_decompress_damaged(const void *side)
         const size_t body_end = file.stream.size - END_SIZE - CHECKSUM_SIZE;
         const size_t from = roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1);
         memset(file.stream.data + from, 0xFF, body_end - 1 - from);
-        const blob stream = slice(file.stream, 0, file.stream.size - 1);
+        const blob stream = slice(file.stream, 0, file.stream.size - turn / 2 % 4);
         rejected +=
             decode_fenced(stream, file.content.size, 1, *(const fence_side *)side) == HF_DATA_ERROR;
     }
