@@ -8,16 +8,19 @@ if get_option('fuzz')
   subdir('fuzz')
 endif
 
-glib = dependency('glib-2.0', required: get_option('tests'), include_type: 'system')
+needs_glib = 'The tests need GLib (libglib2.0-dev on Debian), and -Dtests=auto or enabled.'
+glib = dependency('', required: false)
+if not get_option('tests').disabled()
+  glib = dependency('glib-2.0', required: false, include_type: 'system')
+endif
 if not glib.found()
+  if get_option('tests').enabled()
+    error(needs_glib)
+  endif
   # With no test at all, `meson test` would report success.
-  test('needs-glib', find_program('sh'), args: ['-c', 'echo "$0" >&2; exit 1',
-    'The tests need GLib (libglib2.0-dev on Debian) and -Dtests=auto or enabled.'])
+  test('needs-glib', find_program('sh'), args: ['-c', 'echo "$0" >&2; exit 1', needs_glib])
   subdir_done()
 endif
 
 subdir('lib')
-
-if import('fs').exists('cli/meson.build')
-  subdir('cli')
-endif
+subdir('cli')

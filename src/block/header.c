@@ -76,7 +76,7 @@ static const char *read_lanes(bit_reader *reader, lane_map *map, size_t symbols)
         return "bit length out of range";
     }
     const size_t stride = get_bits(reader, bit_width(symbols));
-    if (stride > symbols || stride * MAX_LANES < symbols || stride == 0) {
+    if (stride > symbols || stride * MAX_LANES < symbols) {
         return "stride out of range";
     }
     const unsigned lanes = (unsigned)divide_up(symbols, stride);

@@ -31,7 +31,7 @@ typedef struct code_tables {
 } code_tables;
 
 typedef struct vector_cursor {
-    __m512i position; /* In every word: the bits written so far, at least modulo 8. */
+    __m512i position; /* In every word: the bits written so far. */
     __m512i tails;    /* The last word's low byte: the last eight bits written. */
 } vector_cursor;
 
