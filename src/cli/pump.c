@@ -9,9 +9,9 @@
 #include <string.h>
 
 enum {
-    BUFFER_BYTES = 1 << 20,
-    BUFFER_ALIGNMENT = 64, /* A cache line, and the widest vector. */
-    PIPE_BYTES = 1 << 20   /* The most that Linux grants an ordinary user by default. */
+    BUFFER_BYTES = 1 << 19, /* Input and output together stay in a second-level cache. */
+    BUFFER_ALIGNMENT = 64,  /* A cache line, and the widest vector. */
+    PIPE_BYTES = 1 << 20    /* The most that Linux grants an ordinary user by default. */
 };
 
 typedef struct pump {

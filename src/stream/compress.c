@@ -9,7 +9,13 @@
 #include "stream/pool.h"
 
 /* With threads, small chunks are batched up to this, as a handover has its own cost. */
-enum { THREAD_JOB_BYTES = 256 * 1024, SLOTS_PER_THREAD = 3 };
+enum { THREAD_JOB_BYTES = 256 * 1024 };
+
+/* The search's jobs vary most in length, and a longer ring rides that out. */
+static unsigned slots_per_thread(cut_strategy strategy)
+{
+    return strategy == CUT_BY_SEARCH ? 4 : 2;
+}
 
 typedef enum compress_phase { WRITE_HEADER, WRITE_BLOCKS, FINISHED } compress_phase;
 
@@ -224,7 +230,7 @@ hf_status hf_compress_init(hf_stream *stream, const hf_options *options)
         (encode_settings){self->base.kernels, strategy_of_level(chosen->level), chosen->planes};
     self->job_bytes =
         chosen->block_size * (threaded ? divide_up(THREAD_JOB_BYTES, chosen->block_size) : 1);
-    self->slots = threaded ? SLOTS_PER_THREAD * chosen->threads : 1;
+    self->slots = threaded ? slots_per_thread(self->encoding.strategy) * chosen->threads : 1;
 
     const hf_allocator *allocator = &chosen->allocator;
     self->pool = hf_pool_create(chosen->threads, self->slots, run_job, self, allocator);

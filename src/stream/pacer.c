@@ -3,11 +3,11 @@
 #include <time.h>
 
 enum {
-    WATCHED_BYTES = 6 * 1024 * 1024,
+    WATCHED_BYTES = 4 * 1024 * 1024,
     /* Below this, the second CPU's time goes on copying and on waking threads. */
     LEAST_CPU_PERCENT = 140,
     /* One loss may be chance, so the first rest is short. Each next is four times as long. */
-    FIRST_REST_BYTES = 16 * 1024 * 1024,
+    FIRST_REST_BYTES = 32 * 1024 * 1024,
     MOST_LOSSES = 3,
 };
 
