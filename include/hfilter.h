@@ -277,10 +277,10 @@ typedef struct hf_plane_info {
 } hf_plane_info;
 
 typedef struct hf_block_info {
-    hf_kind kind;
     uint64_t offset;      /* Of the block's first byte in the input. */
     size_t coded_bytes;   /* Header and checksum included. */
     size_t decoded_bytes; /* 0 for an end marker. */
+    hf_kind kind;
     /*
      * A block that is not split has one plane. There are none in an end marker,
      * or with HF_INSPECT_SIZES.

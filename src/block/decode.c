@@ -52,14 +52,15 @@ static const char *decode_planes(uint8_t *out, size_t bytes, const block_header 
                                  const uint8_t *payload, uint8_t *scratch, hf_plane_info *described,
                                  const kernel_table *kernels)
 {
-    const bool is_split = header->width > 1;
+    const unsigned width = header->width;
+    const bool is_split = width != 1;
     uint8_t *places[MAX_PLANES] = {out};
     if (is_split) {
-        place_planes(places, scratch, bytes, header->width);
+        place_planes(places, scratch, bytes, width);
     }
 
     const uint8_t *planes[MAX_PLANES];
-    for (unsigned i = 0; i < header->width; i++) {
+    for (unsigned i = 0; i < width; i++) {
         const plane_header *plane = &header->plane[i];
         const bool used_in_place = is_split && plane->kind == HF_KIND_STORED;
         const char *fault = used_in_place ? NULL : decode_plane(places[i], plane, payload, kernels);
@@ -77,7 +78,7 @@ static const char *decode_planes(uint8_t *out, size_t bytes, const block_header 
         payload += plane_payload_bytes(plane);
     }
     if (is_split) {
-        kernels->join(out, bytes, planes, header->width);
+        kernels->join(out, bytes, planes, width);
     }
     return NULL;
 }

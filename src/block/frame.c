@@ -10,8 +10,9 @@ enum { SIZE_BYTES = 3 };
 
 void hf_write_stream_header(uint8_t out[STREAM_HEADER_BYTES])
 {
-    static const uint8_t magic[] = HF_MAGIC;
-    memcpy(out, magic, HF_MAGIC_BYTES);
+    for (size_t i = 0; i < HF_MAGIC_BYTES; i++) {
+        out[i] = (uint8_t)HF_MAGIC[i];
+    }
     out[HF_MAGIC_BYTES] = FORMAT_VERSION;
 }
 

@@ -50,7 +50,8 @@ static void write_lanes(bit_writer *writer, const plane_header *plane)
 
 void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels)
 {
-    bit_writer writer = {out, 0, 0};
+    bit_writer writer = {0};
+    writer.next = out;
     if (header->width > 1) {
         put_bits(&writer, header->width, WIDTH_BITS);
     }
@@ -76,7 +77,7 @@ static const char *read_lanes(bit_reader *reader, lane_map *map, size_t symbols)
         return "bit length out of range";
     }
     const size_t stride = get_bits(reader, bit_width(symbols));
-    if (stride > symbols || stride * MAX_LANES < symbols) {
+    if (stride == 0 || stride > symbols || stride * MAX_LANES < symbols) {
         return "stride out of range";
     }
     const unsigned lanes = (unsigned)divide_up(symbols, stride);

@@ -35,23 +35,23 @@ static void join_trees(uint8_t joined_before[SYMBOLS], const uint32_t *weights, 
 
 bool hf_huffman_lengths(length_counts count, const uint32_t *weights, unsigned symbols)
 {
-    uint8_t joined_before[SYMBOLS];
+    uint8_t joined_before[SYMBOLS] = {0};
     join_trees(joined_before, weights, symbols);
 
     /*
      * The trees at one depth were made one after another, and so were their children.
      * `first` is the earliest at the depth above, and starts at the root.
      */
-    unsigned first = symbols - 2;
+    uint8_t first = (uint8_t)(symbols - 2);
     unsigned parents = 1;
     unsigned leaves_left = symbols;
     count[0] = 0;
     for (unsigned depth = 1; depth <= MAX_CODE_BITS; depth++) {
-        const unsigned trees = first - joined_before[first];
+        const unsigned trees = (unsigned)(first - joined_before[first]);
         count[depth] = 2 * parents - trees;
         leaves_left -= count[depth];
         parents = trees;
-        first -= trees;
+        first = joined_before[first];
     }
     count[MAX_CODE_BITS] += leaves_left;
     return leaves_left == 0;

@@ -333,8 +333,10 @@ hf_status hf_decompress_init(hf_stream *stream, const hf_options *options)
 hf_status hf_inspect_init(hf_stream *stream, const hf_options *options, hf_inspect_depth depth,
                           hf_block_visitor *visit, void *opaque)
 {
-    if (stream != NULL &&
-        (visit == NULL || (depth != HF_INSPECT_SIZES && depth != HF_INSPECT_CODES))) {
+    if (stream == NULL) {
+        return HF_USAGE_ERROR;
+    }
+    if (visit == NULL || (depth != HF_INSPECT_SIZES && depth != HF_INSPECT_CODES)) {
         stream->msg = "inspecting needs a visitor and a known depth";
         return HF_USAGE_ERROR;
     }

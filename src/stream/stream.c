@@ -8,6 +8,7 @@ hf_status hf_fail(hf_state *state, hf_status status, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): a false alarm of clang-tidy 14. */
     vsnprintf(state->message, sizeof state->message, format, arguments);
     va_end(arguments);
     return status;
