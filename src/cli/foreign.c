@@ -9,6 +9,7 @@ static const struct {
 } formats[] = {
     {"gzip", 2, {0x1F, 0x8B}},
     {"zstd", 4, {0x28, 0xB5, 0x2F, 0xFD}},
+    {"zstd", 4, {0x50, 0x2A, 0x4D, 0x18}}, /* The skippable frame with which pzstd begins. */
     {"xz", 4, {0xFD, '7', 'z', 'X'}},
     {"bzip2", 3, {'B', 'Z', 'h'}},
     {"lz4", 4, {0x04, 0x22, 0x4D, 0x18}},

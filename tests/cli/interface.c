@@ -180,7 +180,7 @@ static void test_names_other_formats(void)
     static const char *const cases[][2] = {
         {"31 139 8 0", "gzip"},    {"40 181 47 253 4", "zstd"}, {"253 55 122 88 90 0", "xz"},
         {"66 90 104 57", "bzip2"}, {"4 34 77 24 100", "lz4"},   {"80 75 3 4 10", "zip"},
-        {"76 90 73 80 1", "lzip"},
+        {"76 90 73 80 1", "lzip"}, {"80 42 77 24 4", "zstd"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autofree char *script = g_strdup_printf("bytes %s > a.hf; hfilter -d a.hf", cases[i][0]);
