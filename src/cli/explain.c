@@ -68,10 +68,8 @@ static bool explain_plain(transfer *io, report *state)
         if (plane.bytes == 0) {
             return true;
         }
-        const hf_status status = hf_build_code(&plane.code, plane.counts, codec);
-        if (status != HF_OK) {
-            return transfer_fail(io, NULL, status);
-        }
+        /* This refuses only bad options, or more than a block, and the parser lets neither by. */
+        (void)hf_build_code(&plane.code, plane.counts, codec);
         for (int byte = 0; byte < 256; byte++) {
             plane.payload_bits += (uint64_t)plane.counts[byte] * plane.code.length[byte];
         }

@@ -76,9 +76,9 @@ const char *view_kind(hf_kind kind)
     case HF_KIND_PLANES:
         return "planes";
     case HF_KIND_END:
-        return "end";
+        break;
     }
-    return "unknown";
+    return "end";
 }
 
 static void print_count(const char *before, uint64_t count, const char *noun)

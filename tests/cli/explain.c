@@ -106,6 +106,28 @@ static void test_blocks_of_plain_input(void)
     sh_prints("hfilter --explain=json text | wc -l; echo *", "3\nsmall small.hf text text.hf\n");
 }
 
+static void test_largest_block(void)
+{
+    sh("cat text{,,,,,} > big");
+    sh_prints("for level in 1 9; do hfilter -$level -B4M --explain=json big | sed -n 1p; done",
+              "{*\"bytes\": 4194304, *\"code\": \"00*\n{*\"bytes\": 4194304, *\"code\": \"00*\n");
+}
+
+static void test_unicode(void)
+{
+    if (need("same $(LC_ALL=C.UTF-8 locale charmap) UTF-8", "the C.UTF-8 locale")) {
+        sh_prints(SWWS "LC_ALL=C.UTF-8 hfilter --explain", "*'S' *■■■*");
+        sh_prints(SWWS "LC_ALL=C.UTF-8 hfilter --explain=tree", "*─*'S'*");
+    }
+}
+
+static void test_delta(void)
+{
+    sh("bytes {0..255} > ramp; cat ramp{,,,}{,,,}{,,,} | hfilter -9 --planes=2 > ramp.hf");
+    sh_prints("huffcat --explain ramp.hf", "* plane 0: *, delta*");
+    sh_prints("huffcat --explain=json ramp.hf", "*\"delta\": true*");
+}
+
 static void test_nothing_to_code(void)
 {
     sh_prints("hfilter --explain < /dev/null", "0 blocks, 0 bytes; total 0 bits\n");
@@ -156,6 +178,9 @@ int main(int argc, char **argv)
     cli_test_add("/explain/graphviz-reads-it", test_graphviz_reads_it);
     cli_test_add("/explain/jq-reads-it", test_jq_reads_it);
     cli_test_add("/explain/blocks-of-plain-input", test_blocks_of_plain_input);
+    cli_test_add("/explain/largest-block", test_largest_block);
+    cli_test_add("/explain/unicode", test_unicode);
+    cli_test_add("/explain/delta", test_delta);
     cli_test_add("/explain/nothing-to-code", test_nothing_to_code);
     cli_test_add("/explain/compressed-input", test_compressed_input);
     cli_test_add("/explain/damaged-input", test_damaged_input);
