@@ -19,7 +19,7 @@ bool io_reserve_standard_descriptors(void)
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
         /* Opened the wrong way round, so that using it still fails as a closed one would. */
         const int direction = fd == STDIN_FILENO ? O_WRONLY : O_RDONLY;
-        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", direction) != fd) {
+        if (fcntl(fd, F_GETFD) < 0 && io_open(AT_FDCWD, "/dev/null", direction) != fd) {
             return false;
         }
     }

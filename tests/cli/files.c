@@ -88,6 +88,7 @@ static void test_stated_size_is_ignored(void)
 static void test_unsuitable_names(void)
 {
     sh_fails(1, "mkdir d; hfilter d", "hfilter: d: is a directory; use -r*\n");
+    sh_fails(1, "hfilter < d", "hfilter: (stdin): is a directory\n");
     sh_fails(1, "hfilter -f small -o d", "hfilter: d: is a directory\n");
     sh_fails(1, "hfilter text.hf", "hfilter: text.hf: already has the suffix .hf; use -f*\n");
     sh_fails(1, "cp text.hf a.gz; hfilter -d a.gz", "hfilter: a.gz: unknown suffix, *\n");
@@ -113,6 +114,20 @@ static void test_recursion_goes_on(void)
 {
     sh_fails(1, "mkdir d; cp small d/a.hf; cp small.hf d/b.hf; hfilter -dr d", "*d/a.hf: *\n");
     sh("cmp d/b small");
+}
+
+static void test_recursion_operands(void)
+{
+    sh_fails(1, "cp small a; hfilter -r missing a",
+             "hfilter: missing: No such file or directory\n");
+    sh("cmp a.hf small.hf");
+}
+
+/* Longer than the line that a message is gathered in. */
+static void test_long_message(void)
+{
+    sh("name=$(printf %05000d 0); hfilter $name 2> err && exit 1\n"
+       "same \"$(cat err)\" \"hfilter: $name: File name too long\"");
 }
 
 static void test_control_characters(void)
@@ -147,6 +162,8 @@ int main(int argc, char **argv)
     cli_test_add("/files/unsuitable-names", test_unsuitable_names);
     cli_test_add("/files/recursion", test_recursion);
     cli_test_add("/files/recursion-goes-on", test_recursion_goes_on);
+    cli_test_add("/files/recursion-operands", test_recursion_operands);
+    cli_test_add("/files/long-message", test_long_message);
     cli_test_add("/files/control-characters", test_control_characters);
     cli_test_add("/files/unicode-names", test_unicode_names);
     return g_test_run();

@@ -88,6 +88,7 @@ static void test_bad_usage(void)
         {"-B 1023", "bad block size '1023': use 1KiB to 4MiB"},
         {"-B 4097k", "*1KiB to 4MiB"},
         {"-B 64kx", "*1KiB to 4MiB"},
+        {"-B 1G", "*1KiB to 4MiB"},
         {"-B ''", "*1KiB to 4MiB"},
         {"-B 18446744073709617152", "*1KiB to 4MiB"},
         {"-T 65", "bad thread count '65': use 0 to 64"},
@@ -154,6 +155,7 @@ static void test_list(void)
               "streams blocks compressed uncompressed ratio name\n"
               " 1 7 * 700000 5?.?% a.hf\n 3 14 * 1400000 5?.?% b.hf\n 4 21 * 2100000 *% (total)\n");
     sh_prints("hfilter < /dev/null | hfilter -lq | tr -s ' '", " 1 0 * 0 - (stdin)\n");
+    sh_prints("hfilter -lq --list a.hf b.hf | wc -l", "2\n");
     sh_fails(1, "head -c -1 a.hf | hfilter -l", "hfilter: (stdin): *\n");
 }
 

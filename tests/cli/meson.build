@@ -1,5 +1,12 @@
+cli_sanitized = '-DSANITIZED=@0@'.format(get_option('b_sanitize') == 'none' ? 0 : 1)
+
 # The faults are preloaded ahead of any sanitizer's run-time library, so they must not need it.
-cli_faults = shared_module('faults', 'faults.c', override_options: ['b_sanitize=none'])
+cli_faults = shared_module(
+  'faults',
+  'faults.c',
+  c_args: cli_sanitized,
+  override_options: ['b_sanitize=none'],
+)
 
 cli_support = static_library(
   'cli-support',
@@ -12,13 +19,24 @@ cli_support = static_library(
   dependencies: glib,
 )
 
-foreach topic : ['explain', 'files', 'interface', 'large', 'manual', 'safety', 'streams', 'terminal']
+cli_topics = [
+  'explain',
+  'failures',
+  'files',
+  'interface',
+  'large',
+  'manual',
+  'safety',
+  'streams',
+  'terminal',
+]
+foreach topic : cli_topics
   test(
     topic,
     executable(
       'cli-' + topic,
       topic + '.c',
-      c_args: '-DSANITIZED=@0@'.format(get_option('b_sanitize') == 'none' ? 0 : 1),
+      c_args: cli_sanitized,
       include_directories: public_include,
       link_with: cli_support,
       dependencies: glib,

@@ -14,6 +14,24 @@ meanwhile() {
     MEANWHILE=$1 LD_PRELOAD=$FAULTS_LIBRARY "${@:2}"
 }
 
+# failing CALL TURN ERROR COMMAND...: that call of a function in faults.c fails, as in
+# `failing read 2 EIO`. The status is the command's, or 98 if the turn never came.
+failing() {
+    FAULT_ERROR=$3 at_call "$1" "$2" "${@:4}"
+}
+
+# just_before CALL TURN SCRIPT COMMAND...: as failing, but the script runs and the call goes ahead.
+just_before() {
+    MEANWHILE=$3 at_call "$1" "$2" "${@:4}"
+}
+
+at_call() {
+    local status=0
+    FAULT_CALL=$1 FAULT_TURN=$2 LD_PRELOAD=$FAULTS_LIBRARY "${@:3}" || status=$?
+    rm staged 2> /dev/null || return 98
+    return $status
+}
+
 # exits STATUS COMMAND...: the command must end with that status. Its messages are dropped.
 exits() {
     local status=0

@@ -95,10 +95,49 @@ static void test_progress_of_a_pipe(void)
     close_terminal(&tty, "*\r                    *\r"); /* It is erased. */
 }
 
+/* The largest block size makes the first read one block, whatever the size of the buffers. */
 static void test_progress_of_a_file(void)
 {
-    sh_fails(0, "cat text{,,,} > big; meanwhile 'sleep 1.1' hfilter -T1 --progress big",
-             "hfilter: big: 1.0 MiB -> * KiB (5?.?%), *iB/s, 37%, 0:00:?? left\n*");
+    sh_fails(0,
+             "cat text{,,,}{,,,} > big; meanwhile 'sleep 1.1' hfilter -1 -B4M -T1 --progress big",
+             "*hfilter: big: 4.0 MiB -> 2.? MiB (5?.?%), *B/s, 37%, 0:0?:?? left\n*");
+}
+
+static void test_progress_of_a_listing(void)
+{
+    sh_fails(0, "just_before read 1 'sleep 1.1' hfilter -lq --progress small.hf",
+             "hfilter: small.hf: ??? B, * B/s, 100%, 0:00:00 left\n*");
+}
+
+/* setsid gives the script the terminal, and timeout takes its command out of the foreground. */
+static void test_progress_in_foreground_only(void)
+{
+    terminal tty;
+    if (need("command -v setsid", "setsid") && open_terminal(&tty)) {
+        sh("cp small front; cp small back; export -f meanwhile\n"
+           "setsid -wc bash -c '\n"
+           "  timeout 60 bash -c \"meanwhile \\\"sleep 1.1\\\" hfilter back\" &\n"
+           "  meanwhile \"sleep 1.1\" hfilter front; wait $!' < $TERMINAL 2> $TERMINAL");
+        write_text(tty.program, END_MARK);
+        g_autofree char *shown = read_until(tty.user, "*" END_MARK);
+        g_assert_nonnull(strstr(shown, "left  front"));
+        g_assert_null(strstr(shown, "back"));
+        close_terminal(&tty, "");
+    }
+}
+
+/* The line would run into what is being typed, or printed. */
+static void test_no_progress_amid_data(void)
+{
+    terminal tty;
+    if (open_terminal(&tty)) {
+        write_text(tty.user, "\004");
+        sh("mkdir d; (cd d; just_before read 1 'sleep 1.1' hfilter < $TERMINAL 2> $TERMINAL) > out "
+           "&\n"
+           "printf hello | hfilter > a.hf\n"
+           "just_before read 1 'sleep 1.1' huffcat a.hf &> $TERMINAL; wait $!");
+        close_terminal(&tty, "hello");
+    }
 }
 
 static void test_no_progress(void)
@@ -135,6 +174,9 @@ int main(int argc, char **argv)
     cli_test_add("/terminal/no-compressed-input", test_no_compressed_input);
     cli_test_add("/terminal/progress-of-a-pipe", test_progress_of_a_pipe);
     cli_test_add("/terminal/progress-of-a-file", test_progress_of_a_file);
+    cli_test_add("/terminal/progress-of-a-listing", test_progress_of_a_listing);
+    cli_test_add("/terminal/progress-in-foreground-only", test_progress_in_foreground_only);
+    cli_test_add("/terminal/no-progress-amid-data", test_no_progress_amid_data);
     cli_test_add("/terminal/no-progress", test_no_progress);
     cli_test_add("/terminal/quick-work-is-silent", test_quick_work_is_silent);
     return g_test_run();
