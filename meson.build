@@ -34,6 +34,7 @@ cli_dependencies = [hfilter_static_dep, cc.find_library('m', required: false)]
 hfilter_exe = executable(
   'hfilter',
   cli_sources,
+  include_directories: cli_include,
   c_args: strict_warnings,
   dependencies: cli_dependencies,
   install: true,
@@ -41,6 +42,7 @@ hfilter_exe = executable(
 huffcat_exe = executable(
   'huffcat',
   cli_sources,
+  include_directories: cli_include,
   c_args: strict_warnings + '-DHUFFCAT',
   dependencies: cli_dependencies,
   install: true,

@@ -1,6 +1,6 @@
 #include "flags.h"
 
-#include "print.h"
+#include "report/print.h"
 
 #include <getopt.h>
 #include <string.h>

@@ -1,14 +1,14 @@
 #include "job.h"
 
-#include "explain.h"
-#include "list.h"
-#include "message.h"
-#include "pump.h"
+#include "explain/explain.h"
+#include "report/list.h"
+#include "report/message.h"
+#include "flow/coding.h"
 
 #include <inttypes.h>
 #include <unistd.h>
 
-static bool perform(transfer *io, const options *opts)
+static bool perform(endpoints *io, const options *opts)
 {
     switch (opts->action) {
     case ACTION_LIST:
@@ -16,7 +16,7 @@ static bool perform(transfer *io, const options *opts)
     case ACTION_EXPLAIN:
         return explain_file(io, opts);
     default:
-        return opts->decode ? pump_decompress(io, opts) : pump_compress(io, opts);
+        return opts->decode ? coding_decompress(io, opts) : coding_compress(io, opts);
     }
 }
 
@@ -50,7 +50,7 @@ static bool process(const source *in, const options *opts)
     if (!output_open(&out, in, opts)) {
         return false;
     }
-    transfer io = {.in = in, .out = &out};
+    endpoints io = {.in = in, .out = &out};
     progress_start(&io.meter, in, out.fd, opts);
     const bool complete = perform(&io, opts);
     message_clear_status();

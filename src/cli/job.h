@@ -3,7 +3,7 @@
 #define CLI_JOB_H
 
 #include "options.h"
-#include "place.h"
+#include "files/place.h"
 
 /* A null `at` means standard input. Returns false after reporting a failure. */
 bool job_run(const place *at, const options *opts);

@@ -1,12 +1,12 @@
 /* The programs hfilter and huffcat, which is hfilter -dc. */
 #include "flags.h"
-#include "io.h"
+#include "system/descriptor.h"
 #include "job.h"
-#include "list.h"
+#include "report/list.h"
 #include "options.h"
-#include "print.h"
-#include "signals.h"
-#include "walk.h"
+#include "report/print.h"
+#include "files/signals.h"
+#include "files/walk.h"
 
 #include <fcntl.h>
 #include <locale.h>
@@ -57,7 +57,7 @@ static bool run(const options *opts)
 int main(int argc, char **argv)
 {
     message_set_program(as_cat ? "huffcat" : "hfilter");
-    if (!io_reserve_standard_descriptors()) {
+    if (!descriptor_reserve_standard()) {
         fail_errno("/dev/null", NULL);
         return EXIT_FAILURE;
     }

@@ -1,8 +1,8 @@
 #include "options.h"
 
-#include "explain.h"
+#include "explain/explain.h"
 #include "flags.h"
-#include "message.h"
+#include "report/message.h"
 
 #include <ctype.h>
 #include <getopt.h>

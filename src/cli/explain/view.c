@@ -1,0 +1,175 @@
+#include "explain/view.h"
+
+#include "report/print.h"
+
+#include <inttypes.h>
+#include <langinfo.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int by_codeword(const void *a, const void *b)
+{
+    return strcmp(((const leaf *)a)->word, ((const leaf *)b)->word);
+}
+
+void view_leaves(const hf_plane_info *plane, leaf_list *leaves)
+{
+    leaves->count = 0;
+    if (plane->kind == HF_KIND_STORED) {
+        return;
+    }
+    for (int byte = 0; byte < 256; byte++) {
+        /* A stream may give a codeword to a byte that it never uses. It is still in the tree. */
+        const int length = plane->code.length[byte];
+        if (length == 0 && plane->counts[byte] == 0) {
+            continue;
+        }
+        leaf *item = &leaves->at[leaves->count++];
+        *item = (leaf){.byte = (uint8_t)byte, .count = plane->counts[byte], .length = length};
+        for (int i = 0; i < length; i++) {
+            item->word[i] = (plane->code.word[byte] >> (length - 1 - i) & 1) ? '1' : '0';
+        }
+    }
+    qsort(leaves->at, (size_t)leaves->count, sizeof(leaf), by_codeword);
+}
+
+int view_final_run(const leaf *item, char digit)
+{
+    int run = 0;
+    while (run < item->length && item->word[item->length - 1 - run] == digit) {
+        run++;
+    }
+    return run;
+}
+
+double view_entropy(const hf_plane_info *plane)
+{
+    double bits = 0;
+    for (int byte = 0; byte < 256; byte++) {
+        if (plane->counts[byte] > 0) {
+            const double share = plane->counts[byte] / (double)plane->bytes;
+            bits -= share * log2(share);
+        }
+    }
+    return bits;
+}
+
+uint64_t view_payload_bits(const hf_block_info *block)
+{
+    uint64_t bits = 0;
+    for (int i = 0; i < block->plane_count; i++) {
+        bits += block->planes[i]->payload_bits;
+    }
+    return bits;
+}
+
+const char *view_kind(hf_kind kind)
+{
+    switch (kind) {
+    case HF_KIND_STORED:
+        return "stored";
+    case HF_KIND_RUN:
+        return "run";
+    case HF_KIND_HUFFMAN:
+        return "huffman";
+    case HF_KIND_PLANES:
+        return "planes";
+    case HF_KIND_END:
+        break;
+    }
+    return "end";
+}
+
+static void print_count(const char *before, uint64_t count, const char *noun)
+{
+    print("%s%" PRIu64 " %s%s", before, count, noun, count == 1 ? "" : "s");
+}
+
+static void print_traits(const hf_plane_info *plane)
+{
+    if (plane->delta) {
+        print(", delta");
+    }
+    if (plane->lanes > 0) {
+        print_count(", ", (uint64_t)plane->lanes, "lane");
+    }
+}
+
+void view_print_block_title(const block_view *block)
+{
+    const hf_block_info *info = block->info;
+    if (info->kind == HF_KIND_END) {
+        print("end of stream at byte %" PRIu64, info->offset);
+        print_count(": ", info->coded_bytes, "byte");
+        return;
+    }
+    print("block %" PRIu64 " at byte %" PRIu64 ": ", block->number, info->offset);
+    if (!block->coded) {
+        print_count("", info->decoded_bytes, "byte");
+        return;
+    }
+    if (info->plane_count > 1) {
+        print("%d ", info->plane_count);
+    }
+    print("%s", view_kind(info->kind));
+    print_count(", ", info->decoded_bytes, "byte");
+    print(" coded in %zu", info->coded_bytes);
+    if (info->plane_count == 1) {
+        print_traits(info->planes[0]);
+    }
+}
+
+void view_print_plane_title(const block_view *block, int plane)
+{
+    const hf_plane_info *info = block->info->planes[plane];
+    print("plane %d: %s", plane, view_kind(info->kind));
+    print_count(", ", info->bytes, "byte");
+    print_traits(info);
+}
+
+static void print_plane(const hf_plane_info *plane, void (*draw)(leaf_list *leaves))
+{
+    leaf_list leaves;
+    view_leaves(plane, &leaves);
+    if (leaves.count > 0) {
+        draw(&leaves);
+    }
+    const double per_byte =
+        plane->bytes == 0 ? 0 : (double)plane->payload_bits / (double)plane->bytes;
+    print("  entropy %.3f, coded %.3f bits per byte", view_entropy(plane), per_byte);
+    print_count("; total ", plane->payload_bits, "bit");
+    print("\n");
+}
+
+void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves))
+{
+    if (block->number > 0) {
+        print("\n");
+    }
+    view_print_block_title(block);
+    print("\n");
+    for (int i = 0; i < block->info->plane_count; i++) {
+        if (block->info->plane_count > 1) {
+            print("\n ");
+            view_print_plane_title(block, i);
+            print("\n");
+        }
+        print_plane(block->info->planes[i], draw);
+    }
+}
+
+void view_print_totals(const explain_totals *totals)
+{
+    if (totals != NULL && totals->blocks != 1) {
+        print_count(totals->blocks == 0 ? "" : "\n", totals->blocks, "block");
+        print_count(", ", totals->bytes, "byte");
+        print_count("; total ", totals->bits, "bit");
+        print("\n");
+    }
+}
+
+bool view_has_unicode(void)
+{
+    return strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
+}

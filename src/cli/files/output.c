@@ -1,0 +1,171 @@
+#include "files/output.h"
+
+#include "system/descriptor.h"
+#include "report/message.h"
+#include "files/metadata.h"
+#include "files/suffix.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* A terminal or a socket is two channels under one name, so it may be both. */
+static bool differs_from_input(const struct stat *target, const source *in)
+{
+    if (S_ISCHR(target->st_mode) || S_ISSOCK(target->st_mode) ||
+        !same_file(target, &in->status)) {
+        return true;
+    }
+    return fail(in->place.path, "the input and the output are the same file");
+}
+
+static bool open_standard(output *out, int fd, const source *in)
+{
+    out->kind = OUTPUT_STANDARD;
+    out->fd = fd;
+    struct stat target;
+    return fstat(fd, &target) == 0 ? differs_from_input(&target, in) : fail_errno(out->path, NULL);
+}
+
+static bool open_device(output *out, const place *at, const struct stat *expected)
+{
+    out->fd = descriptor_open(at->folder, at->name, O_WRONLY);
+    if (out->fd < 0) {
+        return fail_errno(at->path, NULL);
+    }
+    struct stat opened;
+    if (fstat(out->fd, &opened) != 0 || !same_file(&opened, expected)) {
+        close(out->fd);
+        return fail(at->path, "changed while it was being opened");
+    }
+    out->kind = OUTPUT_DEVICE;
+    return true;
+}
+
+static bool open_file(output *out, const place *at)
+{
+    if (!draft_create(&out->draft, at)) {
+        return false;
+    }
+    out->kind = OUTPUT_FILE;
+    out->fd = out->draft.fd;
+    return true;
+}
+
+/* Returns whichever of stdout and stderr is this file, or -1. */
+static int standard_descriptor_for(const struct stat *file)
+{
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
+        struct stat status;
+        if (fstat(fd, &status) == 0 && same_file(&status, file)) {
+            return fd;
+        }
+    }
+    return -1;
+}
+
+static bool open_named(output *out, const place *at, const source *in, const options *opts)
+{
+    out->path = at->path;
+    struct stat entry;
+    if (fstatat(at->folder, at->name, &entry, AT_SYMLINK_NOFOLLOW) != 0) {
+        return errno == ENOENT ? open_file(out, at) : fail_errno(at->path, NULL);
+    }
+
+    const bool is_link = S_ISLNK(entry.st_mode);
+    struct stat target;
+    if (fstatat(at->folder, at->name, &target, 0) == 0) {
+        if (!differs_from_input(&target, in)) {
+            return false;
+        }
+        if (S_ISDIR(target.st_mode)) {
+            return fail(at->path, "is a directory");
+        }
+        /* /dev/stdout is a link. It must not be replaced, even when it leads to a regular file. */
+        const int standard = is_link ? standard_descriptor_for(&target) : -1;
+        if (opts->output != NULL && standard >= 0) {
+            return open_standard(out, standard, in);
+        }
+        if (opts->output != NULL && !S_ISREG(target.st_mode)) {
+            return open_device(out, at, &target);
+        }
+    }
+    if (!is_link && !S_ISREG(entry.st_mode)) {
+        return fail(at->path, "already exists, and is not a regular file");
+    }
+    if (!opts->force) {
+        return fail(at->path, "already exists; use -f to replace it");
+    }
+    return open_file(out, at);
+}
+
+static bool open_beside_input(output *out, const source *in, const options *opts)
+{
+    out->derived_path = suffix_output_path(in->place.path, opts);
+    if (out->derived_path == NULL) {
+        return false;
+    }
+    const ptrdiff_t name_start = in->place.name - in->place.path;
+    const place at = {in->place.folder, out->derived_path + name_start, out->derived_path};
+    return open_named(out, &at, in, opts);
+}
+
+static bool open_chosen(output *out, const source *in, const options *opts)
+{
+    if (opts->action == ACTION_TEST) {
+        return true;
+    }
+    if (opts->output != NULL) {
+        const place at = {AT_FDCWD, opts->output, opts->output};
+        return open_named(out, &at, in, opts);
+    }
+    if (opts->to_stdout || opts->action != ACTION_CODE || source_is_stdin(in)) {
+        return open_standard(out, STDOUT_FILENO, in);
+    }
+    return open_beside_input(out, in, opts);
+}
+
+static bool suits_terminal(const output *out, const options *opts)
+{
+    if (opts->action != ACTION_CODE || opts->decode || opts->force || !isatty(out->fd)) {
+        return true;
+    }
+    return fail(out->path, "compressed data is not written to a terminal; use -f to force it");
+}
+
+bool output_open(output *out, const source *in, const options *opts)
+{
+    *out = (output){.kind = OUTPUT_NONE, .fd = -1, .path = STDOUT_NAME};
+    if (open_chosen(out, in, opts) && suits_terminal(out, opts)) {
+        return true;
+    }
+    output_abandon(out);
+    return false;
+}
+
+bool output_finish(output *out, const source *in, const options *opts)
+{
+    bool ok = true;
+    if (out->kind == OUTPUT_FILE) {
+        if (!metadata_apply(out->fd, out->path, in)) {
+            output_abandon(out);
+            return false;
+        }
+        ok = draft_publish(&out->draft, opts->force, opts->remove_source);
+    } else if (out->kind == OUTPUT_DEVICE) {
+        ok = close(out->fd) == 0 || fail_errno(out->path, "cannot close");
+    }
+    free(out->derived_path);
+    return ok;
+}
+
+void output_abandon(output *out)
+{
+    if (out->kind == OUTPUT_FILE) {
+        draft_discard(&out->draft);
+    } else if (out->kind == OUTPUT_DEVICE) {
+        close(out->fd);
+    }
+    free(out->derived_path);
+}

@@ -1,0 +1,30 @@
+/* Decides where an input's result goes, and refuses what is unsafe. Failures are reported here. */
+#ifndef CLI_FILES_OUTPUT_H
+#define CLI_FILES_OUTPUT_H
+
+#include "files/draft.h"
+#include "options.h"
+#include "files/source.h"
+
+typedef enum output_kind {
+    OUTPUT_NONE,     /* For -t. */
+    OUTPUT_STANDARD, /* A descriptor that the program was started with. */
+    OUTPUT_DEVICE,   /* A device or FIFO, written in place. */
+    OUTPUT_FILE
+} output_kind;
+
+typedef struct output {
+    output_kind kind;
+    int fd; /* -1 for OUTPUT_NONE. */
+    const char *path;
+    char *derived_path; /* What `path` points to, if it was made from the input's name. */
+    draft draft;        /* For OUTPUT_FILE. */
+} output;
+
+bool output_open(output *out, const source *in, const options *opts);
+
+/* Each of these ends an open output. With --rm, a finished OUTPUT_FILE is on disk. */
+bool output_finish(output *out, const source *in, const options *opts);
+void output_abandon(output *out);
+
+#endif

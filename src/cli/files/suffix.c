@@ -1,0 +1,55 @@
+#include "files/suffix.h"
+
+#include "report/message.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static bool ends_with(const char *path, const char *suffix)
+{
+    const size_t path_bytes = strlen(path);
+    const size_t suffix_bytes = strlen(suffix);
+    if (path_bytes <= suffix_bytes) {
+        return false;
+    }
+    const char *tail = path + path_bytes - suffix_bytes;
+    return tail[-1] != '/' && strcmp(tail, suffix) == 0;
+}
+
+static const char *find_suffix(const char *path, const options *opts)
+{
+    if (ends_with(path, opts->suffix)) {
+        return opts->suffix;
+    }
+    return ends_with(path, DEFAULT_SUFFIX) ? DEFAULT_SUFFIX : NULL;
+}
+
+bool suffix_present(const char *path, const options *opts)
+{
+    return find_suffix(path, opts) != NULL;
+}
+
+char *suffix_output_path(const char *path, const options *opts)
+{
+    const char *found = find_suffix(path, opts);
+    char *result = NULL;
+    if (opts->decode) {
+        if (found == NULL) {
+            fail(path, "unknown suffix, expected %s; use -c, -o or -S", opts->suffix);
+            return NULL;
+        }
+        result = strndup(path, strlen(path) - strlen(found));
+    } else {
+        if (found != NULL && !opts->force) {
+            fail(path, "already has the suffix %s; use -f to compress it again", found);
+            return NULL;
+        }
+        if (asprintf(&result, "%s%s", path, opts->suffix) < 0) {
+            result = NULL;
+        }
+    }
+    if (result == NULL) {
+        fail_errno(path, NULL);
+    }
+    return result;
+}

@@ -1,0 +1,175 @@
+#include "report/message.h"
+
+#include "report/escape.h"
+#include "system/descriptor.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum { TEXT_BYTES = 512, DEFAULT_COLUMNS = 80 };
+
+/* A line is gathered and written at once, so that processes which share stderr do not mix. */
+typedef struct line {
+    char text[PIPE_BUF];
+    size_t bytes;
+} line;
+
+static const char *program = "hfilter";
+static bool notes_wanted;
+static size_t status_columns; /* Of the status line on the terminal, or 0. */
+
+void message_set_program(const char *name)
+{
+    program = name;
+}
+
+const char *message_program(void)
+{
+    return program;
+}
+
+void message_set_verbose(bool verbose)
+{
+    notes_wanted = verbose;
+}
+
+static void send(line *out)
+{
+    (void)descriptor_write(STDERR_FILENO, out->text, out->bytes); /* There is nowhere to report failure. */
+    out->bytes = 0;
+}
+
+static void add(line *out, const char *text)
+{
+    for (; *text != '\0'; text++) {
+        if (out->bytes == sizeof out->text) {
+            send(out);
+        }
+        out->text[out->bytes++] = *text;
+    }
+}
+
+static void add_escaped(line *out, const char *text)
+{
+    while (*text != '\0') {
+        add(out, escape_next(&text).text);
+    }
+}
+
+/* Spaces, unlike an escape sequence, work on every terminal. */
+static void erase_status(line *out)
+{
+    if (status_columns == 0) {
+        return;
+    }
+    add(out, "\r");
+    for (; status_columns > 0; status_columns--) {
+        add(out, " ");
+    }
+    add(out, "\r");
+}
+
+static void say(const char *subject, const char *text)
+{
+    line out = {.bytes = 0};
+    erase_status(&out);
+    add(&out, program);
+    add(&out, ": ");
+    if (subject != NULL) {
+        add_escaped(&out, subject);
+        add(&out, ": ");
+    }
+    add_escaped(&out, text);
+    add(&out, "\n");
+    send(&out);
+}
+
+__attribute__((format(printf, 2, 0))) static void say_formatted(const char *subject,
+                                                                const char *format, va_list values)
+{
+    char text[TEXT_BYTES];
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): a false alarm of clang-tidy 14. */
+    vsnprintf(text, sizeof text, format, values);
+    say(subject, text);
+}
+
+bool fail(const char *subject, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    say_formatted(subject, format, values);
+    va_end(values);
+    return false;
+}
+
+bool fail_errno(const char *subject, const char *action)
+{
+    const char *cause = strerror(errno);
+    return action == NULL ? fail(subject, "%s", cause) : fail(subject, "%s: %s", action, cause);
+}
+
+bool fail_write(const char *subject)
+{
+    if (errno == EPIPE) {
+        message_clear_status();
+        exit(EXIT_FAILURE);
+    }
+    return fail_errno(subject, "write error");
+}
+
+void note(const char *subject, const char *format, ...)
+{
+    if (notes_wanted) {
+        va_list values;
+        va_start(values, format);
+        say_formatted(subject, format, values);
+        va_end(values);
+    }
+}
+
+/* A line that wrapped could not be erased, and some terminals wrap at the last column. */
+static size_t usable_columns(void)
+{
+    struct winsize window;
+    const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
+    return (size_t)(known ? window.ws_col : DEFAULT_COLUMNS) - 1;
+}
+
+void message_status(const char *subject, const char *text)
+{
+    if (!isatty(STDERR_FILENO)) {
+        say(subject, text);
+        return;
+    }
+    /* The name comes last, since it is the part to lose on a narrow terminal. */
+    char whole[TEXT_BYTES];
+    snprintf(whole, sizeof whole, "%s  %s", text, subject);
+
+    line out = {.bytes = 0};
+    erase_status(&out);
+    const size_t limit = usable_columns();
+    for (const char *next = whole; *next != '\0';) {
+        const glyph shown = escape_next(&next);
+        if (status_columns + shown.columns > limit) {
+            break;
+        }
+        add(&out, shown.text);
+        status_columns += shown.columns;
+    }
+    send(&out);
+}
+
+void message_clear_status(void)
+{
+    if (status_columns > 0) {
+        line out = {.bytes = 0};
+        erase_status(&out);
+        send(&out);
+    }
+}

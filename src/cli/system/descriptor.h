@@ -1,0 +1,33 @@
+/* Descriptor I/O that hides short writes, EINTR and O_NONBLOCK. Failures are left in errno. */
+#ifndef CLI_SYSTEM_DESCRIPTOR_H
+#define CLI_SYSTEM_DESCRIPTOR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/stat.h>
+#include <sys/types.h>
+
+/* Times are milliseconds on the monotonic clock. This one never comes. */
+#define NEVER INT64_MAX
+
+int64_t clock_ms(void);
+
+/* Fills whichever of descriptors 0 to 2 are closed, so that no file can take their place. */
+bool descriptor_reserve_standard(void);
+
+/* As openat(), but never takes a controlling terminal. It creates no file. */
+int descriptor_open(int folder, const char *name, int flags);
+
+/* Waits for at least one byte. Returns the count, 0 at the end of the input, or -1. */
+ssize_t descriptor_read(int fd, void *buffer, size_t room);
+
+/* Writes all of `data`, or fails. */
+bool descriptor_write(int fd, const void *data, size_t bytes);
+
+/* Returns true once a read would not block, or false if the deadline comes first. */
+bool descriptor_await_input(int fd, int64_t deadline_ms);
+
+bool same_file(const struct stat *a, const struct stat *b);
+
+#endif
