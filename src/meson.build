@@ -2,24 +2,28 @@ private_include = include_directories('.')
 
 library_sources = files(
   'block/decode.c',
-  'block/detect.c',
-  'block/encode.c',
   'block/frame.c',
-  'block/greedy.c',
   'block/header.c',
-  'block/search.c',
-  'block/segment.c',
   'block/write.c',
+  'encode/chunk.c',
+  'encode/detect.c',
+  'encode/greedy.c',
+  'encode/plan.c',
+  'encode/search.c',
+  'encode/segment.c',
   'huffman/code.c',
   'huffman/lengths.c',
   'huffman/package_merge.c',
   'huffman/tree.c',
   'kernels/dispatch.c',
+  'kernels/portable/bit_moves.c',
   'kernels/portable/count.c',
   'kernels/portable/crc32c.c',
+  'kernels/portable/pack.c',
   'kernels/portable/planes.c',
-  'kernels/portable/scalar.c',
   'kernels/portable/sort.c',
+  'kernels/portable/statistics.c',
+  'kernels/portable/unpack.c',
   'stream/buffers.c',
   'stream/compress.c',
   'stream/decode_team.c',
@@ -51,26 +55,33 @@ if host_machine.cpu_family() == 'x86_64'
     '-mvpclmulqdq',
   ]
   kernel_sets = {
-    'crc': [['-msse4.2'], files('kernels/x86/crc32c.c')],
+    'crc': [['-msse4.2'], files('kernels/x86/crc/crc32c.c')],
     'avx2': [
       avx2_flags,
-      files('kernels/x86/avx2_pack.c', 'kernels/x86/avx2_planes.c', 'kernels/x86/avx2_scalar.c'),
+      files(
+        'kernels/x86/avx2/bit_moves.c',
+        'kernels/x86/avx2/pack.c',
+        'kernels/x86/avx2/planes.c',
+        'kernels/x86/avx2/statistics.c',
+        'kernels/x86/avx2/unpack.c',
+      ),
     ],
     'avx512': [
       avx512_flags,
       files(
-        'kernels/x86/avx512_count.c',
-        'kernels/x86/avx512_crc32c.c',
-        'kernels/x86/avx512_pack.c',
-        'kernels/x86/avx512_planes.c',
-        'kernels/x86/avx512_sort.c',
-        'kernels/x86/avx512_unpack.c',
+        'kernels/x86/avx512/count.c',
+        'kernels/x86/avx512/crc32c.c',
+        'kernels/x86/avx512/pack.c',
+        'kernels/x86/avx512/planes.c',
+        'kernels/x86/avx512/sort.c',
+        'kernels/x86/avx512/statistics.c',
+        'kernels/x86/avx512/unpack.c',
       ),
     ],
   }
 elif host_machine.cpu_family() == 'aarch64'
   library_sources += files('kernels/arm/cpu.c')
-  kernel_sets = {'crc': [['-march=armv8-a+crc'], files('kernels/arm/crc32c.c')]}
+  kernel_sets = {'crc': [['-march=armv8-a+crc'], files('kernels/arm/crc/crc32c.c')]}
 else
   library_sources += files('kernels/portable/cpu.c')
 endif

@@ -1,9 +1,9 @@
 #include "job.h"
 
 #include "explain/explain.h"
+#include "flow/coding.h"
 #include "report/list.h"
 #include "report/message.h"
-#include "flow/coding.h"
 
 #include <inttypes.h>
 #include <unistd.h>

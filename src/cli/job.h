@@ -2,8 +2,8 @@
 #ifndef CLI_JOB_H
 #define CLI_JOB_H
 
-#include "options.h"
 #include "files/place.h"
+#include "options.h"
 
 /* A null `at` means standard input. Returns false after reporting a failure. */
 bool job_run(const place *at, const options *opts);

@@ -1,12 +1,12 @@
 /* The programs hfilter and huffcat, which is hfilter -dc. */
-#include "flags.h"
-#include "system/descriptor.h"
-#include "job.h"
-#include "report/list.h"
-#include "options.h"
-#include "report/print.h"
 #include "files/signals.h"
 #include "files/walk.h"
+#include "flags.h"
+#include "job.h"
+#include "options.h"
+#include "report/list.h"
+#include "report/print.h"
+#include "system/descriptor.h"
 
 #include <fcntl.h>
 #include <locale.h>

@@ -4,7 +4,7 @@
  * and outputs it. With one thread the ring has one slot. A job that the caller's
  * thread codes at once uses the caller's buffers wherever it can.
  */
-#include "block/encode.h"
+#include "encode/chunk.h"
 #include "stream/coder.h"
 #include "stream/pool.h"
 

@@ -1,5 +1,5 @@
 /* The public calls that need no stream. */
-#include "block/encode.h"
+#include "encode/chunk.h"
 #include "huffman/code.h"
 #include "stream/options.h"
 

@@ -1,6 +1,6 @@
 /* --explain=dot: one Graphviz graph, with a cluster for each block and within it for each plane. */
-#include "report/escape.h"
 #include "explain/view.h"
+#include "report/escape.h"
 #include "report/print.h"
 
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 #include "explain/explain.h"
 
 #include "explain/view.h"
-#include "system/descriptor.h"
-#include "report/print.h"
 #include "flow/coding.h"
+#include "report/print.h"
+#include "system/descriptor.h"
 
 #include <string.h>
 

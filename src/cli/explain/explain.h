@@ -2,8 +2,8 @@
 #ifndef CLI_EXPLAIN_EXPLAIN_H
 #define CLI_EXPLAIN_EXPLAIN_H
 
-#include "options.h"
 #include "flow/endpoints.h"
+#include "options.h"
 
 /* Returns NULL if no form has this name. */
 const struct explain_form *explain_find_form(const char *name);

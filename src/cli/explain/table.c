@@ -1,6 +1,6 @@
 /* --explain=table: a row for each byte, the commonest first. */
-#include "report/escape.h"
 #include "explain/view.h"
+#include "report/escape.h"
 #include "report/print.h"
 
 #include <inttypes.h>

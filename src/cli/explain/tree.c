@@ -9,8 +9,8 @@
  * Every inner node has two children, so a codeword alone says what its row looks like, and no tree
  * need be built.
  */
-#include "report/escape.h"
 #include "explain/view.h"
+#include "report/escape.h"
 #include "report/print.h"
 
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 #include "files/draft.h"
 
-#include "system/descriptor.h"
-#include "report/message.h"
 #include "files/signals.h"
+#include "report/message.h"
+#include "system/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -22,7 +22,8 @@ static bool open_folder(draft *file, const place *target)
     const char *base = slash == NULL ? target->name : slash + 1;
     char *above =
         slash == NULL ? strdup(".") : strndup(target->name, (size_t)(base - target->name));
-    const int folder = above == NULL ? -1 : descriptor_open(target->folder, above, O_PATH | O_DIRECTORY);
+    const int folder =
+        above == NULL ? -1 : descriptor_open(target->folder, above, O_PATH | O_DIRECTORY);
     file->target = (place){folder, base, target->path};
     const bool ok = folder >= 0 || fail_errno(target->path, "cannot create");
     free(above);

@@ -1,9 +1,9 @@
 #include "files/output.h"
 
-#include "system/descriptor.h"
-#include "report/message.h"
 #include "files/metadata.h"
 #include "files/suffix.h"
+#include "report/message.h"
+#include "system/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,8 +13,7 @@
 /* A terminal or a socket is two channels under one name, so it may be both. */
 static bool differs_from_input(const struct stat *target, const source *in)
 {
-    if (S_ISCHR(target->st_mode) || S_ISSOCK(target->st_mode) ||
-        !same_file(target, &in->status)) {
+    if (S_ISCHR(target->st_mode) || S_ISSOCK(target->st_mode) || !same_file(target, &in->status)) {
         return true;
     }
     return fail(in->place.path, "the input and the output are the same file");

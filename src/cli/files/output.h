@@ -3,8 +3,8 @@
 #define CLI_FILES_OUTPUT_H
 
 #include "files/draft.h"
-#include "options.h"
 #include "files/source.h"
+#include "options.h"
 
 typedef enum output_kind {
     OUTPUT_NONE,     /* For -t. */

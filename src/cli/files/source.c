@@ -1,7 +1,7 @@
 #include "files/source.h"
 
-#include "system/descriptor.h"
 #include "report/message.h"
+#include "system/descriptor.h"
 
 #include <fcntl.h>
 #include <unistd.h>

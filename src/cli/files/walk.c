@@ -1,9 +1,9 @@
 #include "files/walk.h"
 
-#include "system/descriptor.h"
+#include "files/suffix.h"
 #include "job.h"
 #include "report/message.h"
-#include "files/suffix.h"
+#include "system/descriptor.h"
 
 #include <dirent.h>
 #include <fcntl.h>

@@ -2,8 +2,8 @@
 #ifndef CLI_FILES_WALK_H
 #define CLI_FILES_WALK_H
 
-#include "options.h"
 #include "files/place.h"
+#include "options.h"
 
 /*
  * Runs a job on `root` or, if it is a directory, on each suitable file below it, in order of name.

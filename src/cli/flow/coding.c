@@ -1,8 +1,8 @@
 #include "flow/coding.h"
 
 #include "report/foreign.h"
-#include "system/descriptor.h"
 #include "report/message.h"
+#include "system/descriptor.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -210,7 +210,7 @@ bool coding_decompress(endpoints *io, const options *opts)
 }
 
 bool coding_inspect(endpoints *io, const options *opts, hf_inspect_depth depth,
-                  hf_block_visitor *visit, void *opaque)
+                    hf_block_visitor *visit, void *opaque)
 {
     coding p = {.io = io, .stream = HF_STREAM_INIT};
     const hf_status status = hf_inspect_init(&p.stream, &opts->codec, depth, visit, opaque);

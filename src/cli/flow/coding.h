@@ -2,14 +2,14 @@
 #ifndef CLI_FLOW_CODING_H
 #define CLI_FLOW_CODING_H
 
-#include "options.h"
 #include "flow/endpoints.h"
+#include "options.h"
 
 bool coding_compress(endpoints *io, const options *opts);
 bool coding_decompress(endpoints *io, const options *opts);
 
 /* Writes nothing, and calls `visit` for each block of compressed input. */
 bool coding_inspect(endpoints *io, const options *opts, hf_inspect_depth depth,
-                  hf_block_visitor *visit, void *opaque);
+                    hf_block_visitor *visit, void *opaque);
 
 #endif

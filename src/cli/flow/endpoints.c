@@ -1,7 +1,7 @@
 #include "flow/endpoints.h"
 
-#include "system/descriptor.h"
 #include "report/message.h"
+#include "system/descriptor.h"
 
 /* Keeps the progress line alive meanwhile. Returns false if the deadline came first. */
 static bool await_input(endpoints *io, int64_t deadline_ms)

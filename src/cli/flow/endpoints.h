@@ -3,8 +3,8 @@
 #define CLI_FLOW_ENDPOINTS_H
 
 #include "files/output.h"
-#include "report/progress.h"
 #include "files/source.h"
+#include "report/progress.h"
 
 typedef struct endpoints {
     const source *in;
@@ -17,7 +17,8 @@ typedef struct endpoints {
  * Reads what has arrived into the `room` bytes at `buffer`, and sets `*count`. That is 0 only at
  * the end of the input, or if the deadline came first.
  */
-bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms, size_t *count);
+bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms,
+                    size_t *count);
 
 bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes);
 

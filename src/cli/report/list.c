@@ -1,7 +1,7 @@
 #include "report/list.h"
 
-#include "report/print.h"
 #include "flow/coding.h"
+#include "report/print.h"
 #include "report/ratio.h"
 
 #include <inttypes.h>

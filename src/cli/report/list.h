@@ -2,8 +2,8 @@
 #ifndef CLI_REPORT_LIST_H
 #define CLI_REPORT_LIST_H
 
-#include "options.h"
 #include "flow/endpoints.h"
+#include "options.h"
 
 /* Prints one row, under a heading if it is the first. A damaged file gets a message and no row. */
 bool list_file(endpoints *io, const options *opts);

@@ -41,7 +41,8 @@ void message_set_verbose(bool verbose)
 
 static void send(line *out)
 {
-    (void)descriptor_write(STDERR_FILENO, out->text, out->bytes); /* There is nowhere to report failure. */
+    (void)descriptor_write(STDERR_FILENO, out->text,
+                           out->bytes); /* There is nowhere to report failure. */
     out->bytes = 0;
 }
 

@@ -1,7 +1,7 @@
 #include "report/progress.h"
 
-#include "system/descriptor.h"
 #include "report/message.h"
+#include "system/descriptor.h"
 
 #include <unistd.h>
 

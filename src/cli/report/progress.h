@@ -2,9 +2,9 @@
 #ifndef CLI_REPORT_PROGRESS_H
 #define CLI_REPORT_PROGRESS_H
 
+#include "files/source.h"
 #include "options.h"
 #include "report/ratio.h"
-#include "files/source.h"
 
 typedef struct progress {
     const options *opts;

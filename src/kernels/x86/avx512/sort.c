@@ -2,7 +2,7 @@
  * A bitonic sort of up to 256 keys in registers, 16 to a vector. Unused places hold
  * the largest key, and so end up last.
  */
-#include "kernels/x86/avx512.h"
+#include "kernels/x86/avx512/vectors.h"
 
 enum { KEYS_PER_VECTOR = 16, MAX_VECTORS = SYMBOLS / KEYS_PER_VECTOR };
 

@@ -2,7 +2,7 @@
  * Splits and joins two and four planes with two-vector byte permutes: four planes
  * are two planes split again. Other widths and the last rows go to the AVX2 kernels.
  */
-#include "kernels/x86/avx512.h"
+#include "kernels/x86/avx512/vectors.h"
 
 typedef struct vector_pair {
     __m512i first, second;

@@ -1,6 +1,6 @@
 /* A stretch of input that may become a block, and what it is likely to cost. */
-#ifndef HF_BLOCK_SEGMENT_H
-#define HF_BLOCK_SEGMENT_H
+#ifndef HF_ENCODE_SEGMENT_H
+#define HF_ENCODE_SEGMENT_H
 
 #include "kernels/kernels.h"
 

@@ -14,7 +14,7 @@
 #include <assert.h>
 
 #include "kernels/bit_io.h"
-#include "kernels/x86/avx512_unpack_tables.h"
+#include "kernels/x86/avx512/unpack_tables.h"
 
 enum {
     TEAMS = 2,

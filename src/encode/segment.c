@@ -1,9 +1,9 @@
-#include "block/segment.h"
+#include "encode/segment.h"
 
 #include "block/frame.h"
-#include "block/lanes.h"
 #include "block/scratch.h"
-#include "kernels/portable/statistics.h"
+#include "encode/lanes.h"
+#include "kernels/log2.h"
 
 /* Typical sizes in a Huffman plane's description. */
 enum { FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, THRIFTY_ENTRY_BITS = 9, ENTRY_BITS = 12 };

@@ -1,8 +1,8 @@
 /* Finding out from samples whether some input is an array of numbers. */
-#ifndef HF_BLOCK_DETECT_H
-#define HF_BLOCK_DETECT_H
+#ifndef HF_ENCODE_DETECT_H
+#define HF_ENCODE_DETECT_H
 
-#include "block/segment.h"
+#include "encode/segment.h"
 
 /*
  * Bit w is set if planes of width w are worth a closer look. Cheap enough for all input.

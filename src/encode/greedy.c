@@ -4,8 +4,8 @@
  * it is still in the cache, and the piece opens the next. Only then is the input tested
  * for planes: while the statistics hold, so does the kind of data.
  */
-#include "block/cuts.h"
-#include "block/detect.h"
+#include "encode/cuts.h"
+#include "encode/detect.h"
 #include "hfilter.h"
 
 enum {
@@ -17,7 +17,7 @@ enum {
 };
 
 typedef struct cutter {
-    block_writer *writer;
+    encoder *coder;
     segment *open;
     segment *piece;
     segment *joined;
@@ -44,20 +44,20 @@ static bool same_layout(plane_layout a, plane_layout b)
 static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layout layout,
                         size_t steady_bytes)
 {
-    const block_writer *writer = cut->writer;
+    const encoder *coder = cut->coder;
     const size_t usual = layout.width > 1 ? REGION_BYTES - REGION_BYTES % layout.width
                          : steady_bytes >= 2 * (size_t)REGION_BYTES ? REGION_BYTES
                          : steady_bytes >= REGION_BYTES             ? 2 * PIECE_BYTES
                                                                     : PIECE_BYTES;
-    hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, writer->scratch,
-                     writer->kernels);
-    cut->piece_bits = hf_estimate_segment_bits(cut->piece, writer->kernels);
+    hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, coder->scratch,
+                     coder->kernels);
+    cut->piece_bits = hf_estimate_segment_bits(cut->piece, coder->kernels);
 }
 
 static bool join_piece(cutter *cut)
 {
     hf_join_segments(cut->joined, cut->open, cut->piece);
-    const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->writer->kernels);
+    const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->coder->kernels);
     if (bits > cut->open_bits + cut->piece_bits + CUT_PENALTY_BITS) {
         return false;
     }
@@ -86,11 +86,10 @@ static plane_layout choose_layout(const uint8_t *in, size_t left, int planes,
     return widths == 0 ? not_split : hf_best_layout(in, bytes, widths | 1U << 1, kernels);
 }
 
-void hf_cut_greedily(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
-                     segment work[3])
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, int planes, segment work[3])
 {
-    cutter cut = {writer, &work[0], &work[1], &work[2], 0, 0};
-    count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, writer->kernels), 0);
+    cutter cut = {coder, &work[0], &work[1], &work[2], 0, 0};
+    count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, coder->kernels), 0);
     open_with_piece(&cut);
 
     for (size_t at = cut.open->bytes; at < bytes;
@@ -99,12 +98,12 @@ void hf_cut_greedily(block_writer *writer, const uint8_t *in, size_t bytes, int 
         if (join_piece(&cut)) {
             continue;
         }
-        hf_write_block(writer, cut.open);
-        const plane_layout layout = choose_layout(in + at, bytes - at, planes, writer->kernels);
+        hf_write_segment(coder, cut.open);
+        const plane_layout layout = choose_layout(in + at, bytes - at, planes, coder->kernels);
         if (!same_layout(layout, cut.piece->layout)) {
             count_piece(&cut, in + at, bytes - at, layout, 0);
         }
         open_with_piece(&cut);
     }
-    hf_write_block(writer, cut.open);
+    hf_write_segment(coder, cut.open);
 }

@@ -3,10 +3,10 @@
  * with each promising width, and finds the cheapest chain of them. Running totals of
  * the counts give any block's histogram by a subtraction.
  */
-#include "block/cuts.h"
-#include "block/detect.h"
 #include "block/frame.h"
 #include "block/scratch.h"
+#include "encode/cuts.h"
+#include "encode/detect.h"
 
 enum {
     WINDOW_BYTES = 256 * 1024,
@@ -110,18 +110,17 @@ static void add_plane(search_space *space, const grid *lines, unsigned width, un
     }
 }
 
-static void try_width(search_space *space, const grid *lines, unsigned width,
-                      const block_writer *writer)
+static void try_width(search_space *space, const grid *lines, unsigned width, const encoder *coder)
 {
     memset(space->trial, 0, sizeof space->trial);
     if (width == 1) {
-        add_plane(space, lines, 1, 0, lines->in, NULL, writer->kernels);
+        add_plane(space, lines, 1, 0, lines->in, NULL, coder->kernels);
     } else {
         uint8_t *planes[MAX_PLANES];
-        place_planes(planes, writer->scratch, lines->bytes, width);
-        writer->kernels->split(planes, width, lines->in, lines->bytes);
+        place_planes(planes, coder->scratch, lines->bytes, width);
+        coder->kernels->split(planes, width, lines->in, lines->bytes);
         for (unsigned i = 0; i < width; i++) {
-            add_plane(space, lines, width, i, planes[i], planes[i], writer->kernels);
+            add_plane(space, lines, width, i, planes[i], planes[i], coder->kernels);
         }
     }
 
@@ -168,7 +167,7 @@ static void find_cheapest_chain(unsigned next[CELLS], const search_space *space,
     }
 }
 
-static void search_window(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
+static void search_window(encoder *coder, const uint8_t *in, size_t bytes, int planes,
                           search_space *space)
 {
     const size_t least_cell = HF_BLOCK_SIZE_MIN;
@@ -178,10 +177,10 @@ static void search_window(block_writer *writer, const uint8_t *in, size_t bytes,
     }
 
     memset(space->best, 0xFF, sizeof space->best);
-    const unsigned widths = widths_to_try(&lines, planes, writer->kernels);
+    const unsigned widths = widths_to_try(&lines, planes, coder->kernels);
     for (unsigned width = 1; width <= MAX_PLANES; width++) {
         if (widths & 1U << width) {
-            try_width(space, &lines, width, writer);
+            try_width(space, &lines, width, coder);
         }
     }
 
@@ -191,17 +190,16 @@ static void search_window(block_writer *writer, const uint8_t *in, size_t bytes,
         const candidate block = space->best[line][next[line]];
         const size_t start = line_offset(&lines, line);
         hf_count_segment(&space->chosen, in + start, line_offset(&lines, next[line]) - start,
-                         (plane_layout){block.width, block.deltas}, writer->scratch,
-                         writer->kernels);
-        hf_write_block(writer, &space->chosen);
+                         (plane_layout){block.width, block.deltas}, coder->scratch, coder->kernels);
+        hf_write_segment(coder, &space->chosen);
     }
 }
 
-void hf_cut_by_search(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
+void hf_cut_by_search(encoder *coder, const uint8_t *in, size_t bytes, int planes,
                       search_space *space)
 {
     for (size_t at = 0, window = 0; at < bytes; at += window) {
         window = next_stretch(bytes - at, WINDOW_BYTES);
-        search_window(writer, in + at, window, planes, space);
+        search_window(coder, in + at, window, planes, space);
     }
 }

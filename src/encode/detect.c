@@ -3,7 +3,7 @@
  * than it resembles its neighbours. That test is cheap, and passes little else. What
  * it passes is then split for real, on a larger sample, and its entropy compared.
  */
-#include "block/detect.h"
+#include "encode/detect.h"
 
 #include "block/scratch.h"
 

@@ -1,8 +1,8 @@
-#include "block/encode.h"
+#include "encode/chunk.h"
 
-#include "block/cuts.h"
-#include "block/detect.h"
 #include "block/scratch.h"
+#include "encode/cuts.h"
+#include "encode/detect.h"
 
 /* The workspace holds, in order: segments, the search's space, planes, the search's output. */
 enum { SEGMENTS = 3, SEGMENTS_BYTES = SEGMENTS * sizeof(segment) };
@@ -18,49 +18,47 @@ size_t hf_encode_workspace_bytes(size_t chunk_bytes, const encode_settings *sett
            (settings->strategy == CUT_BY_SEARCH ? chunk_bound(chunk_bytes) : 0);
 }
 
-static void write_uncut(block_writer *writer, const uint8_t *in, size_t bytes, int planes,
-                        segment *whole)
+static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, int planes, segment *whole)
 {
     const plane_layout layout = planes > HF_PLANES_OFF
-                                    ? hf_best_layout(in, bytes, 1U << planes, writer->kernels)
+                                    ? hf_best_layout(in, bytes, 1U << planes, coder->kernels)
                                     : not_split;
-    hf_count_segment(whole, in, bytes, layout, writer->scratch, writer->kernels);
-    hf_write_block(writer, whole);
+    hf_count_segment(whole, in, bytes, layout, coder->scratch, coder->kernels);
+    hf_write_segment(coder, whole);
 }
 
 size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
                        const encode_settings *settings)
 {
     void *const after_segments = (uint8_t *)workspace + SEGMENTS_BYTES;
-    const block_writer fresh = {
+    const encoder fresh = {
         .kernels = settings->kernels,
         .thorough = settings->strategy == CUT_BY_SEARCH,
         .scratch = (uint8_t *)after_segments + search_bytes(settings),
-        .next = out,
-        .room = chunk_bound(bytes),
+        .out = {.next = out, .room = chunk_bound(bytes)},
     };
 
-    block_writer writer = fresh;
+    encoder coder = fresh;
     if (settings->strategy == CUT_NEVER) {
-        write_uncut(&writer, in, bytes, settings->planes, workspace);
+        write_uncut(&coder, in, bytes, settings->planes, workspace);
     } else {
-        hf_cut_greedily(&writer, in, bytes, settings->planes, workspace);
+        hf_cut_greedily(&coder, in, bytes, settings->planes, workspace);
     }
-    if (writer.overflowed) {
-        writer = fresh;
-        hf_write_stored_block(&writer, in, bytes);
+    if (coder.out.overflowed) {
+        coder = fresh;
+        hf_write_stored_block(&coder.out, in, bytes, coder.kernels);
     }
-    size_t written = (size_t)(writer.next - out);
+    size_t written = (size_t)(coder.out.next - out);
 
     /* The search goes by estimates, so its blocks are kept only if they really are smaller. */
     if (settings->strategy == CUT_BY_SEARCH) {
         uint8_t *const searched = fresh.scratch + plane_scratch_bytes(bytes);
-        writer = fresh;
-        writer.next = searched;
-        writer.room = written;
-        hf_cut_by_search(&writer, in, bytes, settings->planes, after_segments);
-        if (!writer.overflowed) {
-            written = (size_t)(writer.next - searched);
+        coder = fresh;
+        coder.out.next = searched;
+        coder.out.room = written;
+        hf_cut_by_search(&coder, in, bytes, settings->planes, after_segments);
+        if (!coder.out.overflowed) {
+            written = (size_t)(coder.out.next - searched);
             memcpy(out, searched, written);
         }
     }

@@ -1,6 +1,6 @@
 /* One fixed-size chunk of input in, one or more blocks out. */
-#ifndef HF_BLOCK_ENCODE_H
-#define HF_BLOCK_ENCODE_H
+#ifndef HF_ENCODE_CHUNK_H
+#define HF_ENCODE_CHUNK_H
 
 #include "block/frame.h"
 

@@ -2,7 +2,7 @@
 #ifndef HF_KERNELS_X86_AVX512_UNPACK_TABLES_H
 #define HF_KERNELS_X86_AVX512_UNPACK_TABLES_H
 
-#include "kernels/x86/avx512.h"
+#include "kernels/x86/avx512/vectors.h"
 
 /*
  * Seven bits fix the length unless lengths 8|9, 9|10 or 10|11 meet among the

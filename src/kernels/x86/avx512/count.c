@@ -11,8 +11,7 @@
  */
 #include <assert.h>
 
-#include "kernels/portable/statistics.h"
-#include "kernels/x86/avx512.h"
+#include "kernels/x86/avx512/vectors.h"
 
 enum {
     QUADRANTS = 4,
@@ -175,9 +174,4 @@ void hf_count_bytes_avx512(uint32_t counts[SYMBOLS], const uint8_t *in, size_t b
             sizes[i] = (size_t)(sorting.ends[i] - filling[i].byte);
         }
     }
-}
-
-count_summary hf_summarize_avx512(const uint32_t counts[SYMBOLS], uint32_t least)
-{
-    return summarize_counts(counts, least);
 }

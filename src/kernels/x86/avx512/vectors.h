@@ -1,6 +1,6 @@
 /* What the AVX-512 kernels share. */
-#ifndef HF_KERNELS_X86_AVX512_H
-#define HF_KERNELS_X86_AVX512_H
+#ifndef HF_KERNELS_X86_AVX512_VECTORS_H
+#define HF_KERNELS_X86_AVX512_VECTORS_H
 
 #include <immintrin.h>
 

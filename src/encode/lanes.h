@@ -1,6 +1,6 @@
 /* How many lanes a plane gets. More decode faster, but each entry point costs over a byte. */
-#ifndef HF_BLOCK_LANES_H
-#define HF_BLOCK_LANES_H
+#ifndef HF_ENCODE_LANES_H
+#define HF_ENCODE_LANES_H
 
 #include "kernels/kernels.h"
 

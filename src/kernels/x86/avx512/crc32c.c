@@ -4,7 +4,7 @@
  * folded forward like that until one is left for the CRC instruction. That instruction
  * runs beside the multiplier, so it also takes a third of the input as it goes.
  */
-#include "kernels/x86/avx512.h"
+#include "kernels/x86/avx512/vectors.h"
 
 enum { CHAINS = 4, LINK_BYTES = 32 + VECTOR_BYTES, ROUND_BYTES = CHAINS * LINK_BYTES };
 

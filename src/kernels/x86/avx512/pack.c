@@ -13,7 +13,7 @@
 #include <assert.h>
 
 #include "kernels/portable/pack.h"
-#include "kernels/x86/avx512.h"
+#include "kernels/x86/avx512/vectors.h"
 
 enum {
     STEP_SYMBOLS = 64,

@@ -1,0 +1,13 @@
+/* The shared measurements, compiled for AVX2 and BMI2. */
+#include "kernels/portable/statistics.h"
+#include "kernels/variants.h"
+
+count_summary hf_summarize_avx2(const uint32_t counts[SYMBOLS], uint32_t least)
+{
+    return summarize_counts(counts, least);
+}
+
+void hf_score_lags_avx2(uint32_t scores[MAX_PLANES], const uint8_t *first_spot, size_t spacing)
+{
+    score_spot_lags(scores, first_spot, spacing);
+}
