@@ -4,7 +4,10 @@
 
 void signals_install(void);
 
-/* Between these calls a signal waits, so a file and the handler's record of it change as one. */
+/*
+ * Between these calls a signal waits, so a file and the handler's record of it change as one. The
+ * pairs may nest.
+ */
 void signals_hold(void);
 void signals_release(void);
 
