@@ -3,10 +3,10 @@
 #include "explain/explain.h"
 #include "flags.h"
 #include "report/message.h"
+#include "system/cpus.h"
 
 #include <ctype.h>
 #include <getopt.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -230,11 +230,7 @@ static bool check_combination(const options *opts)
 
 static int default_threads(void)
 {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) {
-        return 1;
-    }
-    const int cpus = CPU_COUNT(&allowed);
+    const int cpus = cpus_usable();
     return cpus < DEFAULT_THREADS_MAX ? cpus : DEFAULT_THREADS_MAX;
 }
 

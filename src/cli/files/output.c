@@ -136,15 +136,30 @@ static bool suits_terminal(const output *out, const options *opts)
 bool output_open(output *out, const source *in, const options *opts)
 {
     *out = (output){.kind = OUTPUT_NONE, .fd = -1, .path = STDOUT_NAME};
-    if (open_chosen(out, in, opts) && suits_terminal(out, opts)) {
-        return true;
+    if (!open_chosen(out, in, opts) || !suits_terminal(out, opts)) {
+        output_abandon(out);
+        return false;
     }
-    output_abandon(out);
-    return false;
+    out->with_holes = opts->decode && opts->action == ACTION_CODE && sparse_suits(out->fd);
+    out->sparse.fd = out->fd;
+    return true;
+}
+
+bool output_write(output *out, const uint8_t *data, size_t bytes)
+{
+    if (out->with_holes) {
+        return sparse_write(&out->sparse, data, bytes);
+    }
+    return out->kind == OUTPUT_NONE || descriptor_write(out->fd, data, bytes);
 }
 
 bool output_finish(output *out, const source *in, const options *opts)
 {
+    if (!sparse_finish(&out->sparse)) {
+        fail_write(out->path);
+        output_abandon(out);
+        return false;
+    }
     bool ok = true;
     if (out->kind == OUTPUT_FILE) {
         if (!metadata_apply(out->fd, out->path, in)) {
@@ -165,6 +180,8 @@ void output_abandon(output *out)
         draft_discard(&out->draft);
     } else if (out->kind == OUTPUT_DEVICE) {
         close(out->fd);
+    } else {
+        (void)sparse_finish(&out->sparse); /* What came before the failure still counts. */
     }
     free(out->derived_path);
 }

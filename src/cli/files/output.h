@@ -4,6 +4,7 @@
 
 #include "files/draft.h"
 #include "files/source.h"
+#include "files/sparse.h"
 #include "options.h"
 
 typedef enum output_kind {
@@ -19,9 +20,17 @@ typedef struct output {
     const char *path;
     char *derived_path; /* What `path` points to, if it was made from the input's name. */
     draft draft;        /* For OUTPUT_FILE. */
+    bool with_holes;
+    sparse_file sparse;
 } output;
 
 bool output_open(output *out, const source *in, const options *opts);
+
+/*
+ * All coded or decoded bytes go through here: from any thread, but one call at a time. It alone
+ * reports nothing, and leaves a failure in errno.
+ */
+bool output_write(output *out, const uint8_t *data, size_t bytes);
 
 /* Each of these ends an open output. With --rm, a finished OUTPUT_FILE is on disk. */
 bool output_finish(output *out, const source *in, const options *opts);

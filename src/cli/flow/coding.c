@@ -3,8 +3,8 @@
 #include "report/foreign.h"
 #include "report/message.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,15 +24,6 @@ typedef struct coding {
 } coding;
 
 /* ---- Buffers ----------------------------------------------------------- */
-
-/* The usual 64 KiB costs several context switches a block. A refusal only costs speed. */
-static void enlarge_pipe(int fd)
-{
-    const int bytes = fcntl(fd, F_GETPIPE_SZ);
-    if (bytes > 0 && bytes < PIPE_BYTES) {
-        (void)fcntl(fd, F_SETPIPE_SZ, PIPE_BYTES);
-    }
-}
 
 /* Whole blocks, which the library codes in place, and at least one for each thread. */
 static size_t batch_bytes(size_t block_size, int threads)
@@ -61,8 +52,9 @@ static bool prepare(coding *p, hf_status init_status, size_t in_room, size_t out
     p->in_room = in_room;
     p->out = p->in + aligned(in_room);
     p->out_room = out_room;
-    enlarge_pipe(p->io->in->fd);
-    enlarge_pipe(p->io->out->fd);
+    /* The usual 64 KiB costs several context switches a block. */
+    extras_enlarge_pipe(p->io->in->fd, PIPE_BYTES);
+    extras_enlarge_pipe(p->io->out->fd, PIPE_BYTES);
     return true;
 }
 

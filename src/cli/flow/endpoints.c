@@ -35,7 +35,7 @@ bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadlin
 
 bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes)
 {
-    if (io->out->kind != OUTPUT_NONE && !descriptor_write(io->out->fd, data, bytes)) {
+    if (!output_write(io->out, data, bytes)) {
         return fail_write(io->out->path);
     }
     io->meter.bytes_out += bytes;

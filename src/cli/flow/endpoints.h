@@ -8,7 +8,7 @@
 
 typedef struct endpoints {
     const source *in;
-    const output *out;
+    output *out;
     progress meter;
     bool at_end; /* The input has ended. A read error never sets this. */
 } endpoints;

@@ -2,6 +2,7 @@
 
 #include "report/escape.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -9,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 enum { TEXT_BYTES = 512, DEFAULT_COLUMNS = 80 };
@@ -137,9 +137,8 @@ void note(const char *subject, const char *format, ...)
 /* A line that wrapped could not be erased, and some terminals wrap at the last column. */
 static size_t usable_columns(void)
 {
-    struct winsize window;
-    const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
-    return (size_t)(known ? window.ws_col : DEFAULT_COLUMNS) - 1;
+    const int columns = extras_terminal_columns(STDERR_FILENO);
+    return (size_t)(columns > 0 ? columns : DEFAULT_COLUMNS) - 1;
 }
 
 void message_status(const char *subject, const char *text)

@@ -1,0 +1,54 @@
+/*
+ * All that the programs use beyond POSIX.1-2008, each with a fallback. meson.build finds what the
+ * system has. Failures are left in errno.
+ */
+#ifndef CLI_SYSTEM_EXTRAS_H
+#define CLI_SYSTEM_EXTRAS_H
+
+#include <stdbool.h>
+#include <sys/stat.h>
+
+/* ---- Files ------------------------------------------------------------- */
+
+/* Opens a directory for the *at() calls. On some systems that takes the right to read it. */
+int extras_open_folder(int folder, const char *name);
+
+/* Renames in one step, or fails: with EEXIST if `to` exists, or because there is no such step. */
+bool extras_rename_exclusive(int folder, const char *from, const char *to);
+
+/* As fsync(), and through the drive's cache where fsync() stops short of that. */
+bool extras_sync(int fd);
+
+/* Syncs the whole file system that holds this file. */
+bool extras_sync_file_system(int fd);
+
+struct timespec extras_accessed(const struct stat *file);
+struct timespec extras_modified(const struct stat *file);
+struct timespec extras_changed(const struct stat *file);
+
+/* ---- Access control lists ---------------------------------------------- */
+
+/* If not, any file may have an ACL that cannot be seen, and the calls below fail. */
+bool extras_sees_acls(void);
+
+/* Sets `*present` if the file has an ACL that says more than its mode. */
+bool extras_find_acl(int fd, bool *present);
+
+/* `from` must have one. The mode of `to` may change with it. */
+bool extras_copy_acl(int from, int to);
+
+/* Leaves the mode alone to say who may use the file. */
+bool extras_remove_acl(int fd);
+
+/* ---- Pipes, terminals and CPUs ----------------------------------------- */
+
+/* Lets a pipe hold at least this much, if `fd` is one and the system agrees. */
+void extras_enlarge_pipe(int fd, int bytes);
+
+/* Returns 0 if the width is unknown. */
+int extras_terminal_columns(int fd);
+
+/* How many CPUs the process may run on: at least 1. */
+int extras_allowed_cpus(void);
+
+#endif
