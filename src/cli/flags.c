@@ -2,7 +2,7 @@
 
 #include "report/print.h"
 
-#include <getopt.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Whose --help lists an option. huffcat accepts them all, but has no use for some. */
@@ -19,14 +19,18 @@ typedef struct flag {
 static const flag flags[] = {
     {'z', MAIN, "compress", "", "compress"},
     {'d', MAIN, "decompress", "", "decompress"},
+    {'d', MAIN, "uncompress", "", "the same"},
     {'t', BOTH, "test", "", "check compressed files, and write nothing"},
     {'l', BOTH, "list", "", "list the blocks and sizes of compressed files"},
     {KEY_EXPLAIN, BOTH, "explain", "[=FORM]", "show the codes: table (default), tree, dot or json"},
     {'c', MAIN, "stdout", "", "write to standard output"},
+    {'c', MAIN, "to-stdout", "", "the same"},
     {'o', MAIN, "output", "=FILE", "write to FILE"},
     {'S', BOTH, "suffix", "=SUFFIX", "use SUFFIX in place of .hf"},
     {'k', MAIN, "keep", "", "keep the source (default)"},
     {KEY_RM, MAIN, "rm", "", "remove the source once the output is safely on disk"},
+    {KEY_NO_SYNC, MAIN, "no-sync", "", "with --rm, do not wait for the disk"},
+    {KEY_NO_SPARSE, BOTH, "no-sparse", "", "write zeros in full, and leave no holes"},
     {'f', BOTH, "force", "", "overwrite, allow terminals; with -dc, copy other data"},
     {'r', BOTH, "recursive", "", "do the files in directories, following no symlink"},
     {'1', MAIN, "fast", "", "compress fastest; levels are -1 to -9 (default -6)"},
@@ -40,44 +44,113 @@ static const flag flags[] = {
     {'v', BOTH, "verbose", "", "report on each file"},
     {KEY_PROGRESS, BOTH, "progress", "", "show progress, even if standard error is no terminal"},
     {KEY_NO_PROGRESS, BOTH, "no-progress", "", "never show progress"},
+    {'n', MAIN, "no-name", "", "as in gzip; no name or time is ever stored"},
     {'h', BOTH, "help", "", "show this help"},
     {'V', BOTH, "version", "", "show the version and the kernels in use"},
 };
 
-enum { FLAG_COUNT = sizeof flags / sizeof flags[0] };
+enum { FLAG_COUNT = sizeof flags / sizeof flags[0], CHOICES_BYTES = 200 };
 
+/* A second name follows the first, which keeps the letter. */
 static bool has_letter(const flag *entry)
 {
-    return entry->key <= UCHAR_MAX;
+    return entry->key <= UCHAR_MAX && (entry == flags || entry[-1].key != entry->key);
 }
 
-static int argument_rule(const flag *entry)
+static int refuse_unknown(const char *name)
 {
-    if (entry->value[0] == '\0') {
-        return no_argument;
+    fail(NULL, "unknown option '%.40s'; try '%s --help'", name, message_program());
+    return KEY_BAD;
+}
+
+/* `attached` is the value within the option's own argument, or NULL. */
+static int take_value(flag_reader *reader, const flag *entry, const char *name, char *attached)
+{
+    reader->value = attached;
+    if (entry->value[0] == '\0' && attached != NULL) {
+        fail(NULL, "option '%.*s' takes no value", (int)strcspn(name, "="), name);
+        return KEY_BAD;
     }
-    return entry->value[0] == '[' ? optional_argument : required_argument;
+    if (entry->value[0] == '=' && attached == NULL) {
+        if (reader->word + 1 == reader->argc) {
+            fail(NULL, "option '%.40s' needs a value", name);
+            return KEY_BAD;
+        }
+        reader->value = reader->argv[++reader->word];
+    }
+    return entry->key;
 }
 
-int flags_next(int argc, char **argv)
+static int read_letter(flag_reader *reader)
 {
-    /* The '-' asks for KEY_FILE, and the ':' for KEY_NO_VALUE and silence. */
-    static const char preamble[] = "-:0123456789";
-    static char letters[sizeof preamble + 2 * (size_t)FLAG_COUNT];
-    static struct option names[FLAG_COUNT + 1];
-
-    if (letters[0] == '\0') {
-        char *end = stpcpy(letters, preamble);
-        for (int i = 0; i < FLAG_COUNT; i++) {
-            const flag *entry = &flags[i];
-            names[i] = (struct option){entry->name, argument_rule(entry), NULL, entry->key};
-            if (has_letter(entry)) {
-                *end++ = (char)entry->key;
-                end = stpcpy(end, names[i].has_arg == required_argument ? ":" : "");
-            }
+    const char name[] = {'-', reader->letters[0], '\0'};
+    const int key = (unsigned char)name[1];
+    char *rest = reader->letters[1] == '\0' ? NULL : reader->letters + 1;
+    reader->letters = rest;
+    if (key >= '0' && key <= '9') {
+        return key;
+    }
+    for (const flag *entry = flags; entry < flags + FLAG_COUNT; entry++) {
+        if (entry->key == key && entry->value[0] == '=') {
+            reader->letters = NULL;
+            return take_value(reader, entry, name, rest);
+        }
+        if (entry->key == key) {
+            return key;
         }
     }
-    return getopt_long(argc, argv, letters, names, NULL);
+    return refuse_unknown(name);
+}
+
+/* A name may be cut short, as long as it fits only one option. */
+static int read_name(flag_reader *reader, char *word)
+{
+    const char *name = word + 2;
+    const size_t name_bytes = strcspn(name, "=");
+    char *attached = name[name_bytes] == '=' ? word + 2 + name_bytes + 1 : NULL;
+    const flag *match = NULL;
+    int matches = 0;
+    char choices[CHOICES_BYTES] = "";
+    for (const flag *entry = flags; entry < flags + FLAG_COUNT; entry++) {
+        if (name_bytes == 0 || strncmp(entry->name, name, name_bytes) != 0) {
+            continue;
+        }
+        if (entry->name[name_bytes] == '\0') {
+            return take_value(reader, entry, word, attached);
+        }
+        match = entry;
+        matches++;
+        const size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, " --%s", entry->name);
+    }
+    if (matches > 1) {
+        fail(NULL, "option '--%.*s' is ambiguous; it could be%s", (int)name_bytes, name, choices);
+        return KEY_BAD;
+    }
+    return match == NULL ? refuse_unknown(word) : take_value(reader, match, word, attached);
+}
+
+int flags_next(flag_reader *reader)
+{
+    reader->value = NULL;
+    while (reader->letters == NULL) {
+        if (reader->word + 1 >= reader->argc) {
+            return KEY_END;
+        }
+        char *word = reader->argv[++reader->word];
+        if (reader->only_files || word[0] != '-' || word[1] == '\0') {
+            reader->value = word;
+            return KEY_FILE;
+        }
+        if (word[1] != '-') {
+            reader->letters = word + 1;
+        } else if (word[2] != '\0') {
+            return read_name(reader, word);
+        } else {
+            reader->only_files = true;
+        }
+    }
+    return read_letter(reader);
 }
 
 void flags_print_help(bool as_cat)

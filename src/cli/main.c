@@ -68,7 +68,7 @@ int main(int argc, char **argv)
     if (!options_parse(&opts, argc, argv, as_cat)) {
         return EXIT_USAGE;
     }
-    message_set_verbose(opts.verbosity == VERBOSITY_VERBOSE);
+    message_set_verbosity(opts.verbosity);
     signals_install();
 
     const bool ok = run(&opts);

@@ -6,7 +6,6 @@
 #include "system/cpus.h"
 
 #include <ctype.h>
-#include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,7 +17,7 @@ enum {
 
 /*
  * Returns the text after the leading digits, or NULL if there are none. A number too large to
- * matter becomes INT_MAX, which every range excludes.
+ * matter becomes INT_MAX.
  */
 static const char *scan_number(const char *text, int *number)
 {
@@ -78,6 +77,17 @@ static bool set_planes(options *opts, const char *text)
     return true;
 }
 
+/* Too many is no mistake, since -T"$(nproc)" must work on any machine. */
+static bool set_threads(options *opts, const char *text)
+{
+    int wanted = 0;
+    if (!parse_number(text, 0, INT_MAX, &wanted)) {
+        return fail(NULL, "bad thread count '%.40s': use a number, or 0 for the default", text);
+    }
+    opts->codec.threads = wanted < HF_THREADS_MAX ? wanted : HF_THREADS_MAX;
+    return true;
+}
+
 static bool set_action(options *opts, action wanted)
 {
     if (opts->action != ACTION_CODE && opts->action != wanted) {
@@ -112,8 +122,7 @@ static bool apply_checked(options *opts, int key, const char *value)
     case KEY_PLANES:
         return set_planes(opts, value);
     case 'T':
-        return parse_number(value, 0, HF_THREADS_MAX, &opts->codec.threads) ||
-               fail(NULL, "bad thread count '%.40s': use 0 to %d", value, HF_THREADS_MAX);
+        return set_threads(opts, value);
     case KEY_FLUSH_TIMEOUT:
         return parse_number(value, 0, FLUSH_TIMEOUT_MS_MAX, &opts->flush_timeout_ms) ||
                fail(NULL, "bad flush timeout '%.40s': use 0 to %d milliseconds", value,
@@ -145,6 +154,14 @@ static bool apply(options *opts, int key, char *value)
     case KEY_RM:
         opts->remove_source = key == KEY_RM;
         return true;
+    case KEY_NO_SYNC:
+        opts->no_sync = true;
+        return true;
+    case KEY_NO_SPARSE:
+        opts->no_sparse = true;
+        return true;
+    case 'n':
+        return true;
     case 'f':
         opts->force = true;
         return true;
@@ -164,51 +181,30 @@ static bool apply(options *opts, int key, char *value)
     }
 }
 
-/* `word` is the argument in which getopt found the fault. */
-static bool refuse_option(int key, const char *word)
-{
-    const char letter[] = {'-', (char)optopt, '\0'};
-    const bool is_long = word[1] == '-';
-    const char *name = is_long ? word : letter;
-    if (key == KEY_NO_VALUE) {
-        return fail(NULL, "option '%.40s' needs a value", name);
-    }
-    if (is_long && optopt != 0) {
-        return fail(NULL, "option '%.*s' takes no value", (int)strcspn(name, "="), name);
-    }
-    return fail(NULL, "unknown option '%.40s'; try '%s --help'", name, message_program());
-}
-
 static bool read_arguments(options *opts, int argc, char **argv)
 {
+    flag_reader reader = {.argv = argv, .argc = argc};
     int level_word = 0; /* The index of the last argument that gave a level. */
-    for (;;) {
-        const int word = optind;
-        const int key = flags_next(argc, argv);
-        if (key == KEY_END) {
-            break;
-        }
-        if (key == KEY_UNKNOWN || key == KEY_NO_VALUE) {
-            return refuse_option(key, argv[word]);
+    for (int key = flags_next(&reader); key != KEY_END; key = flags_next(&reader)) {
+        const int word = reader.word;
+        if (key == KEY_BAD) {
+            return false;
         }
         if (key == 'h' || key == 'V') {
             opts->action = key == 'h' ? ACTION_HELP : ACTION_VERSION;
             return true;
         }
         if (key >= '0' && key <= '9') {
-            /* To getopt, zstd's -12 is -1 -2. Nobody means that. */
+            /* Letter by letter, zstd's -12 is -1 -2. Nobody means that. */
             if (key == '0' || word == level_word) {
                 return fail(NULL, "bad level in '%.40s': use -%d to -%d", argv[word], HF_LEVEL_MIN,
                             HF_LEVEL_MAX);
             }
             opts->codec.level = key - '0';
             level_word = word;
-        } else if (!apply(opts, key, optarg)) {
+        } else if (!apply(opts, key, reader.value)) {
             return false;
         }
-    }
-    while (optind < argc) {
-        opts->files[opts->file_count++] = argv[optind++];
     }
     return true;
 }

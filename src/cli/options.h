@@ -2,6 +2,8 @@
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
+#include "report/message.h"
+
 #include <hfilter.h>
 #include <stdbool.h>
 
@@ -16,8 +18,6 @@ typedef enum action {
     ACTION_VERSION
 } action;
 
-typedef enum verbosity { VERBOSITY_NORMAL, VERBOSITY_QUIET, VERBOSITY_VERBOSE } verbosity;
-
 typedef enum progress_mode { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER } progress_mode;
 
 typedef struct options {
@@ -26,6 +26,8 @@ typedef struct options {
     bool to_stdout;
     bool force;
     bool remove_source;
+    bool no_sync;
+    bool no_sparse;
     bool recursive;
     verbosity verbosity;
     progress_mode progress;

@@ -44,6 +44,21 @@ static void test_long_forms(void)
     sh("mkdir d; cp text d; hfilter --recursive --suffix=.x d; cmp d/text.x text.hf");
 }
 
+static void test_spellings(void)
+{
+    sh("hfilter -1 -B 2k < text > a.hf\n"
+       "for options in -1cB2k '-c1B 2k' '--std --fa --bl 2k' '--block=2k -1 --output -'; do\n"
+       "  POSIXLY_CORRECT=1 hfilter text $options | cmp - a.hf\n"
+       "done");
+    sh("hfilter small -o --; cmp ./-- small.hf; huffcat -- -- | cmp - small");
+}
+
+static void test_gzip_options(void)
+{
+    sh("hfilter -nc text | cmp - text.hf; hfilter --no-name --to-stdout text | cmp - text.hf\n"
+       "hfilter -n --uncompress < text.hf | cmp - text");
+}
+
 static void test_operands(void)
 {
     sh("cp text ./-d; hfilter -- -d; cmp ./-d.hf text.hf");
@@ -55,7 +70,7 @@ static void test_levels_and_threads(void)
 {
     sh("for level in {1..9}; do hfilter -$level < text | huffcat | cmp - text; done");
     sh("cat text{,,,,} > big; hfilter -T1 big\n"
-       "for n in 0 2 64; do\n"
+       "for n in 0 2 64 65 128 4294967297; do\n"
        "  hfilter -T$n < big | cmp - big.hf; huffcat -T$n big.hf | cmp - big\n"
        "done");
 }
@@ -91,9 +106,9 @@ static void test_bad_usage(void)
         {"-B 1G", "*1KiB to 4MiB"},
         {"-B ''", "*1KiB to 4MiB"},
         {"-B 18446744073709617152", "*1KiB to 4MiB"},
-        {"-T 65", "bad thread count '65': use 0 to 64"},
-        {"-T -1", "*0 to 64"},
-        {"-T 4294967297", "*0 to 64"},
+        {"-T -1", "bad thread count '-1': use a number, or 0 for the default"},
+        {"-T 2x", "bad thread count*"},
+        {"-T ''", "bad thread count*"},
         {"-0", "bad level in '-0': use -1 to -9"},
         {"-19", "*-1 to -9"},
         {"--planes=1", "bad plane width '1': use auto, off, or 2 to 8"},
@@ -109,6 +124,10 @@ static void test_bad_usage(void)
         {"-tl", "use only one of*"},
         {"-kx", "unknown option '-x'; try 'hfilter --help'"},
         {"--nope", "unknown option '--nope'*"},
+        {"--=1", "unknown option '--=1'*"},
+        {"--f", "option '--f' is ambiguous; it could be --force --fast --flush-timeout"},
+        {"--no-s=1", "option '--no-s' is ambiguous; it could be --no-sync --no-sparse"},
+        {"--thr", "option '--thr' needs a value"},
         {"--rm=yes", "option '--rm' takes no value"},
         {"-B", "option '-B' needs a value"},
     };
@@ -199,6 +218,8 @@ int main(int argc, char **argv)
     cli_test_add("/interface/tar-pipeline", test_tar_pipeline);
     cli_test_add("/interface/tar-filter", test_tar_filter);
     cli_test_add("/interface/long-forms", test_long_forms);
+    cli_test_add("/interface/spellings", test_spellings);
+    cli_test_add("/interface/gzip-options", test_gzip_options);
     cli_test_add("/interface/operands", test_operands);
     cli_test_add("/interface/levels-and-threads", test_levels_and_threads);
     cli_test_add("/interface/sizes", test_sizes);

@@ -14,7 +14,7 @@ _hfilter()
     [[ $1 == *huffcat ]] && decode=yes
     for given in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         case $given in
-            --decompress | --test | --list) decode=yes ;;
+            --decompress | --uncompress | --test | --list) decode=yes ;;
             --*) ;;
             -*[dtl]*) decode=yes ;;
         esac
@@ -31,9 +31,10 @@ _hfilter()
         *)
             if [[ $word == -* ]]; then
                 choices='--test --list --explain --suffix --force --recursive --threads --quiet
-                    --verbose --progress --no-progress --help --version'
+                    --verbose --progress --no-progress --no-sparse --help --version'
                 [[ $1 == *huffcat ]] || choices+=' --compress --decompress --stdout --output
-                    --keep --rm --fast --best --block-size --planes --flush-timeout'
+                    --keep --rm --fast --best --block-size --planes --flush-timeout
+                    --no-sync --no-name --to-stdout --uncompress'
             fi
             ;;
     esac

@@ -1,18 +1,20 @@
 # fish completion for hfilter
 
-complete -c hfilter -n '__fish_contains_opt -s d -s t -s l decompress test list' \
+complete -c hfilter -n '__fish_contains_opt -s d -s t -s l decompress uncompress test list' \
     -k -f -a '(__fish_complete_suffix .hf)'
 
 complete -c hfilter -s z -l compress -d 'Compress'
-complete -c hfilter -s d -l decompress -d 'Decompress'
+complete -c hfilter -s d -l decompress -l uncompress -d 'Decompress'
 complete -c hfilter -s t -l test -d 'Check compressed files, and write nothing'
 complete -c hfilter -s l -l list -d 'List the blocks and sizes of compressed files'
 complete -c hfilter -l explain -f -a 'table tree dot json' -d 'Show the codes'
-complete -c hfilter -s c -l stdout -d 'Write to standard output'
+complete -c hfilter -s c -l stdout -l to-stdout -d 'Write to standard output'
 complete -c hfilter -s o -l output -r -F -d 'Write to a file'
 complete -c hfilter -s S -l suffix -x -d 'Use another suffix in place of .hf'
 complete -c hfilter -s k -l keep -d 'Keep the source'
 complete -c hfilter -l rm -d 'Remove the source once the output is safely on disk'
+complete -c hfilter -l no-sync -d 'With --rm, do not wait for the disk'
+complete -c hfilter -l no-sparse -d 'Write zeros in full, and leave no holes'
 complete -c hfilter -s f -l force -d 'Overwrite, allow terminals; with -dc, copy other data'
 complete -c hfilter -s r -l recursive -d 'Do the files in directories'
 complete -c hfilter -s 1 -l fast -d 'Compress fastest'
@@ -25,5 +27,6 @@ complete -c hfilter -s q -l quiet -d 'Show errors only'
 complete -c hfilter -s v -l verbose -d 'Report on each file'
 complete -c hfilter -l progress -d 'Show progress, even without a terminal'
 complete -c hfilter -l no-progress -d 'Never show progress'
+complete -c hfilter -s n -l no-name -d 'As in gzip; no name or time is ever stored'
 complete -c hfilter -s h -l help -d 'Show help'
 complete -c hfilter -s V -l version -d 'Show the version and the kernels in use'

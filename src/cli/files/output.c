@@ -140,7 +140,8 @@ bool output_open(output *out, const source *in, const options *opts)
         output_abandon(out);
         return false;
     }
-    out->with_holes = opts->decode && opts->action == ACTION_CODE && sparse_suits(out->fd);
+    out->with_holes =
+        opts->decode && opts->action == ACTION_CODE && !opts->no_sparse && sparse_suits(out->fd);
     out->sparse.fd = out->fd;
     return true;
 }
@@ -166,7 +167,7 @@ bool output_finish(output *out, const source *in, const options *opts)
             output_abandon(out);
             return false;
         }
-        ok = draft_publish(&out->draft, opts->force, opts->remove_source);
+        ok = draft_publish(&out->draft, opts->force, opts->remove_source && !opts->no_sync);
     } else if (out->kind == OUTPUT_DEVICE) {
         ok = close(out->fd) == 0 || fail_errno(out->path, "cannot close");
     }

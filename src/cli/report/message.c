@@ -21,7 +21,7 @@ typedef struct line {
 } line;
 
 static const char *program = "hfilter";
-static bool notes_wanted;
+static verbosity wanted;
 static size_t status_columns; /* Of the status line on the terminal, or 0. */
 
 void message_set_program(const char *name)
@@ -34,9 +34,9 @@ const char *message_program(void)
     return program;
 }
 
-void message_set_verbose(bool verbose)
+void message_set_verbosity(verbosity level)
 {
-    notes_wanted = verbose;
+    wanted = level;
 }
 
 static void send(line *out)
@@ -124,9 +124,16 @@ bool fail_write(const char *subject)
     return fail_errno(subject, "write error");
 }
 
+void warn_errno(const char *subject, const char *action)
+{
+    if (wanted != VERBOSITY_QUIET) {
+        fail(subject, "warning: %s: %s", action, strerror(errno));
+    }
+}
+
 void note(const char *subject, const char *format, ...)
 {
-    if (notes_wanted) {
+    if (wanted == VERBOSITY_VERBOSE) {
         va_list values;
         va_start(values, format);
         say_formatted(subject, format, values);

@@ -9,9 +9,11 @@
 #define STDIN_NAME "(stdin)"
 #define STDOUT_NAME "(stdout)"
 
+typedef enum verbosity { VERBOSITY_NORMAL, VERBOSITY_QUIET, VERBOSITY_VERBOSE } verbosity;
+
 void message_set_program(const char *name);
 const char *message_program(void);
-void message_set_verbose(bool verbose);
+void message_set_verbosity(verbosity level);
 
 /*
  * Reports a failure and returns false, for the caller to return in turn. The subject, usually a
@@ -24,6 +26,9 @@ bool fail_errno(const char *subject, const char *action);
 
 /* As fail_errno(), but if the reader has gone it exits, as silently as SIGPIPE would have. */
 bool fail_write(const char *subject);
+
+/* As fail_errno(), for what does not stop the work. --quiet silences it. */
+void warn_errno(const char *subject, const char *action);
 
 /* Says something that only --verbose wants to hear. */
 PRINTF_LIKE(2) void note(const char *subject, const char *format, ...);
