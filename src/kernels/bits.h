@@ -35,6 +35,12 @@ static inline uint64_t load_be64(const uint8_t *from)
     return HOST_IS_BIG_ENDIAN ? load_native64(from) : __builtin_bswap64(load_native64(from));
 }
 
+static inline void store_le64(uint8_t *to, uint64_t value)
+{
+    const uint64_t word = HOST_IS_BIG_ENDIAN ? __builtin_bswap64(value) : value;
+    memcpy(to, &word, sizeof word);
+}
+
 static inline void store_be64(uint8_t *to, uint64_t value)
 {
     const uint64_t word = HOST_IS_BIG_ENDIAN ? value : __builtin_bswap64(value);

@@ -12,6 +12,7 @@
 enum {
     MAX_LANES = 64,
     MAX_PLANES = 8,
+    MAX_WIDTH = 64,
     /* The most symbols in one call. It keeps bit offsets in 32 bits and counts exact in a float. */
     MAX_SYMBOLS = 1 << 22,
     /* `pack` needs a stride that is a multiple of this, unless there is only one lane. */
@@ -71,7 +72,7 @@ typedef void pack_kernel(uint8_t *payload, size_t room, lane_map *map, const uin
 typedef bool unpack_kernel(uint8_t *out, const uint8_t *payload, const lane_map *map,
                            const prefix_code *code);
 
-/* Byte i of the whole is byte i / width of plane i % width. */
+/* Byte i of the whole is byte i / width of plane i % width. Widths are 2 to MAX_WIDTH. */
 typedef void split_kernel(uint8_t *const planes[], unsigned width, const uint8_t *in, size_t bytes);
 typedef void join_kernel(uint8_t *out, size_t bytes, const uint8_t *const planes[], unsigned width);
 

@@ -22,7 +22,7 @@ unpack_kernel hf_unpack_portable, hf_unpack_avx2, hf_unpack_avx512;
 split_kernel hf_split_portable, hf_split_avx2, hf_split_avx512;
 join_kernel hf_join_portable, hf_join_avx2, hf_join_avx512;
 delta_kernel hf_apply_delta_portable, hf_apply_delta_avx2;
-delta_kernel hf_undo_delta_portable, hf_undo_delta_avx2;
+delta_kernel hf_undo_delta_portable, hf_undo_delta_avx2, hf_undo_delta_avx512;
 score_lags_kernel hf_score_lags_portable, hf_score_lags_avx2;
 move_bits_kernel hf_extract_bits_portable, hf_extract_bits_avx2;
 move_bits_kernel hf_deposit_bits_portable, hf_deposit_bits_avx2;

@@ -118,12 +118,12 @@ void check_sort_counts(const kernel_table *kernels, fence_side side)
 static void split_and_join(const kernel_table *kernels, const yard spaces[], blob whole,
                            unsigned width)
 {
-    uint8_t *planes[MAX_PLANES] = {0};
+    uint8_t *planes[MAX_WIDTH] = {0};
     for (unsigned i = 0; i < width; i++) {
         const size_t size = whole.size / width + (i < whole.size % width);
         planes[i] = memset(place(spaces[i], size), 0, size);
     }
-    uint8_t *joined = place_copy(spaces[MAX_PLANES], whole);
+    uint8_t *joined = place_copy(spaces[MAX_WIDTH], whole);
     kernels->split(planes, width, joined, whole.size);
     for (unsigned i = 0; i < width; i++) {
         for (size_t at = i, row = 0; at < whole.size; at += width, row++) {
@@ -137,13 +137,20 @@ static void split_and_join(const kernel_table *kernels, const yard spaces[], blo
 
 void check_split_and_join(const kernel_table *kernels, fence_side side)
 {
-    SCOPED(blob) noise = make_sample(2, SAMPLE_NOISE, LARGEST / 4);
-    yard spaces[MAX_PLANES + 1];
+    SCOPED(blob) noise = make_sample(2, SAMPLE_NOISE, LARGEST);
+    yard spaces[MAX_WIDTH + 1];
     for (size_t i = 0; i < COUNT_OF(spaces); i++) {
         spaces[i] = make_yard(noise.size, side);
     }
-    for (unsigned width = 2; width <= MAX_PLANES; width++) {
-        for (size_t size = width; size <= noise.size; size = next_size(size)) {
+    dice rng = {side};
+    for (unsigned width = 2; width <= MAX_WIDTH; width++) {
+        /* Every size of the narrow widths, and every number of rows, past the largest tile. */
+        for (size_t size = 0; size <= (width <= 16 ? 140 : 72) * width;
+             size += width <= 16 ? 1 : roll(&rng, 1, width)) {
+            split_and_join(kernels, spaces, slice(noise, 0, size), width);
+        }
+        for (size_t rows = 255; rows < 1000; rows += rows < 258 ? 1 : roll(&rng, 1, 300)) {
+            const size_t size = rows * width + roll_size(&rng, 0, width - 1);
             split_and_join(kernels, spaces, slice(noise, 0, size), width);
         }
     }

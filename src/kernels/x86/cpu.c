@@ -79,6 +79,7 @@ static bool raise_to_avx512(kernel_table *table)
     table->unpack = hf_unpack_avx512;
     table->split = hf_split_avx512;
     table->join = hf_join_avx512;
+    table->undo_delta = hf_undo_delta_avx512;
     return true;
 }
 

@@ -1,107 +1,128 @@
 /*
- * Planes and deltas with AVX2. Sixteen rows are `width` pieces of 16 bytes, and
- * also `width` pieces of plane: each piece of one kind is the OR of a shuffle of
- * every piece of the other. A vector does two such sets of rows at once. Only
- * whole vectors inside the buffers are read and written.
+ * Planes and deltas with AVX2. A tile of n columns is n vectors, whose low halves hold its first
+ * 16 rows and whose high halves the next 16. Zipping the first n / 2 vectors with the rest turns
+ * each element's address left by one bit, so log2(n) rounds of that exchange rows and columns.
+ * Only whole pieces inside the buffers are read and written.
  */
 #include <immintrin.h>
 
 #include "kernels/portable/planes.h"
 #include "kernels/variants.h"
 
-enum { PIECE = 16, ROWS = 2 * PIECE, SHUFFLE_TO_ZERO = 0x80 };
+enum { PIECE = 16, MAX_COLUMNS = 16 };
 
-/* shuffle[to][from] moves the bytes that piece `to` takes from piece `from`. */
-typedef struct shuffle_grid {
-    uint8_t shuffle[MAX_PLANES][MAX_PLANES][PIECE];
-} shuffle_grid;
-
-static ALWAYS_INLINE void build_grid(shuffle_grid *grid, unsigned width, bool to_planes)
+static ALWAYS_INLINE tile_shape shape_of(unsigned columns)
 {
-    memset(grid, SHUFFLE_TO_ZERO, sizeof *grid);
-    for (unsigned row = 0, at = 0; row < PIECE; row++) {
-        for (unsigned plane = 0; plane < width; plane++, at++) {
-            if (to_planes) {
-                grid->shuffle[plane][at / PIECE][row] = (uint8_t)(at % PIECE);
-            } else {
-                grid->shuffle[at / PIECE][plane][at % PIECE] = (uint8_t)row;
-            }
+    return (tile_shape){.rows = 2 * PIECE, .columns = columns, .piece_bytes = PIECE};
+}
+
+static ALWAYS_INLINE void zip(__m256i pair[2], __m256i a, __m256i b, unsigned element_bytes)
+{
+    if (element_bytes == 1) {
+        pair[0] = _mm256_unpacklo_epi8(a, b);
+        pair[1] = _mm256_unpackhi_epi8(a, b);
+    } else if (element_bytes == 2) {
+        pair[0] = _mm256_unpacklo_epi16(a, b);
+        pair[1] = _mm256_unpackhi_epi16(a, b);
+    } else if (element_bytes == 4) {
+        pair[0] = _mm256_unpacklo_epi32(a, b);
+        pair[1] = _mm256_unpackhi_epi32(a, b);
+    } else {
+        pair[0] = _mm256_unpacklo_epi64(a, b);
+        pair[1] = _mm256_unpackhi_epi64(a, b);
+    }
+}
+
+static ALWAYS_INLINE void transpose(__m256i vectors[], unsigned count, unsigned element_bytes)
+{
+    UNROLLED
+    for (unsigned round = 0; round < lowest_bit(count); round++) {
+        __m256i zipped[MAX_COLUMNS];
+        UNROLLED
+        for (unsigned i = 0; i < count / 2; i++) {
+            zip(&zipped[2 * i], vectors[i], vectors[count / 2 + i], element_bytes);
+        }
+        UNROLLED
+        for (unsigned i = 0; i < count; i++) {
+            vectors[i] = zipped[i];
         }
     }
 }
 
-static ALWAYS_INLINE __m256i gather_piece(const __m256i pieces[], const shuffle_grid *grid,
-                                          unsigned to, unsigned width)
+static ALWAYS_INLINE __m256i reorder(__m256i pieces, const tiling *tiles)
 {
-    __m256i piece = _mm256_setzero_si256();
-    for (unsigned from = 0; from < width; from++) {
-        const __m128i shuffle = _mm_loadu_si128((const __m128i *)grid->shuffle[to][from]);
-        piece |= _mm256_shuffle_epi8(pieces[from], _mm256_broadcastsi128_si256(shuffle));
-    }
-    return piece;
+    const __m256i order = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)tiles->order));
+    return piece_rows(tiles->shape) == 1 ? pieces : _mm256_shuffle_epi8(pieces, order);
 }
 
-static ALWAYS_INLINE void split_with(uint8_t *const planes[], unsigned width, const uint8_t *in,
-                                     size_t bytes)
+static ALWAYS_INLINE void split_tile(uint8_t *const planes[], size_t row, const uint8_t *corner,
+                                     const tiling *tiles)
 {
-    shuffle_grid grid;
-    build_grid(&grid, width, true);
-
-    size_t row = 0;
-    for (; (row + ROWS) * width <= bytes; row += ROWS) {
-        const __m128i *rows = (const __m128i *)(in + row * width);
-        __m256i pieces[MAX_PLANES];
-        for (unsigned i = 0; i < width; i++) {
-            pieces[i] = _mm256_loadu2_m128i(rows + width + i, rows + i);
-        }
-        for (unsigned i = 0; i < width; i++) {
-            _mm256_storeu_si256((__m256i *)(planes[i] + row),
-                                gather_piece(pieces, &grid, i, width));
+    const unsigned columns = tiles->shape.columns;
+    __m256i vectors[MAX_COLUMNS];
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++, corner += piece_spacing(tiles)) {
+        const uint8_t *high = corner + columns * piece_spacing(tiles);
+        vectors[i] = reorder(_mm256_loadu2_m128i((const void *)high, (const void *)corner), tiles);
+    }
+    transpose(vectors, columns, piece_rows(tiles->shape));
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++) {
+        if (has_column(tiles, i)) {
+            _mm256_storeu_si256((__m256i *)(planes[i] + row), vectors[i]);
         }
     }
-    split_from_row(row, planes, width, in, bytes);
 }
 
-static ALWAYS_INLINE void join_with(uint8_t *out, size_t bytes, const uint8_t *const planes[],
-                                    unsigned width)
+static ALWAYS_INLINE void join_tile(uint8_t *corner, const uint8_t *const planes[], size_t row,
+                                    const tiling *tiles)
 {
-    shuffle_grid grid;
-    build_grid(&grid, width, false);
-
-    size_t row = 0;
-    for (; (row + ROWS) * width <= bytes; row += ROWS) {
-        __m128i *rows = (__m128i *)(out + row * width);
-        __m256i pieces[MAX_PLANES];
-        for (unsigned i = 0; i < width; i++) {
-            pieces[i] = _mm256_loadu_si256((const __m256i *)(planes[i] + row));
-        }
-        for (unsigned i = 0; i < width; i++) {
-            _mm256_storeu2_m128i(rows + width + i, rows + i, gather_piece(pieces, &grid, i, width));
-        }
+    const unsigned columns = tiles->shape.columns;
+    __m256i vectors[MAX_COLUMNS];
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++) {
+        vectors[i] = has_column(tiles, i) ? _mm256_loadu_si256((const __m256i *)(planes[i] + row))
+                                          : _mm256_setzero_si256();
     }
-    join_from_row(row, out, bytes, planes, width);
+    transpose(vectors, columns, piece_rows(tiles->shape));
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++, corner += piece_spacing(tiles)) {
+        vectors[i] = reorder(vectors[i], tiles);
+        _mm_storeu_si128((__m128i *)corner, _mm256_castsi256_si128(vectors[i]));
+    }
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++, corner += piece_spacing(tiles)) {
+        _mm_storeu_si128((__m128i *)corner, _mm256_extracti128_si256(vectors[i], 1));
+    }
 }
 
-/* The commonest widths get loops of their own, unrolled. */
 void hf_split_avx2(uint8_t *const planes[], unsigned width, const uint8_t *in, size_t bytes)
 {
     if (width == 2) {
-        split_with(planes, 2, in, bytes);
+        split_in_tiles(planes, 2, in, bytes, shape_of(2), split_tile);
+    } else if (width == 3) {
+        split_in_tiles(planes, 3, in, bytes, shape_of(4), split_tile);
     } else if (width == 4) {
-        split_with(planes, 4, in, bytes);
+        split_in_tiles(planes, 4, in, bytes, shape_of(4), split_tile);
+    } else if (width <= 8) {
+        split_in_tiles(planes, width, in, bytes, shape_of(8), split_tile);
     } else {
-        split_with(planes, width, in, bytes);
+        split_in_tiles(planes, width, in, bytes, shape_of(16), split_tile);
     }
 }
 
 void hf_join_avx2(uint8_t *out, size_t bytes, const uint8_t *const planes[], unsigned width)
 {
     if (width == 2) {
-        join_with(out, bytes, planes, 2);
+        join_in_tiles(out, bytes, planes, 2, shape_of(2), join_tile);
+    } else if (width == 3) {
+        join_in_tiles(out, bytes, planes, 3, shape_of(4), join_tile);
     } else if (width == 4) {
-        join_with(out, bytes, planes, 4);
+        join_in_tiles(out, bytes, planes, 4, shape_of(4), join_tile);
+    } else if (width <= 8) {
+        join_in_tiles(out, bytes, planes, width, shape_of(8), join_tile);
     } else {
-        join_with(out, bytes, planes, width);
+        join_in_tiles(out, bytes, planes, width, shape_of(16), join_tile);
     }
 }
 
@@ -136,8 +157,5 @@ void hf_undo_delta_avx2(uint8_t *out, const uint8_t *in, size_t bytes)
         _mm256_storeu_si256((__m256i *)(out + at), _mm256_add_epi8(sums, carried));
         carried = _mm256_add_epi8(carried, _mm256_add_epi8(halves, swapped));
     }
-    for (uint8_t sum = (uint8_t)_mm256_extract_epi8(carried, 0); at < bytes; at++) {
-        sum = (uint8_t)(sum + in[at]);
-        out[at] = sum;
-    }
+    undo_delta_from(at, out, in, bytes);
 }

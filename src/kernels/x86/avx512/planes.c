@@ -1,88 +1,152 @@
 /*
- * Splits and joins two and four planes with two-vector byte permutes: four planes
- * are two planes split again. Other widths and the last rows go to the AVX2 kernels.
+ * Planes and deltas with AVX-512. A tile of 64 rows and n columns is n vectors. A byte permute
+ * sorts each into n elements, one for each plane, and log2(n) rounds of zips transpose those, as
+ * with AVX2. Rows wider than a tile are no faster this way, and go to the AVX2 kernels. Only whole
+ * vectors inside the buffers are read and written.
  */
+#include "kernels/portable/planes.h"
 #include "kernels/x86/avx512/vectors.h"
 
-typedef struct vector_pair {
-    __m512i first, second;
-} vector_pair;
+enum {
+    MAX_COLUMNS = 16,
+    /* A tile's rows, and as many as its last piece can spill over. */
+    FEWEST_ROWS = VECTOR_BYTES + 6,
+};
 
-/* The even bytes of two vectors, and the odd bytes. */
-static inline vector_pair unzip(__m512i a, __m512i b)
+static ALWAYS_INLINE tile_shape shape_of(unsigned columns)
 {
-    const __m512i even = _mm512_add_epi8(byte_indexes(), byte_indexes());
-    return (vector_pair){_mm512_permutex2var_epi8(a, even, b),
-                         _mm512_permutex2var_epi8(a, even | every_byte(1), b)};
+    return (tile_shape){.rows = VECTOR_BYTES, .columns = columns, .piece_bytes = VECTOR_BYTES};
 }
 
-static inline vector_pair zip(__m512i even, __m512i odd)
+/* The 32-bit indexes that zip the front halves of two vectors of `count` elements. */
+static ALWAYS_INLINE __m512i front_zip(unsigned count)
 {
-    const __m512i halved = _mm512_srli_epi16(byte_indexes(), 1) & every_byte(31);
-    const __m512i front = halved | _mm512_set1_epi16(64 << 8);
-    return (vector_pair){_mm512_permutex2var_epi8(even, front, odd),
-                         _mm512_permutex2var_epi8(even, front | every_byte(32), odd)};
+    switch (count) {
+    case 2:
+        return _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23);
+    case 4:
+        return _mm512_setr_epi32(0, 1, 2, 3, 16, 17, 18, 19, 4, 5, 6, 7, 20, 21, 22, 23);
+    case 8:
+        return _mm512_setr_epi32(0, 1, 16, 17, 2, 3, 18, 19, 4, 5, 20, 21, 6, 7, 22, 23);
+    default:
+        return _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    }
 }
 
-static inline vector_pair unzip_from(const uint8_t *from)
+static ALWAYS_INLINE void transpose(__m512i vectors[], unsigned count)
 {
-    return unzip(_mm512_loadu_si512(from), _mm512_loadu_si512(from + VECTOR_BYTES));
+    const __m512i front = front_zip(count);
+    const __m512i back = front | _mm512_set1_epi32(8);
+    UNROLLED
+    for (unsigned round = 0; round < lowest_bit(count); round++) {
+        __m512i zipped[MAX_COLUMNS];
+        UNROLLED
+        for (unsigned i = 0; i < count; i++) {
+            zipped[i] = _mm512_permutex2var_epi32(vectors[i / 2], i % 2 == 0 ? front : back,
+                                                  vectors[count / 2 + i / 2]);
+        }
+        UNROLLED
+        for (unsigned i = 0; i < count; i++) {
+            vectors[i] = zipped[i];
+        }
+    }
 }
 
-static inline vector_pair zip_from(const uint8_t *even, const uint8_t *odd)
+static ALWAYS_INLINE void split_tile(uint8_t *const planes[], size_t row, const uint8_t *corner,
+                                     const tiling *tiles)
 {
-    return zip(_mm512_loadu_si512(even), _mm512_loadu_si512(odd));
+    const unsigned columns = tiles->shape.columns;
+    const __m512i order = _mm512_loadu_si512(tiles->order);
+    __m512i vectors[MAX_COLUMNS];
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++, corner += piece_spacing(tiles)) {
+        vectors[i] = _mm512_permutexvar_epi8(order, _mm512_loadu_si512(corner));
+    }
+    transpose(vectors, columns);
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++) {
+        if (has_column(tiles, i)) {
+            _mm512_storeu_si512(planes[i] + row, vectors[i]);
+        }
+    }
 }
 
-static inline void store_pair(uint8_t *first, uint8_t *second, vector_pair pair)
+static ALWAYS_INLINE void join_tile(uint8_t *corner, const uint8_t *const planes[], size_t row,
+                                    const tiling *tiles)
 {
-    _mm512_storeu_si512(first, pair.first);
-    _mm512_storeu_si512(second, pair.second);
-}
-
-/* How many rows these kernels take. */
-static inline size_t vector_rows(size_t bytes, unsigned width)
-{
-    return width == 2 || width == 4 ? bytes / width / VECTOR_BYTES * VECTOR_BYTES : 0;
+    const unsigned columns = tiles->shape.columns;
+    const __m512i order = _mm512_loadu_si512(tiles->order);
+    __m512i vectors[MAX_COLUMNS];
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++) {
+        vectors[i] =
+            has_column(tiles, i) ? _mm512_loadu_si512(planes[i] + row) : _mm512_setzero_si512();
+    }
+    transpose(vectors, columns);
+    UNROLLED
+    for (unsigned i = 0; i < columns; i++, corner += piece_spacing(tiles)) {
+        _mm512_storeu_si512(corner, _mm512_permutexvar_epi8(order, vectors[i]));
+    }
 }
 
 void hf_split_avx512(uint8_t *const planes[], unsigned width, const uint8_t *in, size_t bytes)
 {
-    const size_t rows = vector_rows(bytes, width);
-    for (size_t row = 0; row < rows; row += VECTOR_BYTES) {
-        const vector_pair front = unzip_from(in + row * width);
-        if (width == 2) {
-            store_pair(planes[0] + row, planes[1] + row, front);
-        } else {
-            const vector_pair back = unzip_from(in + row * width + 2 * VECTOR_BYTES);
-            store_pair(planes[0] + row, planes[2] + row, unzip(front.first, back.first));
-            store_pair(planes[1] + row, planes[3] + row, unzip(front.second, back.second));
-        }
+    if (width > MAX_COLUMNS || bytes < FEWEST_ROWS * width) {
+        hf_split_avx2(planes, width, in, bytes);
+    } else if (width == 2) {
+        split_in_tiles(planes, 2, in, bytes, shape_of(2), split_tile);
+    } else if (width == 3) {
+        split_in_tiles(planes, 3, in, bytes, shape_of(4), split_tile);
+    } else if (width == 4) {
+        split_in_tiles(planes, 4, in, bytes, shape_of(4), split_tile);
+    } else if (width <= 8) {
+        split_in_tiles(planes, width, in, bytes, shape_of(8), split_tile);
+    } else {
+        split_in_tiles(planes, width, in, bytes, shape_of(16), split_tile);
     }
-    uint8_t *rest[MAX_PLANES];
-    for (unsigned plane = 0; plane < width; plane++) {
-        rest[plane] = planes[plane] + rows;
-    }
-    hf_split_avx2(rest, width, in + rows * width, bytes - rows * width);
 }
 
 void hf_join_avx512(uint8_t *out, size_t bytes, const uint8_t *const planes[], unsigned width)
 {
-    const size_t rows = vector_rows(bytes, width);
-    for (size_t row = 0; row < rows; row += VECTOR_BYTES) {
-        uint8_t *to = out + row * width;
-        if (width == 2) {
-            store_pair(to, to + VECTOR_BYTES, zip_from(planes[0] + row, planes[1] + row));
-        } else {
-            const vector_pair even = zip_from(planes[0] + row, planes[2] + row);
-            const vector_pair odd = zip_from(planes[1] + row, planes[3] + row);
-            store_pair(to, to + VECTOR_BYTES, zip(even.first, odd.first));
-            store_pair(to + 2 * VECTOR_BYTES, to + 3 * VECTOR_BYTES, zip(even.second, odd.second));
-        }
+    if (width > MAX_COLUMNS || bytes < FEWEST_ROWS * width) {
+        hf_join_avx2(out, bytes, planes, width);
+    } else if (width == 2) {
+        join_in_tiles(out, bytes, planes, 2, shape_of(2), join_tile);
+    } else if (width == 3) {
+        join_in_tiles(out, bytes, planes, 3, shape_of(4), join_tile);
+    } else if (width == 4) {
+        join_in_tiles(out, bytes, planes, 4, shape_of(4), join_tile);
+    } else if (width <= 8) {
+        join_in_tiles(out, bytes, planes, width, shape_of(8), join_tile);
+    } else {
+        join_in_tiles(out, bytes, planes, width, shape_of(16), join_tile);
     }
-    const uint8_t *rest[MAX_PLANES];
-    for (unsigned plane = 0; plane < width; plane++) {
-        rest[plane] = planes[plane] + rows;
+}
+
+/* In each stretch of twice `half` bytes, adds the first half's last byte to all of the second. */
+static ALWAYS_INLINE __m512i carry_across(__m512i sums, unsigned half, uint64_t second_halves)
+{
+    const __m512i lasts =
+        _mm512_andnot_si512(every_byte(half), byte_indexes()) | every_byte(half - 1);
+    return _mm512_add_epi8(sums, _mm512_maskz_permutexvar_epi8(second_halves, lasts, sums));
+}
+
+void hf_undo_delta_avx512(uint8_t *out, const uint8_t *in, size_t bytes)
+{
+    __m512i carried = _mm512_setzero_si512(); /* The sum so far, in every byte. */
+
+    size_t at = 0;
+    for (; at + VECTOR_BYTES <= bytes; at += VECTOR_BYTES) {
+        __m512i sums = _mm512_loadu_si512(in + at);
+        sums = _mm512_add_epi8(sums, _mm512_slli_epi64(sums, 8));
+        sums = _mm512_add_epi8(sums, _mm512_slli_epi64(sums, 16));
+        sums = _mm512_add_epi8(sums, _mm512_slli_epi64(sums, 32));
+        sums = carry_across(sums, 8, 0xFF00FF00FF00FF00U);
+        sums = carry_across(sums, 16, 0xFFFF0000FFFF0000U);
+        sums = carry_across(sums, 32, 0xFFFFFFFF00000000U);
+        _mm512_storeu_si512(out + at, _mm512_add_epi8(sums, carried));
+        carried =
+            _mm512_add_epi8(carried, _mm512_permutexvar_epi8(every_byte(VECTOR_BYTES - 1), sums));
     }
-    hf_join_avx2(out + rows * width, bytes - rows * width, rest, width);
+    undo_delta_from(at, out, in, bytes);
 }
