@@ -25,28 +25,38 @@ strict_warnings = cc.get_supported_arguments(
   '-Wno-pass-failed', # An unrolling hint that a debug or sanitizer build does not take.
 )
 
-subdir('src')
-subdir('src/cli')
-subdir('man')
+# Each file names its static functions as it likes, so none may be joined to another.
+no_unity = ['unity=off']
 
-# The programs carry the library, so they run from any prefix and start sooner.
-cli_dependencies = [hfilter_static_dep, cc.find_library('m', required: false)]
-hfilter_exe = executable(
-  'hfilter',
-  cli_sources,
-  include_directories: cli_include,
-  c_args: strict_warnings,
-  dependencies: cli_dependencies,
-  install: true,
-)
-huffcat_exe = executable(
-  'huffcat',
-  cli_sources,
-  include_directories: cli_include,
-  c_args: strict_warnings + '-DHUFFCAT',
-  dependencies: cli_dependencies,
-  install: true,
-)
+subdir('src')
+
+programs = get_option('programs')
+with_programs = programs == 'enabled' or (programs == 'auto' and not meson.is_subproject())
+if with_programs
+  subdir('src/cli')
+  subdir('man')
+
+  # The programs carry the library, so they run from any prefix and start sooner.
+  cli_dependencies = [hfilter_static_dep, cc.find_library('m', required: false)]
+  hfilter_exe = executable(
+    'hfilter',
+    cli_sources,
+    include_directories: cli_include,
+    c_args: strict_warnings,
+    dependencies: cli_dependencies,
+    override_options: no_unity,
+    install: true,
+  )
+  huffcat_exe = executable(
+    'huffcat',
+    cli_sources,
+    include_directories: cli_include,
+    c_args: strict_warnings + '-DHUFFCAT',
+    dependencies: cli_dependencies,
+    override_options: no_unity,
+    install: true,
+  )
+endif
 
 install_headers('include/hfilter.h')
 import('pkgconfig').generate(libhfilter, description: 'Fast, lossless Huffman compression')

@@ -92,6 +92,13 @@ if get_option('optimization') in ['2', 'plain']
   library_flags += '-O3'
 endif
 
+# A subproject takes its parent's build type, and Meson's default is debug, which is many times
+# slower. An -O flag in the parent's c_args still has the last word.
+library_options = no_unity
+if meson.is_subproject() and get_option('buildtype') == 'debug' and get_option('optimize')
+  library_options += get_option('optimization') == '0' ? ['optimization=3'] : []
+endif
+
 kernel_objects = []
 foreach name, set : kernel_sets
   kernel_objects += static_library(
@@ -100,28 +107,43 @@ foreach name, set : kernel_sets
     c_args: library_flags + set[0],
     include_directories: [public_include, private_include],
     gnu_symbol_visibility: 'hidden',
+    override_options: library_options,
     pic: true,
   ).extract_all_objects(recursive: false)
 endforeach
 
-symbol_map = meson.current_source_dir() / 'hfilter.map'
-libhfilter = both_libraries(
-  'hfilter',
-  library_sources,
-  objects: kernel_objects,
-  c_args: library_flags,
-  include_directories: [public_include, private_include],
-  dependencies: threads,
-  gnu_symbol_visibility: 'hidden',
-  link_args: cc.get_supported_link_arguments('-Wl,--version-script=' + symbol_map),
-  link_depends: symbol_map,
-  version: meson.project_version(),
-  soversion: 1,
-  install: true,
-)
+library_settings = {
+  'sources': library_sources,
+  'objects': kernel_objects,
+  'c_args': library_flags,
+  'include_directories': [public_include, private_include],
+  'dependencies': threads,
+  'gnu_symbol_visibility': 'hidden',
+  'override_options': library_options,
+  'install': true,
+}
+if get_option('default_library') == 'static'
+  libhfilter = static_library('hfilter', kwargs: library_settings)
+  libhfilter_static = libhfilter
+else
+  version_script = '-Wl,--version-script=' + meson.current_source_dir()
+  has_versions = cc.has_link_argument(version_script / 'probe.map')
+  if not has_versions
+    message('The linker takes no version script, so the symbols will have no versions.')
+  endif
+  libhfilter = both_libraries(
+    'hfilter',
+    kwargs: library_settings,
+    link_args: has_versions ? version_script / 'hfilter.map' : [],
+    link_depends: 'hfilter.map',
+    version: meson.project_version(),
+    soversion: 1,
+  )
+  libhfilter_static = libhfilter.get_static_lib()
+endif
 
 hfilter_static_dep = declare_dependency(
-  link_with: libhfilter.get_static_lib(),
+  link_with: libhfilter_static,
   include_directories: public_include,
   dependencies: threads,
 )

@@ -8,12 +8,13 @@ if get_option('fuzz')
   subdir('fuzz')
 endif
 
-needs_glib = 'The tests need GLib (libglib2.0-dev on Debian), and -Dtests=auto or enabled.'
+needs_glib = '''The tests need GLib (libglib2.0-dev on Debian), dynamic linking,
+and -Dtests=auto or enabled.'''
 glib = dependency('', required: false)
 if not get_option('tests').disabled()
   glib = dependency('glib-2.0', required: false, include_type: 'system')
 endif
-if not glib.found()
+if not glib.found() or not cc.links('int main(void) { return 0; }', dependencies: glib)
   if get_option('tests').enabled()
     error(needs_glib)
   endif
@@ -23,4 +24,6 @@ if not glib.found()
 endif
 
 subdir('lib')
-subdir('cli')
+if with_programs
+  subdir('cli')
+endif

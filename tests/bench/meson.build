@@ -25,4 +25,5 @@ executable(
   'contenders.c',
   c_args: bench_flags,
   dependencies: [hfilter_static_dep, bench_peers, cc.find_library('m', required: false)],
+  override_options: no_unity,
 )

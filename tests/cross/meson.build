@@ -6,5 +6,6 @@ executable(
   include_directories: support_include,
   dependencies: hfilter_static_dep,
   link_args: '-static',
+  override_options: no_unity,
   build_by_default: false,
 )

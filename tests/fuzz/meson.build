@@ -13,6 +13,7 @@ foreach name, set : kernel_sets + {'baseline': [[], library_sources]}
     set[1],
     c_args: set[0] + [unsafe_flag, '-fsanitize=fuzzer-no-link'],
     include_directories: fuzz_include,
+    override_options: no_unity,
   )
 endforeach
 
@@ -23,6 +24,7 @@ fuzz_support = static_library(
   support_sources,
   c_args: unsafe_flag,
   include_directories: fuzz_include,
+  override_options: no_unity,
 )
 
 foreach target : ['agree', 'decode', 'round_trip']

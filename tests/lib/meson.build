@@ -8,6 +8,7 @@ harness = declare_dependency(
     c_args: source_dir_flag,
     include_directories: support_include,
     dependencies: [glib, hfilter_internal_dep],
+    override_options: no_unity,
   ),
   compile_args: source_dir_flag,
   include_directories: support_include,
@@ -60,6 +61,7 @@ test(
     'kernel_bytes.c',
     'kernel_codewords.c',
     dependencies: [harness, cc.find_library('m', required: false)],
+    override_options: no_unity,
   ),
   protocol: 'tap',
   suite: 'lib',
@@ -75,7 +77,7 @@ test('pacer', executable('pacer', 'pacer.c', dependencies: harness), protocol: '
 test(
   'symbols',
   find_program('symbols'),
-  args: libhfilter.get_static_lib(),
+  args: libhfilter_static,
   protocol: 'tap',
   suite: 'lib',
 )
