@@ -17,6 +17,8 @@ static const kernel_table portable_kernels = {
     .join = hf_join_portable,
     .apply_delta = hf_apply_delta_portable,
     .undo_delta = hf_undo_delta_portable,
+    .sift = hf_sift_portable,
+    .spread = hf_spread_portable,
     .score_lags = hf_score_lags_portable,
     .extract_bits = hf_extract_bits_portable,
     .deposit_bits = hf_deposit_bits_portable,
@@ -33,6 +35,7 @@ static void choose_kernels(void)
     kernel_table table = portable_kernels;
 
     hf_crc32c_prepare();
+    hf_sparse_prepare();
     for (kernel_level level = LEVEL_PORTABLE; level < KERNEL_LEVELS; level++) {
         if (level != LEVEL_PORTABLE && !hf_raise_kernels(&table, level)) {
             break;

@@ -17,8 +17,9 @@ enum {
     MAX_SYMBOLS = 1 << 22,
     /* `pack` needs a stride that is a multiple of this, unless there is only one lane. */
     PACK_STRIDE_UNIT = 64,
-    /* `unpack` may read this many bytes past the payload. Their values do not matter. */
+    /* `unpack` and `spread` may read this many bytes past their input. The values do not matter. */
     UNPACK_SLACK = 16,
+    SPARSE_SLACK = 64,
     LOG_FRACTION_BITS = 16,
     /* `score_lags` looks at this many spots, and at MAX_PLANES bytes after each. */
     LAG_SPOTS = 6,
@@ -79,6 +80,22 @@ typedef void join_kernel(uint8_t *out, size_t bytes, const uint8_t *const planes
 /* Subtracts from each byte the one before it, or undoes that. `out` may be `in`. */
 typedef void delta_kernel(uint8_t *out, const uint8_t *in, size_t bytes);
 
+/*
+ * Sets bit i % 8 of bitmap[i / 8] where in[i] is not `common`, and clears the rest, spare ones too.
+ * Copies those bytes to `others` in order, and returns their number. `others` may be `in`. It has
+ * room for `bytes` + SPARSE_SLACK bytes, and any of those may be overwritten.
+ */
+typedef size_t sift_kernel(uint8_t *bitmap, uint8_t *others, const uint8_t *in, size_t bytes,
+                           uint8_t common);
+
+/*
+ * Undoes `sift`, between buffers that do not overlap, and stays in bounds whatever they hold.
+ * Returns whether exactly `other_count` bits are set, none of them spare, and none of the others
+ * is `common`. If not, `out` may hold anything.
+ */
+typedef bool spread_kernel(uint8_t *out, size_t bytes, const uint8_t *bitmap, const uint8_t *others,
+                           size_t other_count, uint8_t common);
+
 /* Sets scores[lag - 1] to how alike the spots' bytes are to those `lag` further on. */
 typedef void score_lags_kernel(uint32_t scores[MAX_PLANES], const uint8_t *first_spot,
                                size_t spacing);
@@ -98,6 +115,8 @@ typedef struct kernel_table {
     join_kernel *join;
     delta_kernel *apply_delta;
     delta_kernel *undo_delta;
+    sift_kernel *sift;
+    spread_kernel *spread;
     score_lags_kernel *score_lags;
     move_bits_kernel *extract_bits;
     move_bits_kernel *deposit_bits;

@@ -4,8 +4,9 @@
 
 #include "kernels/kernels.h"
 
-/* Fills the CRC tables. Must run once, before any CRC kernel. */
+/* These fill tables. Each must run once, before any kernel of its kind. */
 void hf_crc32c_prepare(void);
+void hf_sparse_prepare(void);
 
 /*
  * Given a table of the level below, replaces what `level` does better. Returns
@@ -23,6 +24,8 @@ split_kernel hf_split_portable, hf_split_avx2, hf_split_avx512;
 join_kernel hf_join_portable, hf_join_avx2, hf_join_avx512;
 delta_kernel hf_apply_delta_portable, hf_apply_delta_avx2;
 delta_kernel hf_undo_delta_portable, hf_undo_delta_avx2, hf_undo_delta_avx512;
+sift_kernel hf_sift_portable, hf_sift_avx2, hf_sift_avx512;
+spread_kernel hf_spread_portable, hf_spread_avx2, hf_spread_avx512;
 score_lags_kernel hf_score_lags_portable, hf_score_lags_avx2;
 move_bits_kernel hf_extract_bits_portable, hf_extract_bits_avx2;
 move_bits_kernel hf_deposit_bits_portable, hf_deposit_bits_avx2;

@@ -16,6 +16,8 @@ static const struct {
     {"unpack-damaged", check_unpack_damaged},
     {"split-and-join", check_split_and_join},
     {"deltas", check_deltas},
+    {"sift", check_sift},
+    {"spread", check_spread},
     {"score-lags", check_score_lags},
     {"bit-moves", check_bit_moves},
 };

@@ -60,6 +60,7 @@ test(
     'kernels.c',
     'kernel_bytes.c',
     'kernel_codewords.c',
+    'kernel_sparse.c',
     dependencies: [harness, cc.find_library('m', required: false)],
     override_options: no_unity,
   ),

@@ -56,6 +56,8 @@ static bool raise_to_avx2(kernel_table *table)
     table->join = hf_join_avx2;
     table->apply_delta = hf_apply_delta_avx2;
     table->undo_delta = hf_undo_delta_avx2;
+    table->sift = hf_sift_avx2;
+    table->spread = hf_spread_avx2;
     table->score_lags = hf_score_lags_avx2;
     table->extract_bits = hf_extract_bits_avx2;
     table->deposit_bits = hf_deposit_bits_avx2;
@@ -80,6 +82,8 @@ static bool raise_to_avx512(kernel_table *table)
     table->split = hf_split_avx512;
     table->join = hf_join_avx512;
     table->undo_delta = hf_undo_delta_avx512;
+    table->sift = hf_sift_avx512;
+    table->spread = hf_spread_avx512;
     return true;
 }
 
