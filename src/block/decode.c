@@ -83,8 +83,9 @@ static const char *decode_planes(uint8_t *out, size_t bytes, const block_header 
     return NULL;
 }
 
-const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scratch,
-                            hf_plane_info *described, const kernel_table *kernels)
+static const char *decode_body(uint8_t *out, uint32_t *open, const coded_block *block,
+                               uint8_t *scratch, hf_plane_info *described,
+                               const kernel_table *kernels)
 {
     const block_prefix *prefix = &block->prefix;
     const uint8_t *body = block->start + PREFIX_BYTES;
@@ -99,14 +100,37 @@ const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scr
         fault = decode_planes(out, prefix->decoded_bytes, &header, body + description_bytes,
                               scratch, described, kernels);
     }
+    if (fault == NULL) {
+        *open = hf_open_checksum(block->start, PREFIX_BYTES + description_bytes, out,
+                                 prefix->decoded_bytes, kernels);
+    }
+    return fault;
+}
+
+const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scratch,
+                            hf_plane_info *described, const kernel_table *kernels)
+{
+    uint32_t open = 0;
+    const char *fault = decode_body(out, &open, block, scratch, described, kernels);
     if (fault != NULL) {
         return fault;
     }
-
-    const uint32_t open = hf_open_checksum(block->start, PREFIX_BYTES + description_bytes, out,
-                                           prefix->decoded_bytes, kernels);
-    return checksums_agree(stored_checksum(block->start, coded_bytes(prefix)),
+    return checksums_agree(stored_checksum(block->start, coded_bytes(&block->prefix)),
                            hf_chain_checksum(open, block->previous_checksum, kernels))
                ? NULL
                : "checksum mismatch";
+}
+
+const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block *block,
+                                uint8_t *scratch, const kernel_table *kernels)
+{
+    return decode_body(out, open, block, scratch, NULL, kernels);
+}
+
+const char *hf_check_description(const coded_block *block, const kernel_table *kernels)
+{
+    block_header header;
+    size_t description_bytes = 0;
+    return hf_read_description(&header, &description_bytes, &block->prefix,
+                               block->start + PREFIX_BYTES, kernels);
 }

@@ -24,4 +24,14 @@ size_t hf_decode_scratch_bytes(const block_prefix *prefix);
 const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scratch,
                             hf_plane_info *described, const kernel_table *kernels);
 
+/*
+ * The same, for a block whose previous checksum is in doubt. It checks all but the checksum, and
+ * sets `*open` to that one's first part: nothing at `out` counts until the caller has chained it.
+ */
+const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block *block,
+                                uint8_t *scratch, const kernel_table *kernels);
+
+/* Returns NULL, or what is wrong with the description. Its time does not grow with the sizes. */
+const char *hf_check_description(const coded_block *block, const kernel_table *kernels);
+
 #endif

@@ -83,7 +83,7 @@ void hf_write_end_marker(uint8_t out[END_MARKER_BYTES], uint64_t total, uint32_t
 const char *hf_check_end_marker(const uint8_t in[END_MARKER_BYTES], uint64_t total,
                                 uint32_t previous, const kernel_table *kernels)
 {
-    if (load_be64(in + 1) != total) {
+    if (stated_total(in) != total) {
         return "total size mismatch";
     }
     if (!checksums_agree(stored_checksum(in, END_MARKER_BYTES),

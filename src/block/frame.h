@@ -38,6 +38,12 @@ static inline uint32_t stored_checksum(const uint8_t *block, size_t bytes)
     return load_be(block + bytes - CHECKSUM_BYTES, CHECKSUM_BYTES);
 }
 
+/* What an end marker gives as the sum of its stream's decoded sizes. */
+static inline uint64_t stated_total(const uint8_t marker[END_MARKER_BYTES])
+{
+    return load_be64(marker + 1);
+}
+
 void hf_write_stream_header(uint8_t out[STREAM_HEADER_BYTES]);
 
 void hf_write_prefix(uint8_t out[PREFIX_BYTES], const block_prefix *prefix);
