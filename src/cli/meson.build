@@ -51,7 +51,7 @@ endif
 extras_found = configuration_data({'HAVE_XATTR_ACL': 0})
 foreach name, probe : cli_extras
   code = '#include <sys/types.h>\n#include <@0@>\nint main(void) { return @1@; }'
-  found = cc.links(
+  found = get_option('extras') and cc.links(
     code.format(probe[0], probe[1]),
     args: ['-D_GNU_SOURCE', '-Werror=implicit-function-declaration'],
     name: name,

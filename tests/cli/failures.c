@@ -10,8 +10,6 @@ static void test_output_is_not_made(void)
         {"failing openat 3+ EEXIST", "a.hf: cannot create: File exists"},
         {"failing read 1 EIO", "a: read error: Input/output error"},
         {"faulty tape-end", "a.hf: write error: No space left on device"},
-        {"failing fchmod 1 EIO", "a.hf: cannot set the mode: Input/output error"},
-        {"failing futimens 1 EIO", "a.hf: cannot set the times: Input/output error"},
         {"FAULT=no-link failing renameat 1 EIO", "a.hf: cannot create: Input/output error"},
     };
     sh("cp small a");
@@ -42,25 +40,23 @@ static void test_name_in_doubt(void)
 
 static void test_harmless_failures(void)
 {
-    static const char *const faults[] = {
-        "openat 1 EINTR",  "openat 3 EEXIST",  "fchmod 1 EPERM", "fchmod 1 ENOTSUP",
-        "fchmod 1 ENOSYS", "futimens 1 EPERM", "fsync 2 EINVAL", "sched_getaffinity 1 EINVAL",
-    };
+    static const char *const faults[] = {"openat 1 EINTR", "openat 2 EACCES", "openat 3 EEXIST",
+                                         "openat 4 EACCES", "fsync 2 EINVAL"};
     for (size_t i = 0; i < G_N_ELEMENTS(faults); i++) {
         g_autofree char *script = g_strdup_printf(
             "cp small a; failing %s hfilter --rm a; test ! -e a; cmp a.hf small.hf; rm a.hf",
             faults[i]);
         sh(script);
     }
-    sh_fails(0, "cp small a; failing fchmod 1 EPERM hfilter -v a",
-             "hfilter: a.hf: cannot set the mode: Operation not permitted\n*");
-    sh_prints("stat -c %a a.hf", "600\n");
+    sh("if built_with SCHED_GETAFFINITY; then\n"
+       "  failing sched_getaffinity 1 EINVAL hfilter < text | cmp - text.hf\n"
+       "fi");
 }
 
 static void test_source_is_not_removed(void)
 {
-    sh_fails(1, "cp small a; failing openat 4 EACCES hfilter --rm a",
-             "hfilter: a.hf: cannot sync its directory: Permission denied\n");
+    sh_fails(1, "cp small a; failing fsync 2 EIO hfilter --rm a",
+             "hfilter: a.hf: cannot sync its directory: Input/output error\n");
     sh_fails(1, "cp small b; failing unlinkat 1 EPERM hfilter --rm b",
              "hfilter: b: not removed: Operation not permitted\n");
     sh_fails(1, "cp small c; meanwhile 'mv c moved' hfilter --rm c",
@@ -103,8 +99,8 @@ static void test_standard_descriptors(void)
     sh_fails(1, "failing fstat 2 EIO hfilter -c small > out",
              "hfilter: (stdout): Input/output error\n");
     sh("test ! -s out");
-    sh("ln -s /proc/self/fd/2 stderr; failing fstat 2 EIO hfilter -f small -o stderr 2> out\n"
-       "test -L stderr; cmp out small.hf");
+    sh("ln -s /proc/self/fd/2 stderr; exits 1 failing fstat 2 EIO hfilter -f small -o stderr\n"
+       "test -L stderr");
 }
 
 static void test_first_read(void)

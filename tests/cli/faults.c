@@ -10,7 +10,9 @@
  *   sync-dir    syncing a directory fails
  *   no-rename2  the file system has no RENAME_NOREPLACE, as NFS
  *   no-link     it has no hard links either
+ *   no-rename   it cannot rename at all
  *   no-chown    changing a file's owner or group is not permitted
+ *   deaf-chown  changing them succeeds, and does nothing
  *   tape-end    a write to a file takes no bytes, and gives no error
  *   disks       regular files pass for block devices, the same device if their sizes are equal
  *   trace       each sync, rename and removal is printed to stdout
@@ -34,6 +36,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 /* The C library's parameter names are reserved ones. */
@@ -204,10 +207,22 @@ int fsync(int fd)
     return fault_is(is_file ? "sync" : "sync-dir") ? fail_with(EIO) : 0;
 }
 
+int syncfs(int fd)
+{
+    (void)fd;
+    trace("sync file system\n");
+    return refused("syncfs") ? -1 : 0;
+}
+
+void sync(void)
+{
+    trace("sync all\n");
+}
+
 int renameat2(int from_folder, const char *from, int to_folder, const char *to, unsigned flags)
 {
     trace("rename\n");
-    if (fault_is("no-rename2") || fault_is("no-link")) {
+    if (fault_is("no-rename2") || fault_is("no-link") || fault_is("no-rename")) {
         return fail_with(EINVAL);
     }
     return (int)syscall(SYS_renameat2, from_folder, from, to_folder, to, flags);
@@ -215,13 +230,17 @@ int renameat2(int from_folder, const char *from, int to_folder, const char *to, 
 
 int renameat(int from_folder, const char *from, int to_folder, const char *to)
 {
+    if (fault_is("no-rename")) {
+        return fail_with(ENOSYS);
+    }
     return refused("renameat") ? -1
                                : (int)syscall(SYS_renameat2, from_folder, from, to_folder, to, 0);
 }
 
 int linkat(int from_folder, const char *from, int to_folder, const char *to, int flags)
 {
-    if (fault_is("no-link")) {
+    trace("rename\n");
+    if (fault_is("no-link") || fault_is("no-rename")) {
         return fail_with(EPERM);
     }
     return (int)syscall(SYS_linkat, from_folder, from, to_folder, to, flags);
@@ -229,13 +248,43 @@ int linkat(int from_folder, const char *from, int to_folder, const char *to, int
 
 int unlinkat(int folder, const char *name, int flags)
 {
+    if (strstr(name, ".hfilter-") != NULL) {
+        return (int)syscall(SYS_unlinkat, folder, name,
+                            flags); /* How often depends on the build. */
+    }
     trace("remove\n");
     return refused("unlinkat") ? -1 : (int)syscall(SYS_unlinkat, folder, name, flags);
 }
 
 int fchown(int fd, uid_t owner, gid_t group)
 {
-    return fault_is("no-chown") ? fail_with(EPERM) : fchownat(fd, "", owner, group, AT_EMPTY_PATH);
+    if (fault_is("no-chown")) {
+        return fail_with(EPERM);
+    }
+    if (refused("fchown")) {
+        return -1;
+    }
+    return fault_is("deaf-chown") ? 0 : fchownat(fd, "", owner, group, AT_EMPTY_PATH);
+}
+
+ssize_t fgetxattr(int fd, const char *name, void *value, size_t room)
+{
+    return refused("fgetxattr") ? -1 : syscall(SYS_fgetxattr, fd, name, value, room);
+}
+
+int fsetxattr(int fd, const char *name, const void *value, size_t bytes, int flags)
+{
+    return refused("fsetxattr") ? -1 : (int)syscall(SYS_fsetxattr, fd, name, value, bytes, flags);
+}
+
+int fremovexattr(int fd, const char *name)
+{
+    return refused("fremovexattr") ? -1 : (int)syscall(SYS_fremovexattr, fd, name);
+}
+
+off_t lseek(int fd, off_t offset, int whence)
+{
+    return refused("lseek") ? -1 : syscall(SYS_lseek, fd, (long)offset, whence);
 }
 
 int fchmod(int fd, mode_t mode)

@@ -18,35 +18,6 @@ static void test_longest_paths(void)
        "same $(find . -name a.hf | wc -l) 2");
 }
 
-static void test_mode_and_times(void)
-{
-    sh("cp text a; chmod 0751 a\n"
-       "touch -a -d @1000000000.123456789 a; touch -m -d @1100000000.987654321 a\n"
-       "format='%a %.9X %.9Y'; before=$(stat -c \"$format\" a); umask 077\n"
-       "hfilter --rm a; same \"$(stat -c \"$format\" a.hf)\" \"$before\"\n"
-       "hfilter -d a.hf; same \"$(stat -c \"$format\" a)\" \"$before\"");
-    sh_prints("cp small b; chmod 0400 b; hfilter b; stat -c %a b.hf", "400\n");
-}
-
-static void test_owner(void)
-{
-    if (need("cp small a; chown 12345:54321 a", "the right to give files away")) {
-        sh_prints("chmod 6750 a; hfilter a; stat -c '%u:%g %a' a.hf", "12345:54321 6750\n");
-    }
-}
-
-static void test_owner_not_permitted(void)
-{
-    sh_prints("cp small a; chmod 6754 a; faulty no-chown hfilter a; stat -c %a a.hf", "744\n");
-}
-
-static void test_umask(void)
-{
-    sh_prints("chmod 600 small; touch -d 2001-01-01 small; umask 027; hfilter -o a.hf < small\n"
-              "test a.hf -nt small; stat -c %a a.hf",
-              "640\n");
-}
-
 static void test_fifo_output(void)
 {
     sh("mkfifo -m 620 pipe\n"
@@ -70,6 +41,24 @@ static void test_link_to_stdout(void)
 {
     sh("ln -s /proc/self/fd/1 stdout; hfilter -f text -o stdout > out\n"
        "test -L stdout; cmp out text.hf");
+}
+
+static void test_named_descriptors(void)
+{
+    sh("mkdir d; ln -s /dev/fd/3 link; ln -s ../link d/link; ln -s /dev/fd fds\n"
+       "for name in /dev/fd/3 /proc/self/fd/3 /proc/$$/fd/3 /dev//fd/3 fds/3 link d/link; do\n"
+       "  echo old > out; exec 3>> out; hfilter -o $name < small; hfilter -f small -o $name\n"
+       "  cmp out <(echo old; cat small.hf small.hf)\n"
+       "done; test -L link; test -L d/link");
+    sh("hfilter small -o /dev/fd/12 12> out; cmp out small.hf\n"
+       "hfilter small -o /dev/stderr 2> out; cmp out small.hf\n"
+       "hfilter small -o >(cat > out); wait $!; cmp out small.hf");
+    sh("hfilter small -o 3 3> out; cmp 3 small.hf; test ! -s out");
+    sh_fails(1, "hfilter -f small -o link 3>&-", "hfilter: link: Bad file descriptor\n");
+    sh_fails(1, "hfilter -f small -o /dev/fd/9 9>&-", "hfilter: /dev/fd/9: Bad file descriptor\n");
+    sh_fails(1, "hfilter -f small -o link 3< text", "*: write error: Bad file descriptor\n");
+    sh_fails(1, "hfilter small -o link 3>> small", "*: the input and the output are the same*");
+    sh_fails(1, "faulty close hfilter small -o link 3> out", "hfilter: link: cannot close: *\n");
 }
 
 static void test_unusual_inputs(void)
@@ -127,7 +116,7 @@ static void test_recursion_operands(void)
 static void test_long_message(void)
 {
     sh("name=$(printf %05000d 0); hfilter $name 2> err && exit 1\n"
-       "same \"$(cat err)\" \"hfilter: $name: File name too long\"");
+       "grep -qx \"hfilter: $name: File *name too long\" err; same $(wc -l < err) 1");
 }
 
 static void test_control_characters(void)
@@ -150,13 +139,10 @@ int main(int argc, char **argv)
     cli_test_init(&argc, &argv);
     cli_test_add("/files/longest-names", test_longest_names);
     cli_test_add("/files/longest-paths", test_longest_paths);
-    cli_test_add("/files/mode-and-times", test_mode_and_times);
-    cli_test_add("/files/owner", test_owner);
-    cli_test_add("/files/owner-not-permitted", test_owner_not_permitted);
-    cli_test_add("/files/umask", test_umask);
     cli_test_add("/files/fifo-output", test_fifo_output);
     cli_test_add("/files/device-output", test_device_output);
     cli_test_add("/files/link-to-stdout", test_link_to_stdout);
+    cli_test_add("/files/named-descriptors", test_named_descriptors);
     cli_test_add("/files/unusual-inputs", test_unusual_inputs);
     cli_test_add("/files/stated-size-is-ignored", test_stated_size_is_ignored);
     cli_test_add("/files/unsuitable-names", test_unsuitable_names);

@@ -20,13 +20,16 @@ cli_support = static_library(
 )
 
 cli_topics = [
+  'cpus',
   'explain',
   'failures',
   'files',
   'interface',
   'large',
   'manual',
+  'permissions',
   'safety',
+  'sparse',
   'streams',
   'terminal',
 ]

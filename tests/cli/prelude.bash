@@ -3,15 +3,38 @@
 unset BASH_ENV
 set -euo pipefail
 
+# Programs for another C library come with copies that have the faults linked in.
+with_faults() {
+    if [[ -d $PROGRAM_DIR/faulty ]]; then
+        PATH=$PROGRAM_DIR/faulty:$PATH "$@"
+    else
+        LD_PRELOAD=$FAULTS_LIBRARY "$@"
+    fi
+}
+
+# built_with EXTRA: do the programs use this one of the extras in src/cli/meson.build?
+built_with() {
+    grep -q "HAVE_$1 1" "$PROGRAM_DIR/src/cli/extras_found.h"
+}
+
+# without CAPABILITY[,-CAPABILITY] COMMAND...: root runs the command without these.
+without() {
+    if [[ $EUID == 0 ]]; then
+        setpriv --bounding-set="-$1" --inh-caps=-all "${@:2}"
+    else
+        "${@:2}"
+    fi
+}
+
 # faulty FAULT COMMAND...: runs the command with one of the faults in faults.c.
 faulty() {
-    FAULT=$1 LD_PRELOAD=$FAULTS_LIBRARY "${@:2}"
+    FAULT=$1 with_faults "${@:2}"
 }
 
 # meanwhile SCRIPT COMMAND...: the script runs once the command has begun to write its output file.
 # In the script, $PPID is the command.
 meanwhile() {
-    MEANWHILE=$1 LD_PRELOAD=$FAULTS_LIBRARY "${@:2}"
+    MEANWHILE=$1 with_faults "${@:2}"
 }
 
 # failing CALL TURN ERROR COMMAND...: that call of a function in faults.c fails, as in
@@ -27,7 +50,7 @@ just_before() {
 
 at_call() {
     local status=0
-    FAULT_CALL=$1 FAULT_TURN=$2 LD_PRELOAD=$FAULTS_LIBRARY "${@:3}" || status=$?
+    FAULT_CALL=$1 FAULT_TURN=$2 with_faults "${@:3}" || status=$?
     rm staged 2> /dev/null || return 98
     return $status
 }
@@ -48,6 +71,23 @@ same() {
 
 size() {
     stat -c %s -- "$1"
+}
+
+disk_kib() {
+    du -k -- "$1" | cut -f 1
+}
+
+mode() {
+    stat -c %a -- "$1"
+}
+
+acl() {
+    getfacl --omit-header --numeric -- "$@"
+}
+
+# copied_mode MODE: what the output of such a source gets. A build that cannot see ACLs narrows it.
+copied_mode() {
+    if built_with XATTR_ACL; then echo "$1"; else echo "${1%??}00"; fi
 }
 
 # flip FILE OFFSET: inverts one byte.

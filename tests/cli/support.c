@@ -39,7 +39,8 @@ void cli_test_init(int *argc, char ***argv)
     close(fd);
 
     g_test_init(argc, argv, NULL);
-    prepend_to_variable("PATH", PROGRAM_DIR);
+    g_setenv("PROGRAM_DIR", PROGRAM_DIR, FALSE); /* tests/systems/run gives other builds. */
+    prepend_to_variable("PATH", g_getenv("PROGRAM_DIR"));
     /*
      * A sanitizer's usual exit status, 1, could pass for an expected failure. The link order is
      * upset by the preloaded faults.
@@ -76,12 +77,28 @@ static outcome run_script(const char *script)
     return result;
 }
 
+/* The patterns have glibc's words for errors. Takes over `text`. */
+static char *reword_musl(char *text)
+{
+    static const char *const words[][2] = {
+        {": I/O error", ": Input/output error"},
+        {": Filename too long", ": File name too long"},
+        {": Out of memory", ": Cannot allocate memory"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(words); i++) {
+        g_auto(GStrv) parts = g_strsplit(text, words[i][0], -1);
+        g_free(text);
+        text = g_strjoinv(words[i][1], parts);
+    }
+    return text;
+}
+
 static void expect(const char *script, int status, const char *out_pattern, const char *err_pattern)
 {
     const outcome got = run_script(script);
     /* GLib's patterns need valid UTF-8. */
     g_autofree char *out = g_utf8_make_valid(got.out, -1);
-    g_autofree char *err = g_utf8_make_valid(got.err, -1);
+    g_autofree char *err = reword_musl(g_utf8_make_valid(got.err, -1));
     g_free(got.out);
     g_free(got.err);
     if (got.status != status || !g_pattern_match_simple(out_pattern, out) ||

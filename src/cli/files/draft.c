@@ -3,6 +3,7 @@
 #include "files/signals.h"
 #include "report/message.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,87 +14,120 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { NAME_ATTEMPTS = 100 };
+/* The name owes nothing to the target's, which may already be as long as a name can be. */
+#define NAME_PREFIX ".hfilter-"
+enum { NAME_BYTES = sizeof NAME_PREFIX "01234567", NAME_ATTEMPTS = 100 };
 
-/* O_PATH, because one may create files in a directory that one may not read. */
-static bool open_folder(draft *file, const place *target)
+bool is_draft_name(const char *path)
 {
-    const char *slash = strrchr(target->name, '/');
-    const char *base = slash == NULL ? target->name : slash + 1;
-    char *above =
-        slash == NULL ? strdup(".") : strndup(target->name, (size_t)(base - target->name));
-    const int folder =
-        above == NULL ? -1 : descriptor_open(target->folder, above, O_PATH | O_DIRECTORY);
-    file->target = (place){folder, base, target->path};
-    const bool ok = folder >= 0 || fail_errno(target->path, "cannot create");
-    free(above);
-    return ok;
+    return strncmp(path + folder_bytes(path), NAME_PREFIX, strlen(NAME_PREFIX)) == 0;
 }
 
-/*
- * The name owes nothing to the target's, which may already be as long as a name can be. It need not
- * be secret, as O_EXCL never opens what someone else has put there.
- */
-static bool create_privately(draft *file)
+/* ---- Creating ---------------------------------------------------------- */
+
+/* One may create files in a directory that one may not open. Then they are reached by path. */
+static bool find_folder(draft *file)
 {
+    place *target = &file->target;
+    const size_t above_bytes = folder_bytes(target->name);
+    file->above = above_bytes == 0 ? strdup(".") : strndup(target->name, above_bytes);
+    if (file->above == NULL) {
+        return false;
+    }
+    const int folder = extras_open_folder(target->folder, file->above);
+    if (folder < 0 && errno == EACCES) {
+        return true;
+    }
+    const int error = errno;
+    free(file->above);
+    file->above = NULL;
+    *target = (place){folder, target->name + above_bytes, target->path};
+    errno = error;
+    return folder >= 0;
+}
+
+static const char *folder_name(const draft *file)
+{
+    return file->above == NULL ? "." : file->above;
+}
+
+static void release(draft *file)
+{
+    if (file->above == NULL) {
+        close(file->target.folder);
+    }
+    free(file->above);
+    free(file->path);
+}
+
+/* The name need not be secret, as O_EXCL never opens what someone else has put there. */
+static bool create_under_new_name(draft *file, mode_t mode)
+{
+    const place *target = &file->target;
+    const size_t above_bytes = folder_bytes(target->path);
+    file->path = malloc(above_bytes + NAME_BYTES);
+    if (file->path == NULL) {
+        return false;
+    }
+    memcpy(file->path, target->path, above_bytes);
+    file->name = file->path + (target->name - target->path);
+
     for (int attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
         struct timespec now;
         clock_gettime(CLOCK_REALTIME, &now);
         const uint32_t tag = ((uint32_t)getpid() << 16) + (uint32_t)now.tv_nsec + (uint32_t)attempt;
-        snprintf(file->name, sizeof file->name, ".hfilter-%08" PRIx32, tag);
-        file->fd = openat(file->target.folder, file->name, O_WRONLY | O_CREAT | O_EXCL, 0600);
+        snprintf(file->path + above_bytes, NAME_BYTES, NAME_PREFIX "%08" PRIx32, tag);
+        file->fd = openat(target->folder, file->name, O_WRONLY | O_CREAT | O_EXCL, mode);
         if (file->fd >= 0) {
-            signals_set_unfinished(file->target.folder, file->name);
+            signals_set_unfinished(target->folder, file->name);
             return true;
         }
         if (errno != EEXIST) {
             break;
         }
     }
-    return fail_errno(file->target.path, "cannot create");
+    return false;
 }
 
-bool draft_create(draft *file, const place *target)
+bool draft_create(draft *file, const place *target, mode_t mode)
 {
-    if (!open_folder(file, target)) {
-        return false;
+    *file = (draft){.stage = DRAFT_PARTIAL, .fd = -1, .target = *target};
+    if (!find_folder(file)) {
+        return fail_errno(target->path, "cannot create");
     }
     signals_hold();
-    const bool ok = create_privately(file);
+    const bool ok = create_under_new_name(file, mode) || fail_errno(target->path, "cannot create");
     signals_release();
     if (!ok) {
-        close(file->target.folder);
+        release(file);
     }
     return ok;
 }
 
-void draft_discard(draft *file)
+bool draft_in_sticky_folder(const draft *file)
 {
-    if (file->fd >= 0) {
-        close(file->fd);
-    }
-    signals_hold();
-    unlinkat(file->target.folder, file->name, 0);
-    signals_set_unfinished(-1, NULL);
-    signals_release();
-    close(file->target.folder);
+    struct stat folder;
+    return fstatat(file->target.folder, folder_name(file), &folder, 0) != 0 ||
+           (folder.st_mode & S_ISVTX) != 0;
 }
 
+/* ---- Publishing -------------------------------------------------------- */
+
 /* Network file systems and quotas may keep a write error back until the close. */
-static bool close_contents(draft *file, bool durable)
+static bool close_contents(draft *file)
 {
-    if (durable && fsync(file->fd) != 0) {
-        return fail_errno(file->target.path, "cannot sync");
-    }
     const int result = close(file->fd);
     file->fd = -1;
+    if (result != 0) {
+        file->stage = DRAFT_PARTIAL;
+    }
     return result == 0 || fail_errno(file->target.path, "cannot close");
 }
 
 /* The name may have been taken since the work began. Tries the atomic ways first. */
 static bool rename_unless_taken(int folder, const char *from, const char *to)
 {
-    if (renameat2(folder, from, folder, to, RENAME_NOREPLACE) == 0) {
+    if (extras_rename_exclusive(folder, from, to)) {
         return true;
     }
     if (errno != EEXIST && linkat(folder, from, folder, to, 0) == 0) {
@@ -108,13 +142,14 @@ static bool rename_unless_taken(int folder, const char *from, const char *to)
     return errno == ENOENT && renameat(folder, from, folder, to) == 0;
 }
 
-static bool take_name(const draft *file, bool replace)
+static bool take_name(draft *file, bool replace)
 {
     const place *to = &file->target;
     signals_hold();
     const bool ok = replace ? renameat(to->folder, file->name, to->folder, to->name) == 0
                             : rename_unless_taken(to->folder, file->name, to->name);
     if (ok) {
+        file->stage = DRAFT_NAMED;
         signals_set_unfinished(-1, NULL);
     } else {
         fail_errno(to->path, "cannot create");
@@ -123,25 +158,56 @@ static bool take_name(const draft *file, bool replace)
     return ok;
 }
 
-static bool sync_folder(const place *at)
+/* A directory that may not be read cannot be synced alone, but its file system can. */
+static bool publish_durably(draft *file, bool replace)
 {
-    const int fd = descriptor_open(at->folder, ".", O_RDONLY | O_DIRECTORY);
-    /* EINVAL: this file system has no such step. */
-    const bool ok = (fd >= 0 && (fsync(fd) == 0 || errno == EINVAL)) ||
-                    fail_errno(at->path, "cannot sync its directory");
-    if (fd >= 0) {
-        close(fd);
+    const place *to = &file->target;
+    const int folder = descriptor_open(to->folder, folder_name(file), O_RDONLY | O_DIRECTORY);
+    const int fd = folder >= 0 ? folder : dup(file->fd);
+    if (fd < 0) {
+        return fail_errno(to->path, "cannot sync");
     }
+    bool ok = (extras_sync(file->fd) || fail_errno(to->path, "cannot sync")) &&
+              close_contents(file) && take_name(file, replace);
+    if (ok) {
+        /* EINVAL: this file system has no such step. */
+        const bool synced =
+            folder >= 0 ? extras_sync(fd) || errno == EINVAL : extras_sync_file_system(fd);
+        ok = synced || fail_errno(to->path, "cannot sync its directory");
+    }
+    close(fd);
     return ok;
 }
 
 bool draft_publish(draft *file, bool replace, bool durable)
 {
-    if (!close_contents(file, durable) || !take_name(file, replace)) {
-        draft_discard(file);
-        return false;
+    file->stage = DRAFT_COMPLETE;
+    return durable ? publish_durably(file, replace)
+                   : close_contents(file) && take_name(file, replace);
+}
+
+/* ---- Ending ------------------------------------------------------------ */
+
+static void tell_where(const draft *file)
+{
+    struct stat status;
+    if (fstatat(file->target.folder, file->name, &status, 0) == 0 || errno != ENOENT) {
+        fail(file->path, "the output is kept here, since the input cannot be read again");
     }
-    const bool ok = !durable || sync_folder(&file->target);
-    close(file->target.folder);
-    return ok;
+}
+
+void draft_end(draft *file, bool only_copy)
+{
+    if (file->fd >= 0) {
+        close(file->fd);
+    }
+    signals_hold();
+    if (file->stage == DRAFT_COMPLETE && only_copy) {
+        tell_where(file);
+    } else if (file->stage != DRAFT_NAMED) {
+        unlinkat(file->target.folder, file->name, 0);
+    }
+    signals_set_unfinished(-1, NULL);
+    signals_release();
+    release(file);
 }

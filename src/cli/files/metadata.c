@@ -1,52 +1,176 @@
 #include "files/metadata.h"
 
 #include "report/message.h"
+#include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <errno.h>
-#include <string.h>
+#include <fcntl.h>
 #include <unistd.h>
 
-/* Some file systems, FAT among them, cannot hold everything. That is no reason to lose the data. */
+enum { PRIVATE = 0600, SHELL_MODE = 0666, PERMISSIONS = 0777, SET_ID = S_ISUID | S_ISGID };
+
 static bool check(int result, const char *path, const char *action)
 {
-    if (result == 0) {
-        return true;
+    if (result != 0) {
+        warn_errno(path, action);
     }
-    if (errno != EPERM && errno != ENOTSUP && errno != ENOSYS) {
-        return fail_errno(path, action);
-    }
-    note(path, "%s: %s", action, strerror(errno));
-    return true;
+    return result == 0;
 }
 
-/* Copies what it may of the ownership, and returns a mode that then grants nobody anything new. */
-static mode_t copy_ownership(int fd, const struct stat *from)
+/* ---- Before the data --------------------------------------------------- */
+
+metadata metadata_plan(const source *in, bool replacing)
 {
-    mode_t mode = from->st_mode & 07777;
-    if (fchown(fd, (uid_t)-1, from->st_gid) != 0) {
-        /* Anyone may have moved between "group" and "others", so both get what both had. */
-        const mode_t common = (mode >> 3) & mode & S_IRWXO;
-        mode = (mode & ~(mode_t)(S_ISGID | S_IRWXG | S_IRWXO)) | common << 3 | common;
+    const mode_t kind = in->status.st_mode;
+    const bool is_device = !source_is_stdin(in) && (S_ISBLK(kind) || S_ISCHR(kind));
+    metadata plan = {MODEL_NEW_FILE, PRIVATE, geteuid(), getegid()};
+    if (source_is_file(in)) {
+        plan.model = MODEL_SOURCE;
+    } else if (is_device && (kind & S_IROTH) == 0) {
+        plan.model = MODEL_NONE;
+    } else if (replacing) {
+        plan.model = MODEL_REPLACED;
+    } else {
+        plan.mode = SHELL_MODE;
     }
-    if (fchown(fd, from->st_uid, (gid_t)-1) != 0) {
+    return plan;
+}
+
+static bool drop_inherited_acl(int fd)
+{
+    bool present = false;
+    return extras_find_acl(fd, &present) && (!present || extras_remove_acl(fd));
+}
+
+void metadata_begin(metadata *plan, const draft *file)
+{
+    if (plan->model != MODEL_NEW_FILE) {
+        /* On some systems it outranks the mode. If it stays, metadata_apply() will say so. */
+        (void)drop_inherited_acl(file->fd);
+        return;
+    }
+    /* The system has just worked out what `>` would give. The mode is enough to bring that back. */
+    struct stat created;
+    if (fstat(file->fd, &created) == 0 &&
+        check(fchmod(file->fd, PRIVATE), file->target.path, "cannot set the mode")) {
+        plan->mode = created.st_mode & PERMISSIONS;
+    } else {
+        plan->model = MODEL_NONE;
+    }
+}
+
+/* ---- After the data ---------------------------------------------------- */
+
+/* Gives `to` the ACL of `from`, or like it none. An ACL is only right for the same owning group. */
+static bool match_acl(int from, int to, bool same_group, bool *present)
+{
+    if (!extras_find_acl(from, present)) {
+        return false;
+    }
+    if (!*present) {
+        return drop_inherited_acl(to);
+    }
+    errno = EPERM;
+    return same_group && extras_copy_acl(from, to);
+}
+
+static bool has_mode(int fd, mode_t mode)
+{
+    struct stat status;
+    return fstat(fd, &status) == 0 && (status.st_mode & 07777) == mode;
+}
+
+/* The plan has the model's mode and group, and `from` is open on the model. */
+static void copy_permissions(metadata *plan, int from, const draft *file)
+{
+    const char *path = file->target.path;
+    const bool same_group =
+        check(fchown(file->fd, (uid_t)-1, plan->group), path, "cannot set the group");
+    if (!same_group) {
+        /* Anyone may have moved between "group" and "others", so both get what both had. */
+        const mode_t common = (plan->mode >> 3) & plan->mode & S_IRWXO;
+        plan->mode = (plan->mode & ~(mode_t)(S_ISGID | S_IRWXG | S_IRWXO)) | common << 3 | common;
+    }
+    bool has_acl = false;
+    if (!match_acl(from, file->fd, same_group, &has_acl)) {
+        if (extras_sees_acls()) {
+            warn_errno(path, "cannot set the ACL, so only the owner has access");
+        }
+        /* Under an ACL, the group's bits are only a limit, and some of the others may be barred. */
+        plan->mode &= ~(mode_t)(S_IRWXG | S_IRWXO);
+    }
+    /* An ACL may have brought the mode along. On ZFS, setting that again would undo the ACL. */
+    const mode_t mode = plan->mode & ~(mode_t)SET_ID;
+    if (!(has_acl && has_mode(file->fd, mode)) &&
+        !check(fchmod(file->fd, mode), path, "cannot set the mode")) {
+        plan->mode &= ~(mode_t)SET_ID;
+    }
+}
+
+static void copy_from_source(metadata *plan, const draft *file, const source *in)
+{
+    const struct stat *before = &in->status;
+    *plan = (metadata){MODEL_SOURCE, before->st_mode & 07777, before->st_uid, before->st_gid};
+    /* The ACL will be today's, so the mode must not grant what has since been withdrawn. */
+    struct stat now;
+    if (fstat(in->fd, &now) == 0) {
+        plan->mode &= now.st_mode;
+    }
+    copy_permissions(plan, in->fd, file);
+    const struct timespec times[2] = {extras_accessed(before), extras_modified(before)};
+    check(futimens(file->fd, times), file->target.path, "cannot set the times");
+}
+
+/* In a sticky directory, someone else's file may have been planted to win ours. */
+static void copy_from_replaced(metadata *plan, const draft *file)
+{
+    const place *at = &file->target;
+    const int fd = descriptor_open(at->folder, at->name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    struct stat old;
+    plan->model = MODEL_NONE;
+    if (fd < 0 || fstat(fd, &old) != 0) {
+        warn_errno(at->path, "cannot keep the permissions");
+    } else if (S_ISREG(old.st_mode) && (old.st_uid == geteuid() || !draft_in_sticky_folder(file))) {
+        *plan = (metadata){MODEL_REPLACED, old.st_mode & PERMISSIONS, old.st_uid, old.st_gid};
+        copy_permissions(plan, fd, file);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+void metadata_apply(metadata *plan, const draft *file, const source *in)
+{
+    if (plan->model == MODEL_SOURCE) {
+        copy_from_source(plan, file, in);
+    } else if (plan->model == MODEL_REPLACED) {
+        copy_from_replaced(plan, file);
+    } else if (plan->model == MODEL_NEW_FILE) {
+        check(fchmod(file->fd, plan->mode), file->target.path, "cannot set the mode");
+    }
+}
+
+void metadata_hand_over(const metadata *plan, int fd, const char *path)
+{
+    if (plan->model != MODEL_SOURCE && plan->model != MODEL_REPLACED) {
+        return;
+    }
+    const bool given = check(fchown(fd, plan->owner, (gid_t)-1), path, "cannot set the owner");
+
+    /* Some file systems accept any owner and store none, so look at what the file has. */
+    struct stat now;
+    if ((plan->mode & SET_ID) == 0 || fstat(fd, &now) != 0) {
+        return;
+    }
+    mode_t mode = plan->mode;
+    if (!given || now.st_uid != plan->owner) {
         mode &= ~(mode_t)S_ISUID;
     }
-    return mode;
-}
-
-static mode_t default_mode(void)
-{
-    const mode_t mask = umask(0);
-    umask(mask);
-    return 0666 & ~mask;
-}
-
-bool metadata_apply(int fd, const char *path, const source *in)
-{
-    const bool copy = source_is_file(in);
-    /* The owner goes first, since changing it clears the set-ID bits. */
-    const mode_t mode = copy ? copy_ownership(fd, &in->status) : default_mode();
-    const struct timespec times[2] = {in->status.st_atim, in->status.st_mtim};
-    return check(fchmod(fd, mode), path, "cannot set the mode") &&
-           (!copy || check(futimens(fd, times), path, "cannot set the times"));
+    if (now.st_gid != plan->group) {
+        mode &= ~(mode_t)S_ISGID;
+    }
+    if ((mode & SET_ID) != 0) {
+        check(fchmod(fd, mode), path, "cannot set the set-ID bits");
+    }
 }

@@ -1,6 +1,6 @@
 #include "files/output.h"
 
-#include "files/metadata.h"
+#include "files/signals.h"
 #include "files/suffix.h"
 #include "report/message.h"
 #include "system/descriptor.h"
@@ -42,26 +42,16 @@ static bool open_device(output *out, const place *at, const struct stat *expecte
     return true;
 }
 
-static bool open_file(output *out, const place *at)
+static bool open_file(output *out, const place *at, const source *in, bool replacing)
 {
-    if (!draft_create(&out->draft, at)) {
+    out->metadata = metadata_plan(in, replacing);
+    if (!draft_create(&out->draft, at, out->metadata.mode)) {
         return false;
     }
+    metadata_begin(&out->metadata, &out->draft);
     out->kind = OUTPUT_FILE;
     out->fd = out->draft.fd;
     return true;
-}
-
-/* Returns whichever of stdout and stderr is this file, or -1. */
-static int standard_descriptor_for(const struct stat *file)
-{
-    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
-        struct stat status;
-        if (fstat(fd, &status) == 0 && same_file(&status, file)) {
-            return fd;
-        }
-    }
-    return -1;
 }
 
 static bool open_named(output *out, const place *at, const source *in, const options *opts)
@@ -69,7 +59,7 @@ static bool open_named(output *out, const place *at, const source *in, const opt
     out->path = at->path;
     struct stat entry;
     if (fstatat(at->folder, at->name, &entry, AT_SYMLINK_NOFOLLOW) != 0) {
-        return errno == ENOENT ? open_file(out, at) : fail_errno(at->path, NULL);
+        return errno == ENOENT ? open_file(out, at, in, false) : fail_errno(at->path, NULL);
     }
 
     const bool is_link = S_ISLNK(entry.st_mode);
@@ -81,11 +71,6 @@ static bool open_named(output *out, const place *at, const source *in, const opt
         if (S_ISDIR(target.st_mode)) {
             return fail(at->path, "is a directory");
         }
-        /* /dev/stdout is a link. It must not be replaced, even when it leads to a regular file. */
-        const int standard = is_link ? standard_descriptor_for(&target) : -1;
-        if (opts->output != NULL && standard >= 0) {
-            return open_standard(out, standard, in);
-        }
         if (opts->output != NULL && !S_ISREG(target.st_mode)) {
             return open_device(out, at, &target);
         }
@@ -96,7 +81,23 @@ static bool open_named(output *out, const place *at, const source *in, const opt
     if (!opts->force) {
         return fail(at->path, "already exists; use -f to replace it");
     }
-    return open_file(out, at);
+    return open_file(out, at, in, !is_link);
+}
+
+/* A name such as /dev/stdout must not be replaced, even when it leads to a regular file. */
+static bool open_given(output *out, const char *path, const source *in, const options *opts)
+{
+    const int fd = descriptor_named(path);
+    if (fd < 0) {
+        const place at = {AT_FDCWD, path, path};
+        return open_named(out, &at, in, opts);
+    }
+    out->path = path;
+    if (fd == in->fd && !source_is_stdin(in)) {
+        errno = EBADF; /* It was closed until the source took its number. */
+        return fail_errno(path, NULL);
+    }
+    return open_standard(out, fd, in);
 }
 
 static bool open_beside_input(output *out, const source *in, const options *opts)
@@ -116,8 +117,7 @@ static bool open_chosen(output *out, const source *in, const options *opts)
         return true;
     }
     if (opts->output != NULL) {
-        const place at = {AT_FDCWD, opts->output, opts->output};
-        return open_named(out, &at, in, opts);
+        return open_given(out, opts->output, in, opts);
     }
     if (opts->to_stdout || opts->action != ACTION_CODE || source_is_stdin(in)) {
         return open_standard(out, STDOUT_FILENO, in);
@@ -154,6 +154,41 @@ bool output_write(output *out, const uint8_t *data, size_t bytes)
     return out->kind == OUTPUT_NONE || descriptor_write(out->fd, data, bytes);
 }
 
+static bool publish(output *out, const source *in, const options *opts)
+{
+    draft *file = &out->draft;
+    metadata_apply(&out->metadata, file, in);
+
+    /* In a sticky directory, a file that has been given away may no longer be ours to rename. */
+    const bool foreign = out->metadata.owner != geteuid();
+    const int later = foreign && draft_in_sticky_folder(file) ? dup(file->fd) : -1;
+    if (later < 0) {
+        metadata_hand_over(&out->metadata, file->fd, out->path);
+    }
+    const bool durable = opts->remove_source && source_is_file(in) && !opts->no_sync;
+    const bool ok = draft_publish(file, opts->force, durable);
+    if (later >= 0) {
+        if (file->stage == DRAFT_NAMED) {
+            metadata_hand_over(&out->metadata, later, out->path);
+        }
+        close(later);
+    }
+    draft_end(file, !ok && !source_is_intact(in));
+    return ok;
+}
+
+/* Not even a signal may remove all that is left of a pipe. A warning could raise SIGPIPE. */
+static bool finish_file(output *out, const source *in, const options *opts)
+{
+    if (source_is_file(in)) {
+        return publish(out, in, opts);
+    }
+    signals_hold();
+    const bool ok = publish(out, in, opts);
+    signals_release();
+    return ok;
+}
+
 bool output_finish(output *out, const source *in, const options *opts)
 {
     if (!sparse_finish(&out->sparse)) {
@@ -163,12 +198,8 @@ bool output_finish(output *out, const source *in, const options *opts)
     }
     bool ok = true;
     if (out->kind == OUTPUT_FILE) {
-        if (!metadata_apply(out->fd, out->path, in)) {
-            output_abandon(out);
-            return false;
-        }
-        ok = draft_publish(&out->draft, opts->force, opts->remove_source && !opts->no_sync);
-    } else if (out->kind == OUTPUT_DEVICE) {
+        ok = finish_file(out, in, opts);
+    } else if (out->kind == OUTPUT_DEVICE || out->fd > STDERR_FILENO) {
         ok = close(out->fd) == 0 || fail_errno(out->path, "cannot close");
     }
     free(out->derived_path);
@@ -178,7 +209,7 @@ bool output_finish(output *out, const source *in, const options *opts)
 void output_abandon(output *out)
 {
     if (out->kind == OUTPUT_FILE) {
-        draft_discard(&out->draft);
+        draft_end(&out->draft, false);
     } else if (out->kind == OUTPUT_DEVICE) {
         close(out->fd);
     } else {

@@ -3,6 +3,7 @@
 #define CLI_FILES_OUTPUT_H
 
 #include "files/draft.h"
+#include "files/metadata.h"
 #include "files/source.h"
 #include "files/sparse.h"
 #include "options.h"
@@ -20,6 +21,7 @@ typedef struct output {
     const char *path;
     char *derived_path; /* What `path` points to, if it was made from the input's name. */
     draft draft;        /* For OUTPUT_FILE. */
+    metadata metadata;  /* Likewise. */
     bool with_holes;
     sparse_file sparse;
 } output;
@@ -32,7 +34,8 @@ bool output_open(output *out, const source *in, const options *opts);
  */
 bool output_write(output *out, const uint8_t *data, size_t bytes);
 
-/* Each of these ends an open output. With --rm, a finished OUTPUT_FILE is on disk. */
+/* Each of these ends an open output. If --rm is to remove the source, a finished OUTPUT_FILE is on
+ * disk, unless --no-sync says otherwise. */
 bool output_finish(output *out, const source *in, const options *opts);
 void output_abandon(output *out);
 

@@ -1,7 +1,9 @@
 #include "files/source.h"
 
+#include "files/draft.h"
 #include "report/message.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -53,7 +55,16 @@ static bool same_time(struct timespec a, struct timespec b)
 static bool unchanged(const struct stat *before, const struct stat *now)
 {
     return same_file(before, now) && before->st_size == now->st_size &&
-           same_time(before->st_mtim, now->st_mtim) && same_time(before->st_ctim, now->st_ctim);
+           same_time(extras_modified(before), extras_modified(now)) &&
+           same_time(extras_changed(before), extras_changed(now));
+}
+
+/* A name such as /dev/stdin can lead to a file that has no other. */
+bool source_is_intact(const source *in)
+{
+    struct stat now;
+    return source_is_file(in) && fstatat(in->place.folder, in->place.name, &now, 0) == 0 &&
+           now.st_nlink > 0 && unchanged(&in->status, &now);
 }
 
 bool source_remove(const source *in, bool force)
@@ -61,6 +72,9 @@ bool source_remove(const source *in, bool force)
     const place *at = &in->place;
     if (!source_is_file(in)) {
         return fail(at->path, "not removed: it is not a regular file");
+    }
+    if (is_draft_name(at->name)) {
+        return fail(at->path, "not removed: " MAYBE_A_DRAFT);
     }
     /* By name, since the name is what goes, and it may lead to another file by now. */
     struct stat entry;

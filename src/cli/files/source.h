@@ -22,6 +22,9 @@ bool source_is_stdin(const source *in);
 /* Is it a regular file with a name, and so has a mode, owner and times to pass on? */
 bool source_is_file(const source *in);
 
+/* Is it such a file, and does its name still lead to the same contents? */
+bool source_is_intact(const source *in);
+
 /* Removes the file unless that could lose something. `force` lets one of several names go. */
 bool source_remove(const source *in, bool force);
 

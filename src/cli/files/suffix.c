@@ -2,7 +2,7 @@
 
 #include "report/message.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static bool ends_with(const char *path, const char *suffix)
@@ -44,8 +44,9 @@ char *suffix_output_path(const char *path, const options *opts)
             fail(path, "already has the suffix %s; use -f to compress it again", found);
             return NULL;
         }
-        if (asprintf(&result, "%s%s", path, opts->suffix) < 0) {
-            result = NULL;
+        result = malloc(strlen(path) + strlen(opts->suffix) + 1);
+        if (result != NULL) {
+            stpcpy(stpcpy(result, path), opts->suffix);
         }
     }
     if (result == NULL) {

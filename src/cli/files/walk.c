@@ -1,13 +1,14 @@
 #include "files/walk.h"
 
+#include "files/draft.h"
 #include "files/suffix.h"
 #include "job.h"
 #include "report/message.h"
 #include "system/descriptor.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -16,15 +17,82 @@
 typedef struct level {
     struct level *parent;
     int fd;
-    struct dirent **entries; /* Read in advance, so that the walk never meets its own output. */
-    int count;
-    int next;
+    char **names; /* Read in advance, so that the walk never meets its own output. */
+    size_t count;
+    size_t room;
+    size_t next;
     char path[]; /* Ends with a slash. */
 } level;
 
-static int is_child(const struct dirent *entry)
+static bool add_entry(level *inner, const char *name)
 {
-    return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+    if (inner->count == inner->room) {
+        const size_t room = 2 * inner->room + 16;
+        char **names = realloc(inner->names, room * sizeof *names);
+        if (names == NULL) {
+            return false;
+        }
+        inner->names = names;
+        inner->room = room;
+    }
+    char *copy = strdup(name);
+    if (copy == NULL) {
+        return false;
+    }
+    inner->names[inner->count++] = copy;
+    return true;
+}
+
+static bool add_entries(level *inner, DIR *listing)
+{
+    for (;;) {
+        errno = 0;
+        const struct dirent *entry = readdir(listing);
+        if (entry == NULL) {
+            return errno == 0;
+        }
+        const bool is_child = strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+        if (is_child && !add_entry(inner, entry->d_name)) {
+            return false;
+        }
+    }
+}
+
+static int by_bytes(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+/* The listing gets a descriptor of its own, so that its buffer is not held for the whole descent.
+ */
+static bool list(level *inner, const char *path)
+{
+    const int fd = dup(inner->fd);
+    DIR *listing = fd < 0 ? NULL : fdopendir(fd);
+    const bool ok = (listing != NULL && add_entries(inner, listing)) || fail_errno(path, NULL);
+    if (listing != NULL) {
+        closedir(listing);
+    } else if (fd >= 0) {
+        close(fd);
+    }
+    if (inner->count > 1) {
+        qsort(inner->names, inner->count, sizeof *inner->names, by_bytes);
+    }
+    return ok;
+}
+
+static void leave(level **top)
+{
+    level *inner = *top;
+    *top = inner->parent;
+    for (size_t i = 0; i < inner->count; i++) {
+        free(inner->names[i]);
+    }
+    free(inner->names);
+    if (inner->fd >= 0) {
+        close(inner->fd);
+    }
+    free(inner);
 }
 
 static bool enter(level **top, const place *at)
@@ -33,41 +101,27 @@ static bool enter(level **top, const place *at)
     if (inner == NULL) {
         return fail_errno(at->path, NULL);
     }
+    *inner = (level){.parent = *top};
+    *top = inner;
     char *end = stpcpy(inner->path, at->path);
     stpcpy(end, end[-1] == '/' ? "" : "/");
 
     inner->fd = descriptor_open(at->folder, at->name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
-    inner->count =
-        inner->fd < 0 ? -1 : scandirat(inner->fd, ".", &inner->entries, is_child, alphasort);
-    if (inner->count < 0) {
-        fail_errno(at->path, NULL);
-        if (inner->fd >= 0) {
-            close(inner->fd);
-        }
-        free(inner);
-        return false;
+    const bool ok = inner->fd >= 0 ? list(inner, at->path) : fail_errno(at->path, NULL);
+    if (!ok) {
+        leave(top);
     }
-    inner->next = 0;
-    inner->parent = *top;
-    *top = inner;
-    return true;
-}
-
-static void leave(level **top)
-{
-    level *inner = *top;
-    *top = inner->parent;
-    for (int i = 0; i < inner->count; i++) {
-        free(inner->entries[i]);
-    }
-    free(inner->entries);
-    close(inner->fd);
-    free(inner);
+    return ok;
 }
 
 /* A tree holds all sorts. Passing over what nobody named is no failure. */
 static bool visit(level **top, const place *at, const options *opts)
 {
+    /* By its name alone, since it may be gone by now. */
+    if (is_draft_name(at->name)) {
+        note(at->path, "skipped: " MAYBE_A_DRAFT);
+        return true;
+    }
     struct stat status;
     if (fstatat(at->folder, at->name, &status, AT_SYMLINK_NOFOLLOW) != 0) {
         return fail_errno(at->path, NULL);
@@ -89,10 +143,12 @@ static bool visit(level **top, const place *at, const options *opts)
 static bool visit_next(level **top, const options *opts)
 {
     level *inner = *top;
-    char *path = NULL;
-    if (asprintf(&path, "%s%s", inner->path, inner->entries[inner->next++]->d_name) < 0) {
+    const char *name = inner->names[inner->next++];
+    char *path = malloc(strlen(inner->path) + strlen(name) + 1);
+    if (path == NULL) {
         return fail_errno(inner->path, NULL);
     }
+    stpcpy(stpcpy(path, inner->path), name);
     const place at = {inner->fd, path + strlen(inner->path), path};
     const bool ok = visit(top, &at, opts);
     free(path);
@@ -109,7 +165,8 @@ bool walk(const place *root, const options *opts)
         return fail(root->path, "is a symbolic link, which -r does not follow");
     }
     if (!S_ISDIR(status.st_mode)) {
-        return job_run(root, opts);
+        return is_draft_name(root->name) ? fail(root->path, "not taken by -r: " MAYBE_A_DRAFT)
+                                         : job_run(root, opts);
     }
 
     level *top = NULL;

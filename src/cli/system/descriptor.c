@@ -4,8 +4,12 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
+
+enum { PATH_BYTES = 4096, LINKS_MAX = 40 };
 
 int64_t clock_ms(void)
 {
@@ -88,6 +92,63 @@ bool descriptor_await_input(int fd, int64_t deadline_ms)
             return true; /* If something is wrong, the read will say what. */
         }
     }
+}
+
+static bool is_in_folder(const char *path, const char *folder)
+{
+    return folder_bytes(path) == strlen(folder) && strncmp(path, folder, strlen(folder)) == 0;
+}
+
+/* By the usual spellings, or by any link with the number for its name that leads to the same file.
+ */
+static int number_of(const char *path, bool is_link)
+{
+    const char *name = path + folder_bytes(path);
+    const size_t digits = strspn(name, "0123456789");
+    if (digits == 0 || digits > 9 || name[digits] != '\0') {
+        return -1;
+    }
+    const int fd = (int)strtol(name, NULL, 10);
+    if (is_in_folder(path, "/dev/fd/") || is_in_folder(path, "/proc/self/fd/")) {
+        return fd;
+    }
+    struct stat named;
+    struct stat held;
+    const bool same =
+        is_link && stat(path, &named) == 0 && fstat(fd, &held) == 0 && same_file(&named, &held);
+    return same ? fd : -1;
+}
+
+int descriptor_named(const char *path)
+{
+    char step[PATH_BYTES];
+    /* readlink() would get round the system's refusal to follow a stranger's link. */
+    struct stat status;
+    if (strlen(path) >= sizeof step || (stat(path, &status) != 0 && errno == EACCES)) {
+        return -1;
+    }
+    stpcpy(step, path);
+    for (int links = 0; links < LINKS_MAX; links++) {
+        char next[PATH_BYTES];
+        const ssize_t next_bytes = readlink(step, next, sizeof next);
+        const int fd = number_of(step, next_bytes > 0);
+        if (fd >= 0 || next_bytes <= 0) {
+            return fd;
+        }
+        const size_t kept = next[0] == '/' ? 0 : folder_bytes(step);
+        if (kept + (size_t)next_bytes >= sizeof step) {
+            break;
+        }
+        memcpy(step + kept, next, (size_t)next_bytes);
+        step[kept + (size_t)next_bytes] = '\0';
+    }
+    return -1;
+}
+
+size_t folder_bytes(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash == NULL ? 0 : (size_t)(slash + 1 - path);
 }
 
 bool same_file(const struct stat *a, const struct stat *b)

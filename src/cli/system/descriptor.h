@@ -28,6 +28,12 @@ bool descriptor_write(int fd, const void *data, size_t bytes);
 /* Returns true once a read would not block, or false if the deadline comes first. */
 bool descriptor_await_input(int fd, int64_t deadline_ms);
 
+/* The descriptor that a path such as /dev/fd/3 or /dev/stdout stands for, open or not; or -1. */
+int descriptor_named(const char *path);
+
+/* The length of a path up to its last slash and with it, or 0. */
+size_t folder_bytes(const char *path);
+
 bool same_file(const struct stat *a, const struct stat *b);
 
 #endif
