@@ -114,7 +114,7 @@ static void test_progress_in_foreground_only(void)
 {
     terminal tty;
     if (need("command -v setsid", "setsid") && open_terminal(&tty)) {
-        sh("cp small front; cp small back; export -f meanwhile\n"
+        sh("cp small front; cp small back; export -f meanwhile with_faults\n"
            "setsid -wc bash -c '\n"
            "  timeout 60 bash -c \"meanwhile \\\"sleep 1.1\\\" hfilter back\" &\n"
            "  meanwhile \"sleep 1.1\" hfilter front; wait $!' < $TERMINAL 2> $TERMINAL");
