@@ -64,6 +64,8 @@ static void test_drafts_of_others(void)
        "exits 1 hfilter -r --rm $draft; exits 1 hfilter -f --rm $draft -o copy\n"
        "cat text >&3; exec 3>&-; wait $!; cmp d/out.hf text.hf");
     sh_prints("ls -A d", "a\nout.hf\n");
+    sh("mkdir -p e/.hfilter-d; cp small e/.hfilter-d; hfilter -r e\n"
+       "cmp e/.hfilter-d/small.hf small.hf; rm -r e");
 }
 
 static void test_write_failures(void)

@@ -117,17 +117,18 @@ static bool enter(level **top, const place *at)
 /* A tree holds all sorts. Passing over what nobody named is no failure. */
 static bool visit(level **top, const place *at, const options *opts)
 {
-    /* By its name alone, since it may be gone by now. */
+    struct stat status;
+    const bool found = fstatat(at->folder, at->name, &status, AT_SYMLINK_NOFOLLOW) == 0;
+    if (found && S_ISDIR(status.st_mode)) {
+        return enter(top, at);
+    }
+    /* Found or not, since it may have taken its real name by now. */
     if (is_draft_name(at->name)) {
         note(at->path, "skipped: " MAYBE_A_DRAFT);
         return true;
     }
-    struct stat status;
-    if (fstatat(at->folder, at->name, &status, AT_SYMLINK_NOFOLLOW) != 0) {
+    if (!found) {
         return fail_errno(at->path, NULL);
-    }
-    if (S_ISDIR(status.st_mode)) {
-        return enter(top, at);
     }
     if (!S_ISREG(status.st_mode)) {
         note(at->path, "skipped: not a regular file");
