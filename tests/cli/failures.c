@@ -31,7 +31,7 @@ static void test_failed_replacement(void)
 /* Without an atomic way to take the name, one that cannot be looked up may be someone's file. */
 static void test_name_in_doubt(void)
 {
-    if (need("exits 1 failing fstatat 1 EIO hfilter small -o a.hf", "an fstatat that can fail")) {
+    if (need("exits 1 failing fstatat 1 EIO hfilter -f small", "an fstatat that can fail")) {
         sh_fails(1, "cp small a; FAULT=no-link failing fstatat 2 EIO hfilter --rm a",
                  "hfilter: a.hf: cannot create: Input/output error\n");
         sh("cmp a small; test ! -e a.hf");

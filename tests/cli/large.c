@@ -96,9 +96,11 @@ static void test_thread_count(void)
        "}\n"
        "same $(threads hfilter -T1) 1; same $(threads hfilter -9 -T2) 2\n"
        "one_cpu=$(taskset -cp $$ | grep -o '[0-9]*$')\n"
-       "same $(threads taskset -c $one_cpu hfilter -9) 1\n"
+       "if built_with SCHED_GETAFFINITY; then\n"
+       "  same $(threads taskset -c $one_cpu hfilter -9) 1\n"
+       "fi\n"
        "default=$(threads hfilter -9); test $default -le 4\n"
-       "test $default -gt 1 || same $(nproc) 1");
+       "test $default -gt 1 || grep -qs '^[0-9]' /sys/fs/cgroup/cpu.max || same $(nproc) 1");
     sh_prints("meanwhile 'ls /proc/$PPID/task | wc -l' hfilter -T2 -f text", "1\n");
 }
 

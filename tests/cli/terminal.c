@@ -77,7 +77,7 @@ static void test_no_compressed_input(void)
 static void test_progress_of_a_pipe(void)
 {
     terminal tty;
-    if (!open_terminal(&tty)) {
+    if (!need("built_with TIOCGWINSZ", "a build that asks for the width") || !open_terminal(&tty)) {
         return;
     }
     const struct winsize narrow = {.ws_col = 30};

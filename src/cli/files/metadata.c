@@ -90,7 +90,8 @@ static void copy_permissions(metadata *plan, int from, const draft *file)
     if (!same_group) {
         /* Anyone may have moved between "group" and "others", so both get what both had. */
         const mode_t common = (plan->mode >> 3) & plan->mode & S_IRWXO;
-        plan->mode = (plan->mode & ~(mode_t)(S_ISGID | S_IRWXG | S_IRWXO)) | common << 3 | common;
+        plan->mode &= ~(mode_t)(S_ISGID | S_IRWXG | S_IRWXO);
+        plan->mode |= (mode_t)(common << 3 | common);
     }
     bool has_acl = false;
     if (!match_acl(from, file->fd, same_group, &has_acl)) {

@@ -92,7 +92,11 @@ struct timespec extras_changed(const struct stat *file)
 
 bool extras_sees_acls(void)
 {
-    return HAVE_XATTR_ACL || HAVE_MACOS_ACL || HAVE_FREEBSD_ACL || SYSTEM_LACKS_ACLS;
+#if HAVE_XATTR_ACL || HAVE_MACOS_ACL || HAVE_FREEBSD_ACL
+    return true;
+#else
+    return SYSTEM_LACKS_ACLS;
+#endif
 }
 
 #if HAVE_XATTR_ACL
