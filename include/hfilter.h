@@ -3,8 +3,9 @@
  *
  * To code a stream, start from HF_STREAM_INIT, call hf_compress_init() or
  * hf_decompress_init(), call hf_compress() or hf_decompress() until it returns
- * HF_STREAM_END, and call hf_end(). For data that is already in memory there
- * are hf_compress_buffer() and hf_decompress_buffer().
+ * HF_STREAM_END, and call hf_end(). Between files or pipes, one hf_pump() does
+ * that loop's work faster. For data that is already in memory there are
+ * hf_compress_buffer() and hf_decompress_buffer().
  *
  * The library never prints or exits, and touches no byte outside the buffers
  * that it is given. Different streams may be used from different threads at
@@ -48,7 +49,9 @@ typedef enum hf_status {
     HF_TRUNCATED_ERROR = -4, /* The input stops before the end of the stream. */
     HF_MEM_ERROR = -5,       /* An allocation failed. */
     HF_OPTIONS_ERROR = -6,   /* An option is out of range, or unknown to this library. */
-    HF_USAGE_ERROR = -7      /* A null pointer, or a call out of order. */
+    HF_USAGE_ERROR = -7,     /* A null pointer, or a call out of order. */
+    HF_READ_ERROR = -8,      /* The reader given to hf_pump() failed. */
+    HF_WRITE_ERROR = -9      /* The writer given to hf_pump() failed. */
 } hf_status;
 
 /* A short, static description of any status. */
@@ -115,9 +118,9 @@ typedef struct hf_options {
     /*
      * How many threads may code at once, the caller's included; the default is 1.
      * Output and errors do not depend on it. Threads start when there is work for
-     * them, rest while no CPU is free for them, and are done without if
-     * they cannot start. The decoder shares out the blocks that fit the buffers of
-     * one call, so give it a megabyte or more.
+     * them, and are done without if they cannot start. hf_pump() gains most from
+     * them. hf_decompress() shares out the blocks that fit the buffers of one call,
+     * so give it a megabyte or more, and two blocks for each thread.
      */
     int threads;
     /* HF_CONCATENATED, or 0. */
@@ -177,7 +180,11 @@ HF_API hf_status hf_compress_init(hf_stream *stream, const hf_options *options);
  * Compresses until the input is used up or the output is full. The same input,
  * options and flush points give the same bytes, however the calls divide them.
  *
- * HF_NO_FLUSH    Input may be held back for a later call.
+ * HF_NO_FLUSH    Input that does not fill a block is held back. So, with threads,
+ *                may be blocks that they are still coding, if the call brought
+ *                less than two blocks, or 512 KiB, for each thread. Before you
+ *                wait for input, call with none until HF_BUF_ERROR: every full
+ *                block is then out.
  * HF_SYNC_FLUSH  Makes everything given so far decodable. Repeat the call with
  *                more room until it leaves `avail_out` above zero. A flush with
  *                nothing new to write adds nothing.
@@ -211,6 +218,43 @@ HF_API hf_status hf_reset(hf_stream *stream);
 
 /* Frees what the stream holds. Harmless on NULL, and on a stream that holds nothing. */
 HF_API void hf_end(hf_stream *stream);
+
+/* ---- From a reader to a writer ----------------------------------------- */
+
+/* What a reader may return in place of a count. */
+#define HF_READ_FAILED (-1)
+#define HF_READ_LATER (-2) /* Nothing has arrived yet. */
+#define HF_READ_FLUSH (-3) /* Nothing has arrived yet: act as on HF_SYNC_FLUSH. */
+
+/*
+ * Like read(), stores 1 to `room` bytes and returns their count, or returns 0
+ * at the end of the input. While `may_wait` is 0, other threads are at work, and
+ * an error of theirs is not returned until this call is: so a reader whose input
+ * can idle should return HF_READ_LATER after a few milliseconds. Calls with
+ * `may_wait` set are on the caller's thread, with every full block written.
+ */
+typedef ptrdiff_t hf_reader(void *opaque, void *buffer, size_t room, int may_wait);
+
+/* Takes all the bytes, of which there is at least one, and returns 0. Anything else is a failure.
+ */
+typedef int hf_writer(void *opaque, const void *data, size_t bytes);
+
+/*
+ * Runs an initialised stream of any kind to its end: first on the input at
+ * `next_in`, if any, and then on what `read` gives. Returns HF_STREAM_END or an
+ * error. Output and errors are those of hf_compress() or hf_decompress(), and a
+ * block is written as soon as it is coded. Of several errors, the one that is
+ * earliest in the stream is returned.
+ *
+ * With threads, each of them reads, codes and writes. Reads are made in order
+ * and one at a time, and so are writes, but a read and a write may be made at
+ * once. They must not use the stream. The library's threads block all signals,
+ * and have about 1 MiB of stack and an errno of their own.
+ *
+ * At HF_STREAM_END, `next_in` and `avail_in` give any input that lies past the
+ * stream. It may be in the stream's memory, which hf_reset() keeps.
+ */
+HF_API hf_status hf_pump(hf_stream *stream, hf_reader *read, hf_writer *write, void *opaque);
 
 /* ---- Whole buffers ----------------------------------------------------- */
 

@@ -12,6 +12,7 @@ foreach function : [
   'hf_end',
   'hf_inspect_init',
   'hf_kernels_name',
+  'hf_pump',
   'hf_reset',
   'hf_status_text',
   'hf_version',

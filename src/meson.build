@@ -31,10 +31,11 @@ library_sources = files(
   'stream/decompress.c',
   'stream/memory.c',
   'stream/options.c',
-  'stream/pacer.c',
   'stream/pool.c',
+  'stream/pump.c',
   'stream/queries.c',
   'stream/stream.c',
+  'stream/thread.c',
 )
 
 # Only these files are compiled for more than the baseline CPU, each set with its own

@@ -5,12 +5,12 @@
 #include "kernels/kernels.h"
 #include "stream/memory.h"
 #include "stream/options.h"
-#include "stream/pacer.h"
 
 /* A stream starts no thread until it has seen this much plain data. */
 enum { THREADS_FROM_BYTES = 1024 * 1024 };
 
 typedef struct hf_state hf_state;
+typedef struct pump pump;
 
 typedef struct coder_methods {
     direction way;
@@ -21,13 +21,17 @@ typedef struct coder_methods {
     /* Returns to the start of a stream, where zeroed memory also is. */
     void (*reset)(hf_state *state);
     void (*release)(hf_state *state);
+    /*
+     * NULL, or hf_pump()'s short cut, for when run() has nothing left to do. Returns HF_OK, what
+     * hf_fail() gave it, or HF_BUF_ERROR if it cannot start here.
+     */
+    hf_status (*relay)(pump *io);
 } coder_methods;
 
 struct hf_state {
     const coder_methods *methods;
     const kernel_table *kernels;
     settings settings;
-    pacer pace;
     hf_status status;  /* HF_OK until the end or an error. */
     bool finishing;    /* The last call had HF_FINISH... */
     size_t input_left; /* ...and left this much input. */
@@ -36,10 +40,15 @@ struct hf_state {
     /* Output that is ready, and waits for room. */
     const uint8_t *pending;
     size_t pending_bytes;
+
+    buffer pumped; /* The input and output of run(), under hf_pump(). */
 };
 
 /* The common part of every init call. */
 hf_status hf_start(hf_stream *stream, const hf_options *options, const coder_methods *methods);
+
+/* If not, and there is a stream, its `msg` says so. */
+bool hf_is_initialised(hf_stream *stream);
 
 /* The common part of hf_compress() and hf_decompress(). */
 hf_status hf_run(hf_stream *stream, hf_flush flush, direction way);

@@ -1,8 +1,7 @@
 /*
- * Decodes whole blocks on several threads, straight between the caller's buffers, and
- * within one call: so no finished block is ever held back. It is only a short cut. It
- * stops before anything out of the ordinary, damage included, and leaves that to the
- * decompressor, so errors do not depend on the threads.
+ * Decodes runs of whole blocks in a relay, which ends within the call: so no finished block is
+ * ever held back. It is only a short cut. It stops before anything out of the ordinary, damage
+ * included, and leaves that to the decompressor, so errors do not depend on the threads.
  */
 #ifndef HF_STREAM_DECODE_TEAM_H
 #define HF_STREAM_DECODE_TEAM_H
@@ -18,9 +17,17 @@ decode_team *hf_team_create(const hf_state *state);
 void hf_team_destroy(decode_team *team);
 
 /*
- * With the input at the start of a block, advances the stream and `checksum` over
- * one batch of good blocks, perhaps none. Returns false if memory is short.
+ * With the input at the start of a block, these advance the stream and `checksum` over good
+ * blocks, perhaps none. They return false if memory is short.
  */
+
+/* Goes straight between the caller's buffers. */
 bool hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum);
+
+/*
+ * Reads and writes for itself. The input that it starts with is less than a block, and not in the
+ * team's memory. The input that it leaves may be, and lasts until the next call of this.
+ */
+bool hf_team_pump(decode_team *team, pump *io, uint32_t *checksum);
 
 #endif

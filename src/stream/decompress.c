@@ -8,6 +8,7 @@
 
 #include "block/decode.h"
 #include "stream/decode_team.h"
+#include "stream/pump.h"
 
 typedef enum decompress_phase {
     READ_STREAM_HEADER,
@@ -93,35 +94,44 @@ static hf_status read_stream_header(decompressor *self, hf_stream *stream)
     return HF_OK;
 }
 
-static bool should_use_team(decompressor *self, const hf_stream *stream)
+static bool should_use_team(const decompressor *self, const hf_stream *stream)
 {
     return self->base.settings.threads > 1 && self->visit == NULL && stream->avail_in > 0 &&
-           stream->avail_out > 0 && stream->total_out >= THREADS_FROM_BYTES &&
-           hf_pacer_shares(&self->base.pace, stream->total_out, hf_read_clocks);
+           stream->avail_out > 0 && stream->total_out >= THREADS_FROM_BYTES;
 }
 
-/* Returns false if memory is short. */
-static bool decode_with_team(decompressor *self, hf_stream *stream)
+/* Has the team read for itself, if there is an `io`. Returns false if memory is short. */
+static bool run_team(decompressor *self, hf_stream *stream, pump *io)
 {
-    for (size_t decoded = 1; decoded > 0 && should_use_team(self, stream);) {
-        if (self->team == NULL) {
-            self->team = hf_team_create(&self->base);
-        }
-        const size_t room = stream->avail_out;
-        if (self->team == NULL || !hf_team_decode(self->team, stream, &self->checksum)) {
-            return false;
-        }
-        decoded = room - stream->avail_out;
-        self->total += decoded;
-        start_unit(self, stream, READ_KIND);
+    if (self->team == NULL) {
+        self->team = hf_team_create(&self->base);
     }
-    return true;
+    const uint64_t before = stream->total_out;
+    const bool ok =
+        self->team != NULL && (io != NULL ? hf_team_pump(self->team, io, &self->checksum)
+                                          : hf_team_decode(self->team, stream, &self->checksum));
+    self->total += stream->total_out - before;
+    start_unit(self, stream, READ_KIND);
+    return ok;
+}
+
+/* The team takes over the block that has been begun, if any. */
+static hf_status relay_blocks(pump *io)
+{
+    decompressor *self = (decompressor *)io->stream->state;
+    if (self->visit != NULL ||
+        (self->phase != READ_KIND && self->phase != READ_PREFIX && self->phase != READ_BLOCK)) {
+        return HF_BUF_ERROR;
+    }
+    take_back_input(io->stream, self->phase == READ_BLOCK ? self->block.data : self->head,
+                    self->held);
+    return run_team(self, io->stream, io) ? HF_OK : fail_for_memory(&self->base);
 }
 
 /* Looks at the next unit's first byte, without consuming it. */
 static hf_status read_kind(decompressor *self, hf_stream *stream)
 {
-    if (!decode_with_team(self, stream)) {
+    if (should_use_team(self, stream) && !run_team(self, stream, NULL)) {
         return fail_for_memory(&self->base);
     }
     if (stream->avail_in == 0) {
@@ -322,7 +332,8 @@ static void release_decompressor(hf_state *state)
 }
 
 static const coder_methods decompressor_methods = {
-    DECOMPRESSING, sizeof(decompressor), run_decompressor, reset_decompressor, release_decompressor,
+    DECOMPRESSING,      sizeof(decompressor), run_decompressor,
+    reset_decompressor, release_decompressor, relay_blocks,
 };
 
 hf_status hf_decompress_init(hf_stream *stream, const hf_options *options)

@@ -3,6 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The most that a buffer is given beyond what was asked. */
+enum { MOST_SPARE_BYTES = 128 * 1024 };
+
 static void *allocate_with_malloc(void *opaque, size_t bytes)
 {
     (void)opaque;
@@ -38,9 +41,14 @@ bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *all
     if (bytes <= held->capacity) {
         return true;
     }
-    /* Growing by half at least keeps slowly rising sizes from allocating every time. */
-    const size_t grown = held->capacity + held->capacity / 2;
+    /* Growing by more than is needed keeps slowly rising sizes from allocating every time. */
+    const size_t half = held->capacity / 2;
+    const size_t grown = held->capacity + (half < MOST_SPARE_BYTES ? half : MOST_SPARE_BYTES);
     const size_t capacity = bytes > grown ? bytes : grown;
+    if (kept == 0) {
+        hf_release(allocator, held->data); /* First, so that the two are never held at once. */
+        *held = (buffer){0};
+    }
     uint8_t *data = allocator->allocate(allocator->opaque, capacity);
     if (data == NULL) {
         return false;

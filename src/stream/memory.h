@@ -19,7 +19,7 @@ typedef struct buffer {
     size_t capacity;
 } buffer;
 
-/* Makes room for `bytes`, keeping the first `kept`. On failure, the buffer is as it was. */
+/* Makes room for `bytes`, keeping the first `kept`. A failure loses none of those. */
 bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *allocator);
 
 /* Releases an allocated array of buffers, and what they hold. Harmless on NULL. */

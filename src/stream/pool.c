@@ -1,52 +1,221 @@
+/*
+ * In a relay a thread takes a job, runs it and gives it, so the data stays in one CPU's cache.
+ * No thread waits for its turn to give: it leaves its job to whoever gives the one before, and
+ * takes another. Threads sleep whenever the input or the output holds them back.
+ */
 #include "stream/pool.h"
 
-#include <pthread.h>
-#include <signal.h>
+#include "stream/thread.h"
 
-/* Several times what the deepest job takes, and small enough for a tight address space. */
-enum { HELPER_STACK_BYTES = 1024 * 1024 };
+enum { OWNER = 0 };
 
 typedef enum job_state { JOB_FREE, JOB_WAITING, JOB_RUNNING, JOB_DONE } job_state;
+
+/* Each slot is at one place in the ring. Free slots may change places. */
+typedef struct ring_place {
+    unsigned slot;
+    job_state state;
+} ring_place;
 
 typedef struct helper {
     pool *jobs;
     pthread_t id;
 } helper;
 
+typedef struct relay {
+    const relay_ends *ends; /* NULL between relays. */
+    unsigned slots;
+    bool taking;
+    bool giving;
+    bool input_idle;
+    bool input_over;
+    bool dropping;
+} relay;
+
 struct pool {
     job_function *run;
     void *context;
+    unsigned threads;
     unsigned slots;
 
     /* The owner's alone. */
     unsigned helper_limit;
     unsigned helper_count;
     helper helpers[HF_THREADS_MAX - 1];
-    unsigned in_flight;
 
-    pthread_mutex_t lock; /* Guards the rest, but the owner may read `oldest` without it. */
-    pthread_cond_t job_offered;
-    pthread_cond_t job_done;
-    unsigned oldest;
-    unsigned waiting;
+    /* Guards the rest. Between relays, the owner may read where the ring stands without it. */
+    pthread_mutex_t lock;
+    pthread_cond_t wake_helper;
+    pthread_cond_t wake_owner;
     unsigned idle_helpers;
+    bool idle_owner;
     bool stopping;
-    job_state state[];
+    relay relay;
+    unsigned oldest;
+    unsigned in_flight;
+    unsigned waiting;
+    ring_place ring[];
 };
 
-/* With the lock held, and a job waiting. Lets go of the lock while the job runs. */
+/* ---- Steps: each is called with the lock held, and lets go of it to work -- */
+
+static ring_place *place_at(pool *jobs, unsigned age)
+{
+    return &jobs->ring[(jobs->oldest + age) % jobs->slots];
+}
+
+static void run_at(pool *jobs, ring_place *place, unsigned thread)
+{
+    place->state = JOB_RUNNING;
+    pthread_mutex_unlock(&jobs->lock);
+    jobs->run(jobs->context, place->slot, thread);
+    pthread_mutex_lock(&jobs->lock);
+    place->state = JOB_DONE;
+}
+
 static void run_oldest_waiting(pool *jobs, unsigned thread)
 {
-    unsigned slot = jobs->oldest;
-    while (jobs->state[slot] != JOB_WAITING) {
-        slot = (slot + 1) % jobs->slots;
+    unsigned age = 0;
+    while (place_at(jobs, age)->state != JOB_WAITING) {
+        age++;
     }
-    jobs->state[slot] = JOB_RUNNING;
     jobs->waiting--;
+    run_at(jobs, place_at(jobs, age), thread);
+}
+
+static void free_oldest(pool *jobs)
+{
+    place_at(jobs, 0)->state = JOB_FREE;
+    jobs->oldest = (jobs->oldest + 1) % jobs->slots;
+    jobs->in_flight--;
+}
+
+static void wait_as_owner(pool *jobs)
+{
+    jobs->idle_owner = true;
+    pthread_cond_wait(&jobs->wake_owner, &jobs->lock);
+    jobs->idle_owner = false;
+}
+
+static void *help(void *argument);
+
+static void start_helper(pool *jobs)
+{
+    if (jobs->helper_count == jobs->helper_limit) {
+        return;
+    }
+    helper *added = &jobs->helpers[jobs->helper_count];
+    added->jobs = jobs;
     pthread_mutex_unlock(&jobs->lock);
-    jobs->run(jobs->context, slot, thread);
+    if (hf_start_thread(&added->id, help, added)) {
+        jobs->helper_count++;
+    } else {
+        jobs->helper_limit = jobs->helper_count;
+    }
     pthread_mutex_lock(&jobs->lock);
-    jobs->state[slot] = JOB_DONE;
+}
+
+static bool can_take(const pool *jobs, unsigned thread)
+{
+    const relay *now = &jobs->relay;
+    return now->ends != NULL && !now->taking && !now->input_over && jobs->in_flight < now->slots &&
+           (jobs->in_flight == 0 ? thread == OWNER : !now->input_idle);
+}
+
+static bool can_give(pool *jobs)
+{
+    return jobs->relay.ends != NULL && !jobs->relay.giving && place_at(jobs, 0)->state == JOB_DONE;
+}
+
+/* For a thread that is about to be busy: finds another to take the next job, if there is one. */
+static void pass_on_the_input(pool *jobs, unsigned thread)
+{
+    if (!can_take(jobs, thread)) {
+        return;
+    }
+    if (jobs->idle_owner) {
+        pthread_cond_signal(&jobs->wake_owner);
+    } else if (jobs->idle_helpers > 0) {
+        pthread_cond_signal(&jobs->wake_helper);
+    } else if (thread == OWNER) {
+        start_helper(jobs);
+    }
+}
+
+/* Lower is better. A thread keeps to the same few slots, whose memory is in its cache. */
+static unsigned slot_rank(const pool *jobs, unsigned slot, unsigned thread)
+{
+    const unsigned tier = slot >= jobs->relay.slots ? 2 : slot % jobs->threads != thread;
+    return tier * jobs->slots + slot;
+}
+
+static ring_place *choose_next_place(pool *jobs, unsigned thread)
+{
+    ring_place *next = place_at(jobs, jobs->in_flight);
+    for (unsigned age = jobs->in_flight + 1; age < jobs->slots; age++) {
+        ring_place *other = place_at(jobs, age);
+        const unsigned slot = other->slot;
+        if (slot_rank(jobs, slot, thread) < slot_rank(jobs, next->slot, thread)) {
+            other->slot = next->slot;
+            next->slot = slot;
+        }
+    }
+    return next;
+}
+
+static void take_and_run(pool *jobs, unsigned thread)
+{
+    relay *now = &jobs->relay;
+    ring_place *place = choose_next_place(jobs, thread);
+    const bool may_wait = jobs->in_flight == 0;
+    now->taking = true;
+    pthread_mutex_unlock(&jobs->lock);
+    const take_result result = now->ends->take(jobs->context, place->slot, may_wait);
+    pthread_mutex_lock(&jobs->lock);
+    now->taking = false;
+    now->input_idle = result == TOOK_NONE;
+    now->input_over |= result == TOOK_LAST_JOB || result == TOOK_ALL;
+    if (result == TOOK_JOB || result == TOOK_LAST_JOB) {
+        jobs->in_flight++;
+        pass_on_the_input(jobs, thread);
+        run_at(jobs, place, thread);
+    }
+}
+
+static void give_oldest(pool *jobs, unsigned thread)
+{
+    relay *now = &jobs->relay;
+    if (!now->dropping) {
+        const unsigned slot = place_at(jobs, 0)->slot;
+        now->giving = true;
+        pthread_mutex_unlock(&jobs->lock);
+        const bool given = now->ends->give(jobs->context, slot);
+        pthread_mutex_lock(&jobs->lock);
+        now->giving = false;
+        now->dropping = !given;
+        now->input_over |= !given;
+    }
+    now->input_idle = false;
+    free_oldest(jobs);
+    if (can_give(jobs)) {
+        pass_on_the_input(jobs, thread);
+    }
+}
+
+/* Returns false if there is nothing for this thread to do. */
+static bool step(pool *jobs, unsigned thread)
+{
+    if (can_give(jobs)) {
+        give_oldest(jobs, thread);
+    } else if (can_take(jobs, thread)) {
+        take_and_run(jobs, thread);
+    } else if (jobs->waiting > 0) {
+        run_oldest_waiting(jobs, thread);
+        pthread_cond_signal(&jobs->wake_owner);
+    } else {
+        return false;
+    }
+    return true;
 }
 
 static void *help(void *argument)
@@ -55,12 +224,12 @@ static void *help(void *argument)
     pool *jobs = self->jobs;
     pthread_mutex_lock(&jobs->lock);
     while (!jobs->stopping) {
-        if (jobs->waiting > 0) {
-            run_oldest_waiting(jobs, 1 + (unsigned)(self - jobs->helpers));
-            pthread_cond_signal(&jobs->job_done);
-        } else {
+        if (!step(jobs, 1 + (unsigned)(self - jobs->helpers))) {
+            if (jobs->in_flight == 0) {
+                pthread_cond_signal(&jobs->wake_owner);
+            }
             jobs->idle_helpers++;
-            pthread_cond_wait(&jobs->job_offered, &jobs->lock);
+            pthread_cond_wait(&jobs->wake_helper, &jobs->lock);
             jobs->idle_helpers--;
         }
     }
@@ -68,46 +237,27 @@ static void *help(void *argument)
     return NULL;
 }
 
-/* Helpers block every signal, so that the program's handlers run on its own threads. */
-static void start_helper(pool *jobs)
-{
-    helper *added = &jobs->helpers[jobs->helper_count];
-    added->jobs = jobs;
-
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    pthread_attr_t attributes;
-    bool started = false;
-    if (pthread_attr_init(&attributes) == 0) {
-        pthread_attr_setstacksize(&attributes, HELPER_STACK_BYTES);
-        started = pthread_create(&added->id, &attributes, help, added) == 0;
-        pthread_attr_destroy(&attributes);
-    }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-
-    if (started) {
-        jobs->helper_count++;
-    } else {
-        jobs->helper_limit = jobs->helper_count;
-    }
-}
+/* ---- The owner's calls ------------------------------------------------- */
 
 pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *context,
                      const hf_allocator *allocator)
 {
-    pool *jobs = hf_allocate_zeroed(allocator, sizeof *jobs + slots * sizeof(job_state));
-    if (jobs != NULL) {
-        *jobs = (pool){
-            .run = run,
-            .context = context,
-            .slots = slots,
-            .helper_limit = threads - 1,
-            .lock = PTHREAD_MUTEX_INITIALIZER,
-            .job_offered = PTHREAD_COND_INITIALIZER,
-            .job_done = PTHREAD_COND_INITIALIZER,
-        };
+    pool *jobs = hf_allocate_zeroed(allocator, sizeof *jobs + slots * sizeof(ring_place));
+    if (jobs == NULL) {
+        return NULL;
+    }
+    *jobs = (pool){
+        .run = run,
+        .context = context,
+        .threads = threads,
+        .slots = slots,
+        .helper_limit = threads - 1,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .wake_helper = PTHREAD_COND_INITIALIZER,
+        .wake_owner = PTHREAD_COND_INITIALIZER,
+    };
+    for (unsigned slot = 0; slot < slots; slot++) {
+        jobs->ring[slot].slot = slot;
     }
     return jobs;
 }
@@ -119,15 +269,29 @@ void hf_pool_destroy(pool *jobs, const hf_allocator *allocator)
     }
     pthread_mutex_lock(&jobs->lock);
     jobs->stopping = true;
-    pthread_cond_broadcast(&jobs->job_offered);
+    pthread_cond_broadcast(&jobs->wake_helper);
     pthread_mutex_unlock(&jobs->lock);
     for (unsigned i = 0; i < jobs->helper_count; i++) {
         pthread_join(jobs->helpers[i].id, NULL);
     }
-    pthread_cond_destroy(&jobs->job_done);
-    pthread_cond_destroy(&jobs->job_offered);
+    pthread_cond_destroy(&jobs->wake_owner);
+    pthread_cond_destroy(&jobs->wake_helper);
     pthread_mutex_destroy(&jobs->lock);
     hf_release(allocator, jobs);
+}
+
+void hf_pool_relay(pool *jobs, const relay_ends *ends, unsigned slots)
+{
+    pthread_mutex_lock(&jobs->lock);
+    jobs->relay = (relay){.ends = ends, .slots = slots};
+    while (!jobs->relay.input_over || jobs->relay.taking || jobs->in_flight > 0) {
+        if (!step(jobs, OWNER)) {
+            wait_as_owner(jobs);
+        }
+    }
+    choose_next_place(jobs, OWNER);
+    jobs->relay.ends = NULL;
+    pthread_mutex_unlock(&jobs->lock);
 }
 
 unsigned hf_pool_in_flight(const pool *jobs)
@@ -135,9 +299,9 @@ unsigned hf_pool_in_flight(const pool *jobs)
     return jobs->in_flight;
 }
 
-unsigned hf_pool_next_slot(const pool *jobs)
+unsigned hf_pool_next_slot(pool *jobs)
 {
-    return (jobs->oldest + jobs->in_flight) % jobs->slots;
+    return place_at(jobs, jobs->in_flight)->slot;
 }
 
 bool hf_pool_is_hungry(pool *jobs)
@@ -151,49 +315,39 @@ bool hf_pool_is_hungry(pool *jobs)
 void hf_pool_submit(pool *jobs)
 {
     pthread_mutex_lock(&jobs->lock);
-    jobs->state[hf_pool_next_slot(jobs)] = JOB_WAITING;
-    jobs->in_flight++;
-    const bool understaffed = ++jobs->waiting > jobs->idle_helpers;
-    pthread_mutex_unlock(&jobs->lock);
-
-    pthread_cond_signal(&jobs->job_offered);
-    if (understaffed && jobs->helper_count < jobs->helper_limit) {
+    place_at(jobs, jobs->in_flight++)->state = JOB_WAITING;
+    if (++jobs->waiting > jobs->idle_helpers) {
         start_helper(jobs);
     }
+    pthread_mutex_unlock(&jobs->lock);
+    pthread_cond_signal(&jobs->wake_helper);
 }
 
 void hf_pool_run_here(pool *jobs)
 {
-    const unsigned slot = hf_pool_next_slot(jobs);
-    jobs->run(jobs->context, slot, 0);
     pthread_mutex_lock(&jobs->lock);
-    jobs->state[slot] = JOB_DONE;
-    jobs->in_flight++;
+    run_at(jobs, place_at(jobs, jobs->in_flight++), OWNER);
     pthread_mutex_unlock(&jobs->lock);
 }
 
 bool hf_pool_oldest_is_done(pool *jobs)
 {
     pthread_mutex_lock(&jobs->lock);
-    const bool done = jobs->state[jobs->oldest] == JOB_DONE;
+    const bool done = place_at(jobs, 0)->state == JOB_DONE;
     pthread_mutex_unlock(&jobs->lock);
     return done;
 }
 
 unsigned hf_pool_retire(pool *jobs)
 {
-    const unsigned slot = jobs->oldest;
     pthread_mutex_lock(&jobs->lock);
-    while (jobs->state[slot] != JOB_DONE) {
-        if (jobs->waiting > 0) {
-            run_oldest_waiting(jobs, 0);
-        } else {
-            pthread_cond_wait(&jobs->job_done, &jobs->lock);
+    const ring_place *oldest = place_at(jobs, 0);
+    while (oldest->state != JOB_DONE) {
+        if (!step(jobs, OWNER)) {
+            wait_as_owner(jobs);
         }
     }
-    jobs->state[slot] = JOB_FREE;
-    jobs->oldest = (slot + 1) % jobs->slots;
-    jobs->in_flight--;
+    free_oldest(jobs);
     pthread_mutex_unlock(&jobs->lock);
-    return slot;
+    return oldest->slot;
 }

@@ -1,7 +1,8 @@
 /*
- * A ring of jobs that any thread may run, but that retire in order. One thread, the
- * owner, submits and retires them, and runs some itself when it would otherwise wait.
- * So the work gets done even if no helper thread can start.
+ * A ring of jobs that any thread may run, but that enter and retire in order. One thread,
+ * the owner, either submits and retires them itself, or holds a relay, in which all the
+ * threads take turns at both ends. The owner runs jobs when it would otherwise wait, so the
+ * work gets done even if no helper thread can start.
  */
 #ifndef HF_STREAM_POOL_H
 #define HF_STREAM_POOL_H
@@ -20,11 +21,40 @@ pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *
 /* Waits for the jobs that are running, and drops the others. Harmless on NULL. */
 void hf_pool_destroy(pool *jobs, const hf_allocator *allocator);
 
+/* ---- Relays ------------------------------------------------------------ */
+
+typedef enum take_result {
+    TOOK_JOB,
+    TOOK_LAST_JOB,
+    TOOK_PART, /* Not yet enough for a job: ask again. */
+    TOOK_NONE, /* The input is idle: ask again once a job has retired. */
+    TOOK_ALL,  /* There will be no more jobs. */
+} take_result;
+
+/* Each end is used by one thread at a time, but the two are used at once. */
+typedef struct relay_ends {
+    /*
+     * Prepares the next job in `slot`. `may_wait` is set, for the owner alone, when no job is
+     * in flight. So no thread is stuck here when a job fails.
+     */
+    take_result (*take)(void *context, unsigned slot, bool may_wait);
+    /* Passes on the oldest job's result. Returning false drops the later jobs. */
+    bool (*give)(void *context, unsigned slot);
+} relay_ends;
+
+/*
+ * Takes, runs and gives jobs until there are no more, in the first `slots` slots. With one slot
+ * no helper has a part. No job is in flight before or after.
+ */
+void hf_pool_relay(pool *jobs, const relay_ends *ends, unsigned slots);
+
+/* ---- Jobs that outlast a call ------------------------------------------ */
+
 /* How many jobs are submitted and not retired. */
 unsigned hf_pool_in_flight(const pool *jobs);
 
 /* The slot that the next job takes. It is free while fewer than `slots` are in flight. */
-unsigned hf_pool_next_slot(const pool *jobs);
+unsigned hf_pool_next_slot(pool *jobs);
 
 /* Whether the helpers could run out of work while the owner runs a job. */
 bool hf_pool_is_hungry(pool *jobs);

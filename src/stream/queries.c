@@ -26,6 +26,10 @@ const char *hf_status_text(hf_status status)
         return "invalid options";
     case HF_USAGE_ERROR:
         return "invalid call";
+    case HF_READ_ERROR:
+        return "read error";
+    case HF_WRITE_ERROR:
+        return "write error";
     }
     return "unknown status";
 }

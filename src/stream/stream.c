@@ -92,17 +92,20 @@ static const char *find_misuse(const hf_stream *stream, hf_flush flush, directio
     return NULL;
 }
 
+bool hf_is_initialised(hf_stream *stream)
+{
+    if (stream != NULL && stream->state == NULL) {
+        stream->msg = "the stream is not initialised";
+    }
+    return stream != NULL && stream->state != NULL;
+}
+
 hf_status hf_run(hf_stream *stream, hf_flush flush, direction way)
 {
-    if (stream == NULL) {
+    if (!hf_is_initialised(stream)) {
         return HF_USAGE_ERROR;
     }
     hf_state *state = stream->state;
-    if (state == NULL) {
-        stream->msg = "the stream is not initialised";
-        return HF_USAGE_ERROR;
-    }
-
     const size_t input_before = stream->avail_in;
     const size_t room_before = stream->avail_out;
     const char *misuse = state->status < 0 ? NULL : find_misuse(stream, flush, way);
@@ -128,7 +131,6 @@ hf_status hf_reset(hf_stream *stream)
     state->methods->reset(state);
     state->status = HF_OK;
     state->finishing = false;
-    state->pace = (pacer){0};
     state->pending_bytes = 0;
     clear_report(stream);
     return HF_OK;
@@ -142,6 +144,7 @@ void hf_end(hf_stream *stream)
     hf_state *state = stream->state;
     const hf_allocator allocator = state->settings.allocator;
     state->methods->release(state);
+    hf_release(&allocator, state->pumped.data);
     hf_release(&allocator, state);
     stream->state = NULL;
     stream->msg = NULL;

@@ -74,7 +74,6 @@ test(
   protocol: 'tap',
   suite: 'threads',
 )
-test('pacer', executable('pacer', 'pacer.c', dependencies: harness), protocol: 'tap', suite: 'lib')
 test(
   'symbols',
   find_program('symbols'),

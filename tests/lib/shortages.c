@@ -144,7 +144,7 @@ static void refuse_each_thread(job work)
 
 static void test_threads_that_cannot_start(void)
 {
-    both_ways(refuse_each_thread, 3 * MIB / 2, (hf_options){.threads = 4, .block_size = 64 * KIB},
+    both_ways(refuse_each_thread, 2 * MIB, (hf_options){.threads = 4, .block_size = 64 * KIB},
               (pacing){.out_step = 2 * MIB});
 }
 

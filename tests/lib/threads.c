@@ -117,14 +117,9 @@ static void test_concatenated_legal_streams(void)
     assert_bytes(result.output, file.content);
 }
 
-/* Threads that are held back earn nothing, so the stream soon goes on without them. */
-static void test_same_bytes_when_threads_rest(void)
+static void test_same_bytes_when_threads_never_run(void)
 {
-    SCOPED(blob) input = {0};
-    while (input.size < 9 * MIB) {
-        append(&input, large);
-    }
-    SCOPED(blob) expected = compressed(input, NULL);
+    SCOPED(blob) expected = compressed(large, NULL);
     const hf_options options = {.threads = 3};
     const pacing pace = {.in_step = MIB, .out_step = MIB};
     hf_stream streams[2] = {HF_STREAM_INIT, HF_STREAM_INIT};
@@ -132,13 +127,13 @@ static void test_same_bytes_when_threads_rest(void)
     assert_status(hf_decompress_init(&streams[1], &options), HF_OK);
 
     hold_new_threads();
-    SCOPED(outcome) coded = drive(&streams[0], hf_compress, input, pace);
+    SCOPED(outcome) coded = drive(&streams[0], hf_compress, large, pace);
     SCOPED(outcome) decoded = drive(&streams[1], hf_decompress, expected, pace);
     release_new_threads();
     hf_end(&streams[0]);
     hf_end(&streams[1]);
     assert_bytes(coded.output, expected);
-    assert_bytes(decoded.output, input);
+    assert_bytes(decoded.output, large);
 }
 
 static void test_none_for_small_input(void)
@@ -163,8 +158,8 @@ static void test_none_by_default(void)
 }
 
 /*
- * Gives a compressor whole blocks, and takes the buffers away again. If its threads are held back,
- * some jobs are sure to be left over. Otherwise the threads are likely to be in the middle of them.
+ * Gives a compressor one block at a time, and takes the buffers away again. If its threads are held
+ * back, some jobs are sure to be left over. Otherwise they are likely to be in the middle of them.
  */
 static void leave_jobs_in_flight(hf_stream *stream, bool held_back)
 {
@@ -174,7 +169,10 @@ static void leave_jobs_in_flight(hf_stream *stream, bool held_back)
     if (held_back) {
         hold_new_threads();
     }
-    assert_status(hf_compress(stream, HF_NO_FLUSH), HF_OK);
+    while (stream->total_in < input.size) {
+        stream->avail_in = HF_BLOCK_SIZE_DEFAULT;
+        assert_status(hf_compress(stream, HF_NO_FLUSH), HF_OK);
+    }
     if (held_back) {
         SCOPED(outcome) so_far = run_decompressor(slice(room, 0, stream->total_out), NULL, AT_ONCE);
         g_assert_cmpuint(so_far.output.size, <, stream->total_in);
@@ -229,7 +227,8 @@ int main(int argc, char **argv)
     g_test_add_func("/threads/same-flushes", test_same_flushes);
     g_test_add_func("/threads/same-errors", test_same_errors);
     g_test_add_func("/threads/concatenated-legal-streams", test_concatenated_legal_streams);
-    g_test_add_func("/threads/same-bytes-when-threads-rest", test_same_bytes_when_threads_rest);
+    g_test_add_func("/threads/same-bytes-when-threads-never-run",
+                    test_same_bytes_when_threads_never_run);
     g_test_add_func("/threads/none-for-small-input", test_none_for_small_input);
     g_test_add_func("/threads/none-by-default", test_none_by_default);
     g_test_add_func("/threads/reset-and-end-with-jobs-in-flight",

@@ -3,208 +3,138 @@
 #include "report/foreign.h"
 #include "report/message.h"
 #include "system/descriptor.h"
-#include "system/extras.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
-    BUFFER_BYTES = 1 << 19, /* Input and output together stay in a second-level cache. */
-    BUFFER_ALIGNMENT = 64,  /* A cache line, and the widest vector. */
-    PIPE_BYTES = 1 << 20    /* The most that Linux grants an ordinary user by default. */
+    /* How long a read waits while other threads work, and so how late their error may be told. */
+    BRIEF_WAIT_MS = 10,
+    HEAD_BYTES = 64 * 1024
 };
 
 typedef struct coding {
     endpoints *io;
     hf_stream stream;
-    uint8_t *in;
-    size_t in_room;
-    uint8_t *out;
-    size_t out_room;
+    int flush_timeout_ms; /* 0 for none. */
+    int64_t flush_due_ms; /* Set by the oldest byte that has not been flushed. */
 } coding;
 
-/* ---- Buffers ----------------------------------------------------------- */
-
-/* Whole blocks, which the library codes in place, and at least one for each thread. */
-static size_t batch_bytes(size_t block_size, int threads)
+static coding start_coding(endpoints *io)
 {
-    const size_t blocks = BUFFER_BYTES / block_size;
-    return block_size * (blocks > (size_t)threads ? blocks : (size_t)threads);
+    return (coding){.io = io, .stream = HF_STREAM_INIT, .flush_due_ms = NEVER};
 }
 
-static size_t aligned(size_t bytes)
+static ptrdiff_t read_input(void *opaque, void *buffer, size_t room, int may_wait)
 {
-    return (bytes + BUFFER_ALIGNMENT - 1) / BUFFER_ALIGNMENT * BUFFER_ALIGNMENT;
-}
-
-/* Takes the result of initialising the stream. Call release() whether or not this succeeds. */
-static bool prepare(coding *p, hf_status init_status, size_t in_room, size_t out_room)
-{
-    if (init_status != HF_OK) {
-        endpoints_fail(p->io, &p->stream, init_status);
-        return false;
+    coding *p = opaque;
+    const bool brief = !may_wait && !S_ISREG(p->io->in->status.st_mode);
+    const int64_t later_ms = brief ? clock_ms() + BRIEF_WAIT_MS : NEVER;
+    const int64_t deadline_ms = later_ms < p->flush_due_ms ? later_ms : p->flush_due_ms;
+    size_t count = 0;
+    if (!endpoints_try_read(p->io, buffer, room, deadline_ms, &count)) {
+        return HF_READ_FAILED;
     }
-    p->in = aligned_alloc(BUFFER_ALIGNMENT, aligned(in_room) + aligned(out_room));
-    if (p->in == NULL) {
-        endpoints_fail(p->io, NULL, HF_MEM_ERROR);
-        return false;
+    if (count > 0 || p->io->at_end) {
+        if (p->flush_timeout_ms > 0 && p->flush_due_ms == NEVER) {
+            p->flush_due_ms = clock_ms() + p->flush_timeout_ms;
+        }
+        return (ptrdiff_t)count;
     }
-    p->in_room = in_room;
-    p->out = p->in + aligned(in_room);
-    p->out_room = out_room;
-    /* The usual 64 KiB costs several context switches a block. */
-    extras_enlarge_pipe(p->io->in->fd, PIPE_BYTES);
-    extras_enlarge_pipe(p->io->out->fd, PIPE_BYTES);
-    return true;
+    if (deadline_ms < p->flush_due_ms) {
+        return HF_READ_LATER;
+    }
+    p->flush_due_ms = NEVER;
+    return HF_READ_FLUSH;
 }
 
-static void release(coding *p)
+static int write_output(void *opaque, const void *data, size_t bytes)
 {
+    const coding *p = opaque;
+    return endpoints_try_write(p->io, data, bytes) ? 0 : -1;
+}
+
+/* Takes the result of initialising the stream, and ends it. */
+static bool pump(coding *p, hf_status status)
+{
+    if (status == HF_OK) {
+        status = hf_pump(&p->stream, read_input, write_output, p);
+    }
+    const bool ok = status == HF_STREAM_END || endpoints_fail(p->io, &p->stream, status);
     hf_end(&p->stream);
-    free(p->in);
-}
-
-/* Gives `bytes` to hf_compress() or hf_decompress(), and writes out all that they lead to. */
-static bool push(coding *p, hf_status (*code)(hf_stream *, hf_flush), const uint8_t *data,
-                 size_t bytes, hf_flush flush)
-{
-    hf_stream *stream = &p->stream;
-    stream->next_in = data;
-    stream->avail_in = bytes;
-    for (;;) {
-        stream->next_out = p->out;
-        stream->avail_out = p->out_room;
-        const hf_status status = code(stream, flush);
-
-        /* Good blocks go out even if the same call went on to meet a bad one. */
-        if (!endpoints_write(p->io, p->out, p->out_room - stream->avail_out)) {
-            return false;
-        }
-        const bool drained = stream->avail_in == 0 && stream->avail_out > 0;
-        if (status == HF_STREAM_END || (status >= HF_OK && drained && flush != HF_FINISH)) {
-            return true;
-        }
-        if (status != HF_OK) {
-            return endpoints_fail(p->io, stream, status);
-        }
-    }
-}
-
-/* ---- Compressing ------------------------------------------------------- */
-
-/*
- * in[start, end) has been read but not coded. `start` and `in_room` are multiples of the block
- * size, so a part block always has room to be completed where it lies.
- */
-static bool compress_all(coding *p, size_t block_size, int flush_timeout_ms)
-{
-    size_t start = 0;
-    size_t end = 0;
-    int64_t flush_due_ms = NEVER; /* Set by the oldest byte that has not been flushed. */
-    for (;;) {
-        size_t count = 0;
-        if (!endpoints_read(p->io, p->in + end, p->in_room - end, flush_due_ms, &count)) {
-            return false;
-        }
-        end += count;
-        if (p->io->at_end) {
-            return push(p, hf_compress, p->in + start, end - start, HF_FINISH);
-        }
-
-        size_t bytes = end - start;
-        hf_flush flush = HF_NO_FLUSH;
-        if (count == 0) {
-            flush = HF_SYNC_FLUSH;
-            flush_due_ms = NEVER;
-        } else {
-            bytes -= bytes % block_size;
-            if (flush_timeout_ms > 0 && flush_due_ms == NEVER) {
-                flush_due_ms = clock_ms() + flush_timeout_ms;
-            }
-        }
-        if ((bytes > 0 || flush != HF_NO_FLUSH) &&
-            !push(p, hf_compress, p->in + start, bytes, flush)) {
-            return false;
-        }
-        start += bytes;
-        if (start == end) {
-            start = end = 0;
-        }
-    }
+    return ok;
 }
 
 bool coding_compress(endpoints *io, const options *opts)
 {
-    const hf_options *codec = &opts->codec;
-    const size_t in_room = batch_bytes(codec->block_size, codec->threads);
-    coding p = {.io = io, .stream = HF_STREAM_INIT};
-    const hf_status status = hf_compress_init(&p.stream, codec);
-    const bool ok = prepare(&p, status, in_room, hf_compress_bound(in_room, codec)) &&
-                    compress_all(&p, codec->block_size, opts->flush_timeout_ms);
-    release(&p);
-    return ok;
+    coding p = start_coding(io);
+    p.flush_timeout_ms = opts->flush_timeout_ms;
+    return pump(&p, hf_compress_init(&p.stream, &opts->codec));
 }
 
 /* ---- Decoding ---------------------------------------------------------- */
 
-/* Reads enough to tell the format, or all there is. */
-static bool read_head(coding *p, size_t *bytes)
+/* Enough of the input to tell its format, or all there is. */
+typedef struct input_head {
+    uint8_t data[HEAD_BYTES];
+    size_t bytes;
+} input_head;
+
+static bool read_head(endpoints *io, input_head *head)
 {
-    for (*bytes = 0; *bytes < HF_MAGIC_BYTES && !p->io->at_end;) {
+    for (head->bytes = 0; head->bytes < HF_MAGIC_BYTES && !io->at_end;) {
         size_t count = 0;
-        if (!endpoints_read(p->io, p->in + *bytes, p->in_room - *bytes, NEVER, &count)) {
+        if (!endpoints_read(io, head->data + head->bytes, sizeof head->data - head->bytes, NEVER,
+                            &count)) {
             return false;
         }
-        *bytes += count;
+        head->bytes += count;
     }
     return true;
 }
 
-static bool decode_all(coding *p, bool copy_other_data)
+static bool copy_all(endpoints *io, input_head *head)
 {
-    size_t bytes = 0;
-    if (!read_head(p, &bytes)) {
-        return false;
-    }
-    const bool ours = bytes >= HF_MAGIC_BYTES && memcmp(p->in, HF_MAGIC, HF_MAGIC_BYTES) == 0;
-    const bool copy = !ours && copy_other_data;
-    const char *format = foreign_format(p->in, bytes);
-    if (format != NULL && !copy) {
-        return fail(p->io->in->place.path, "not in hfilter format: this looks like %s data",
-                    format);
-    }
-    for (;;) {
-        const hf_flush flush = p->io->at_end ? HF_FINISH : HF_NO_FLUSH;
-        const bool ok = copy ? endpoints_write(p->io, p->in, bytes)
-                             : push(p, hf_decompress, p->in, bytes, flush);
-        if (!ok || flush == HF_FINISH) {
-            return ok;
+    while (endpoints_write(io, head->data, head->bytes)) {
+        if (io->at_end) {
+            return true;
         }
-        if (!endpoints_read(p->io, p->in, p->in_room, NEVER, &bytes)) {
+        if (!endpoints_read(io, head->data, sizeof head->data, NEVER, &head->bytes)) {
             return false;
         }
     }
+    return false;
 }
 
-static bool decode(coding *p, hf_status init_status, int threads, bool copy_other_data)
+/* Gives the head to the stream, unless it shows another compressor's format. */
+static bool accept_head(coding *p, const input_head *head)
 {
-    const size_t room = batch_bytes(HF_BLOCK_SIZE_DEFAULT, threads);
-    const bool ok = prepare(p, init_status, room, room) && decode_all(p, copy_other_data);
-    release(p);
-    return ok;
+    const char *format = foreign_format(head->data, head->bytes);
+    p->stream.next_in = head->data;
+    p->stream.avail_in = head->bytes;
+    return format == NULL ||
+           fail(p->io->in->place.path, "not in hfilter format: this looks like %s data", format);
 }
 
 bool coding_decompress(endpoints *io, const options *opts)
 {
-    coding p = {.io = io, .stream = HF_STREAM_INIT};
-    const hf_status status = hf_decompress_init(&p.stream, &opts->codec);
-    return decode(&p, status, opts->codec.threads, opts->force && io->out->kind == OUTPUT_STANDARD);
+    input_head head;
+    if (!read_head(io, &head)) {
+        return false;
+    }
+    const bool ours =
+        head.bytes >= HF_MAGIC_BYTES && memcmp(head.data, HF_MAGIC, HF_MAGIC_BYTES) == 0;
+    if (!ours && opts->force && io->out->kind == OUTPUT_STANDARD) {
+        return copy_all(io, &head);
+    }
+    coding p = start_coding(io);
+    return accept_head(&p, &head) && pump(&p, hf_decompress_init(&p.stream, &opts->codec));
 }
 
 bool coding_inspect(endpoints *io, const options *opts, hf_inspect_depth depth,
                     hf_block_visitor *visit, void *opaque)
 {
-    coding p = {.io = io, .stream = HF_STREAM_INIT};
-    const hf_status status = hf_inspect_init(&p.stream, &opts->codec, depth, visit, opaque);
-    return decode(&p, status, 1, false);
+    input_head head;
+    coding p = start_coding(io);
+    return read_head(io, &head) && accept_head(&p, &head) &&
+           pump(&p, hf_inspect_init(&p.stream, &opts->codec, depth, visit, opaque));
 }

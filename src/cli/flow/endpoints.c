@@ -2,49 +2,119 @@
 
 #include "report/message.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+
+enum {
+    PIPE_BYTES = 1 << 20, /* The most that Linux grants an ordinary user by default. */
+    BULK_MS = 1000        /* Data is bulk if it would fill such a pipe in this time. */
+};
+
+static pthread_mutex_t meter_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* Returns when the progress line is next due. */
+static int64_t advance_meter(endpoints *io, size_t bytes_in, size_t bytes_out)
+{
+    pthread_mutex_lock(&meter_lock);
+    io->meter.bytes_in += bytes_in;
+    io->meter.bytes_out += bytes_out;
+    progress_update(&io->meter);
+    const int64_t due_ms = io->meter.due_ms;
+    pthread_mutex_unlock(&meter_lock);
+    return due_ms;
+}
+
+/*
+ * A pipe of the usual 64 KiB costs several context switches a block. But large ones count against
+ * their user's allowance even when empty, and once that is spent all new pipes are tiny.
+ */
+static void enlarge_pipe_for_bulk(flow_gauge *flow, int fd, size_t bytes)
+{
+    if (flow->saw_bulk) {
+        return;
+    }
+    const int64_t now_ms = clock_ms();
+    if (now_ms - flow->since_ms > BULK_MS) {
+        *flow = (flow_gauge){.since_ms = now_ms};
+    }
+    flow->bytes += bytes;
+    if (flow->bytes >= PIPE_BYTES) {
+        flow->saw_bulk = true;
+        extras_enlarge_pipe(fd, PIPE_BYTES);
+    }
+}
 
 /* Keeps the progress line alive meanwhile. Returns false if the deadline came first. */
 static bool await_input(endpoints *io, int64_t deadline_ms)
 {
     for (;;) {
-        progress_update(&io->meter);
-        if (deadline_ms <= io->meter.due_ms) {
+        const int64_t due_ms = advance_meter(io, 0, 0);
+        if (deadline_ms <= due_ms) {
             return deadline_ms == NEVER || descriptor_await_input(io->in->fd, deadline_ms);
         }
-        if (descriptor_await_input(io->in->fd, io->meter.due_ms)) {
+        if (descriptor_await_input(io->in->fd, due_ms)) {
             return true;
         }
     }
 }
 
-bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms, size_t *count)
+bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms,
+                        size_t *count)
 {
     *count = 0;
-    if (!await_input(io, deadline_ms)) {
+    if (io->at_end || !await_input(io, deadline_ms)) {
         return true;
     }
     const ssize_t result = descriptor_read(io->in->fd, buffer, room);
     if (result < 0) {
-        return fail_errno(io->in->place.path, "read error");
+        io->read_errno = errno;
+        return false;
     }
     *count = (size_t)result;
     io->at_end = result == 0;
-    io->meter.bytes_in += *count;
+    enlarge_pipe_for_bulk(&io->in_flow, io->in->fd, *count);
+    advance_meter(io, *count, 0);
     return true;
+}
+
+bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes)
+{
+    enlarge_pipe_for_bulk(&io->out_flow, io->out->fd, bytes);
+    if (!output_write(io->out, data, bytes)) {
+        io->write_errno = errno;
+        return false;
+    }
+    advance_meter(io, 0, bytes);
+    return true;
+}
+
+bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms, size_t *count)
+{
+    return endpoints_try_read(io, buffer, room, deadline_ms, count) ||
+           endpoints_fail(io, NULL, HF_READ_ERROR);
 }
 
 bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes)
 {
-    if (!output_write(io->out, data, bytes)) {
-        return fail_write(io->out->path);
-    }
-    io->meter.bytes_out += bytes;
-    progress_update(&io->meter);
-    return true;
+    return endpoints_try_write(io, data, bytes) || endpoints_fail(io, NULL, HF_WRITE_ERROR);
 }
 
 bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status status)
 {
+    if (status == HF_READ_ERROR) {
+        errno = io->read_errno;
+        return fail_errno(io->in->place.path, "read error");
+    }
+    if (status == HF_WRITE_ERROR) {
+        if (io->write_errno == EPIPE) {
+            raise(SIGPIPE); /* It may have gone to one of the library's threads, which block it. */
+        }
+        errno = io->write_errno;
+        return fail_write(io->out->path);
+    }
     const bool detailed = stream != NULL && stream->msg != NULL;
     return fail(io->in->place.path, "%s", detailed ? stream->msg : hf_status_text(status));
 }

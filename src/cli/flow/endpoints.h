@@ -6,11 +6,23 @@
 #include "files/source.h"
 #include "report/progress.h"
 
+/* Tells when bulk data flows through a descriptor. */
+typedef struct flow_gauge {
+    int64_t since_ms;
+    uint64_t bytes;
+    bool saw_bulk;
+} flow_gauge;
+
 typedef struct endpoints {
     const source *in;
     output *out;
     progress meter;
     bool at_end; /* The input has ended. A read error never sets this. */
+
+    flow_gauge in_flow;
+    flow_gauge out_flow;
+    int read_errno;
+    int write_errno;
 } endpoints;
 
 /*
@@ -21,6 +33,14 @@ bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadlin
                     size_t *count);
 
 bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes);
+
+/*
+ * The same for the library's threads, of which one may read while another writes. These report
+ * nothing, as a failure may prove not to be the first: endpoints_fail() does.
+ */
+bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms,
+                        size_t *count);
+bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes);
 
 /* Reports an error from the library, and returns false. */
 bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status status);
