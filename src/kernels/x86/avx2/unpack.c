@@ -6,7 +6,7 @@
  * round's ranks into symbols and loads its next. After four rounds, a pass, the symbols
  * are transposed back, 16 for each lane.
  *
- * A load starts at the payload's end at the latest. A store is always inside its lane.
+ * Loads stay inside the payload and its slack. A store is always inside its lane.
  * Seats with no lane to decode shadow lane 0, and store the same bytes in the same place.
  */
 #include "kernels/portable/unpack.h"
@@ -118,7 +118,7 @@ static ALWAYS_INLINE void prefetch_round(const lane_state *lanes, team *seats, s
     for (unsigned i = 0; i < 2; i++) {
         const size_t lane = round % (TEAM_LANES / 2) * 2 + i;
         prefetch_soon(seats->out[lane], round * ROUND_STEPS + 96);
-        prefetch_soon(lanes->payload, seats->places.loads.number[lane / 8][lane % 8] + 80);
+        prefetch_soon(lanes->payload, seats->places.offsets.number[lane / 8][lane % 8] + 80);
     }
     if (lanes->symbols <= SHORT_LANES_SYMBOLS) {
         UNROLLED
@@ -135,7 +135,7 @@ static ALWAYS_INLINE void run_two_teams(lane_state *lanes, size_t first, size_t 
 {
     const code_tables *tables = &lanes->tables;
     const uint8_t *payload = lanes->payload;
-    const __m256i last_offset = _mm256_set1_epi32((int)lanes->payload_bytes);
+    const __m256i last_offset = _mm256_set1_epi32((int)lanes->payload_bytes + 1);
     team *stepping = &lanes->teams[0];
     team *resting = &lanes->teams[1];
     lane_windows windows;
@@ -178,7 +178,7 @@ static ALWAYS_INLINE void run_two_teams(lane_state *lanes, size_t first, size_t 
 static ALWAYS_INLINE void run_one_team(lane_state *lanes, size_t first, size_t end,
                                        border_counts borders)
 {
-    const __m256i last_offset = _mm256_set1_epi32((int)lanes->payload_bytes);
+    const __m256i last_offset = _mm256_set1_epi32((int)lanes->payload_bytes + 1);
     team *seats = &lanes->teams[0];
     for (size_t round = first; round < end; round++) {
         __m256i *taken = seats->taken[round % PASS_ROUNDS];
@@ -231,16 +231,14 @@ static void seat_lane(lane_state *lanes, unsigned lane, uint8_t *out, uint32_t p
 {
     team *seats = &lanes->teams[lane / TEAM_LANES];
     seats->out[lane % TEAM_LANES] = out;
-    *of_lane(&seats->places.offsets, lane % TEAM_LANES) = position / 8;
-    *of_lane(&seats->places.loads, lane % TEAM_LANES) =
-        (uint32_t)min_size(position / 8, lanes->payload_bytes);
+    *offset_of(&seats->places, lane % TEAM_LANES) = position / 8;
     seats->places.bits.number[lane % TEAM_LANES] = position % 8;
 }
 
 static uint32_t position_of(lane_state *lanes, unsigned lane)
 {
     lane_places *places = &lanes->teams[lane / TEAM_LANES].places;
-    const uint32_t offset = *of_lane(&places->offsets, lane % TEAM_LANES);
+    const uint32_t offset = *offset_of(places, lane % TEAM_LANES);
     return 8 * offset + places->bits.number[lane % TEAM_LANES];
 }
 

@@ -11,29 +11,26 @@
 
 #include "kernels/x86/avx2/unpack_tables.h"
 
-enum { TEAM_LANES = 32, ROUND_STEPS = 4, WINDOW_WORDS = 3, LOAD_BYTES = 16 };
+enum { TEAM_LANES = 32, ROUND_STEPS = 4, WINDOW_WORDS = 3, LOAD_BYTES = 8 };
 static_assert(ROUND_STEPS * MAX_CODE_BITS <= 16 * WINDOW_WORDS, "a window lasts a round");
-static_assert(LOAD_BYTES <= (int)UNPACK_SLACK, "a load at the payload's end stays in the slack");
-
-typedef union lane_numbers {
-    __m256i vector[4];
-    uint32_t number[4][TEAM_LANES / 4];
-} lane_numbers;
-
-static inline uint32_t *of_lane(lane_numbers *numbers, unsigned lane)
-{
-    return &numbers->number[lane % 4][lane / 4];
-}
+static_assert(1 + LOAD_BYTES <= (int)UNPACK_SLACK, "a load at the last offset stays in the slack");
 
 /* Where a team's lanes are. Lane n has byte n of a vector of bytes. */
 typedef struct lane_places {
-    lane_numbers offsets; /* In whole bytes. */
-    lane_numbers loads;   /* The same, kept inside the payload. */
+    union {
+        __m256i vector[4];
+        uint32_t number[4][TEAM_LANES / 4];
+    } offsets; /* In whole bytes. */
     union {
         __m256i vector;
         uint8_t number[TEAM_LANES];
-    } bits; /* Past the offsets. */
+    } bits; /* Past those. */
 } lane_places;
+
+static inline uint32_t *offset_of(lane_places *places, unsigned lane)
+{
+    return &places->offsets.number[lane % 4][lane / 4];
+}
 
 /*
  * The lanes' next bits, inverted. Widening bytes to words parts the lanes into two sides:
@@ -63,27 +60,31 @@ static inline __m256i shifted(__m256i word, __m256i next, __m256i factors)
     return _mm256_mullo_epi16(word, factors) | _mm256_mulhi_epu16(next, factors);
 }
 
-static inline __m256i load_two_lanes(lane_places *places, unsigned lane, const uint8_t *payload)
+static inline __m256i load_lane(lane_places *places, unsigned lane, const uint8_t *payload)
 {
     /* Volatile, or the compiler extracts each offset from a vector, which is far slower. */
-    const volatile uint32_t *low = of_lane(&places->loads, lane);
-    const volatile uint32_t *high = of_lane(&places->loads, lane + 16);
-    return _mm256_loadu2_m128i((const __m128i *)(payload + *high),
-                               (const __m128i *)(payload + *low));
+    const volatile uint32_t *offset = offset_of(places, lane);
+    return _mm256_broadcastq_epi64(_mm_loadl_epi64((const __m128i *)(payload + *offset)));
+}
+
+static inline __m256i load_pair(lane_places *places, unsigned lane, const uint8_t *payload)
+{
+    return _mm256_blend_epi32(load_lane(places, lane, payload),
+                              load_lane(places, lane + 1, payload), 0xCC);
 }
 
 /* Transposes the first eight bytes of each lane into four words, and drops the used bits. */
 static ALWAYS_INLINE void load_side(lane_windows *windows, lane_places *places, unsigned side,
                                     const uint8_t *payload)
 {
-    const __m256i swap_bytes = _mm256_setr_epi64x(0x0607040502030001, 0x0E0F0C0D0A0B0809,
-                                                  0x0607040502030001, 0x0E0F0C0D0A0B0809);
+    const __m256i zip_big_endian = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(1, 0, 9, 8, 3, 2, 11, 10, 5, 4, 13, 12, 7, 6, 15, 14));
     __m256i twos[4];
     UNROLLED
     for (unsigned i = 0; i < 4; i++) {
-        const __m256i even = load_two_lanes(places, 8 * side + 2 * i, payload);
-        const __m256i odd = load_two_lanes(places, 8 * side + 2 * i + 1, payload);
-        twos[i] = _mm256_shuffle_epi8(_mm256_unpacklo_epi16(even, odd), swap_bytes);
+        const __m256i low = load_pair(places, 8 * side + 2 * i, payload);
+        const __m256i high = load_pair(places, 8 * side + 2 * i + 16, payload);
+        twos[i] = _mm256_shuffle_epi8(_mm256_blend_epi32(low, high, 0xF0), zip_big_endian);
     }
     const __m256i fours[4] = {
         _mm256_unpacklo_epi32(twos[0], twos[1]), _mm256_unpacklo_epi32(twos[2], twos[3]),
@@ -105,32 +106,36 @@ typedef struct border_counts {
     unsigned coarse, fine;
 } border_counts;
 
+/* Each lane's next `bits` bits, as a byte. */
+static ALWAYS_INLINE __m256i next_bits(const lane_windows *windows, int bits)
+{
+    return _mm256_packus_epi16(_mm256_srli_epi16(windows->word[0][0], 16 - bits),
+                               _mm256_srli_epi16(windows->word[1][0], 16 - bits));
+}
+
+/* The borders are summed in two chains, as this is the path that every step waits on. */
 static ALWAYS_INLINE __m256i code_lengths(const lane_windows *windows, const code_tables *tables,
                                           border_counts borders)
 {
-    const __m256i left = windows->word[0][0];
-    const __m256i right = windows->word[1][0];
-    const __m256i peeks = _mm256_packus_epi16(_mm256_srli_epi16(left, 16 - QUICK_PEEK_BITS),
-                                              _mm256_srli_epi16(right, 16 - QUICK_PEEK_BITS));
-    const __m256i cells =
-        _mm256_srli_epi16(peeks, QUICK_PEEK_BITS - CELL_BITS) & _mm256_set1_epi8(15);
+    const __m256i peeks = next_bits(windows, QUICK_PEEK_BITS);
     const __m256i low_peeks = _mm256_add_epi8(peeks, _mm256_set1_epi8(128 - SHUFFLE_ENTRIES));
-
-    __m256i lengths = _mm256_shuffle_epi8(tables->by_low_peek, low_peeks);
+    __m256i sums[2] = {_mm256_shuffle_epi8(tables->by_cell, next_bits(windows, CELL_BITS)),
+                       _mm256_shuffle_epi8(tables->by_low_peek, low_peeks)};
     UNROLLED
     for (unsigned i = 0; i < borders.coarse; i++) {
-        lengths = _mm256_sub_epi8(lengths, _mm256_cmpgt_epi8(tables->border[i], peeks));
+        sums[i % 2] = _mm256_sub_epi8(sums[i % 2], _mm256_cmpgt_epi8(tables->border[i], peeks));
     }
     UNROLLED
     for (unsigned i = 0; i < borders.fine; i++) {
-        const __m256i border = tables->fine_border[i];
-        const __m256i below = _mm256_packs_epi16(
-            _mm256_cmpgt_epi16(border, _mm256_srli_epi16(left, 16 - MAX_CODE_BITS)),
-            _mm256_cmpgt_epi16(border, _mm256_srli_epi16(right, 16 - MAX_CODE_BITS)));
-        lengths = _mm256_sub_epi8(lengths, below);
+        const __m256i left = _mm256_srli_epi16(windows->word[0][0], 16 - MAX_CODE_BITS);
+        const __m256i right = _mm256_srli_epi16(windows->word[1][0], 16 - MAX_CODE_BITS);
+        const __m256i below = _mm256_packs_epi16(_mm256_cmpgt_epi16(tables->fine_border[i], left),
+                                                 _mm256_cmpgt_epi16(tables->fine_border[i], right));
+        sums[1 - i % 2] = _mm256_sub_epi8(sums[1 - i % 2], below);
     }
-    SETTLE_VECTOR(lengths);
-    return _mm256_add_epi8(lengths, _mm256_shuffle_epi8(tables->by_cell, cells));
+    SETTLE_VECTOR(sums[0]);
+    SETTLE_VECTOR(sums[1]);
+    return _mm256_add_epi8(sums[0], sums[1]);
 }
 
 /* Takes step number `step` of a round, and returns the rank of each lane's symbol. */
@@ -160,15 +165,18 @@ static ALWAYS_INLINE __m256i step_lanes(lane_windows *windows, unsigned step,
                            _mm256_packus_epi16(codewords[0], codewords[1]));
 }
 
-/* No load starts past `last_offset`, wherever damage has sent a lane. */
+/*
+ * A lane that damage sends too far is held at `last_offset`, a byte past the payload's end.
+ * Loads are safe there, and no lane ends there.
+ */
 static ALWAYS_INLINE void move_places(lane_places *places, __m256i used_bits, __m256i last_offset)
 {
     places->bits.vector = used_bits & _mm256_set1_epi8(7);
     UNROLLED
     for (int i = 0; i < 4; i++) {
         const __m256i bytes = _mm256_srli_epi32(used_bits, 8 * i + 3) & _mm256_set1_epi32(31);
-        places->offsets.vector[i] = _mm256_add_epi32(places->offsets.vector[i], bytes);
-        places->loads.vector[i] = _mm256_min_epu32(places->offsets.vector[i], last_offset);
+        places->offsets.vector[i] =
+            _mm256_min_epu32(_mm256_add_epi32(places->offsets.vector[i], bytes), last_offset);
     }
 }
 
