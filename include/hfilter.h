@@ -292,9 +292,10 @@ typedef struct hf_code {
 } hf_code;
 
 /*
- * Builds the code that the compressor, at the level in `options`, gives to bytes
- * with these counts. Their sum may be at most HF_BLOCK_SIZE_MAX. With fewer than
- * two different bytes nothing needs a codeword, and every length is 0.
+ * Builds the code that the compressor, at the level in `options`, makes of these
+ * counts. (Below level 8 its own counts come from a sample, unless the input is
+ * short.) Their sum may be at most HF_BLOCK_SIZE_MAX. With fewer than two
+ * different bytes nothing needs a codeword, and every length is 0.
  * Returns HF_OK, HF_OPTIONS_ERROR or HF_USAGE_ERROR.
  */
 HF_API hf_status hf_build_code(hf_code *code, const uint32_t counts[256],

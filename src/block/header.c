@@ -11,8 +11,7 @@ static unsigned bit_count_bits(size_t symbols)
 size_t hf_huffman_description_bits(const plane_header *plane)
 {
     const lane_map *map = &plane->map;
-    size_t bits =
-        hf_tree_bits(&plane->code) + bit_count_bits(plane->bytes) + bit_width(plane->bytes);
+    size_t bits = plane->tree.bits + bit_count_bits(plane->bytes) + bit_width(plane->bytes);
     if (map->lanes > 1) {
         bits += bit_count_bits(map->stride) + EXCESS_WIDTH_BITS +
                 (map->lanes - 1) * plane->lanes.excess_bits;
@@ -20,14 +19,17 @@ size_t hf_huffman_description_bits(const plane_header *plane)
     return bits;
 }
 
-size_t hf_description_bytes(const block_header *header, size_t huffman_bits)
+size_t hf_description_bytes(const block_header *header)
 {
-    size_t bits = huffman_bits;
+    size_t bits = 0;
     if (header->width > 1) {
         bits += WIDTH_BITS + header->width * (PLANE_KIND_BITS + 1);
     }
     for (unsigned i = 0; i < header->width; i++) {
-        bits += header->plane[i].kind == HF_KIND_RUN ? 8 : 0;
+        const plane_header *plane = &header->plane[i];
+        bits += plane->kind == HF_KIND_HUFFMAN ? hf_huffman_description_bits(plane)
+                : plane->kind == HF_KIND_RUN   ? 8
+                                               : 0;
     }
     return divide_up(bits, 8);
 }
@@ -43,9 +45,11 @@ static void write_lanes(bit_writer *writer, const plane_header *plane)
     const lane_coding coding = plane->lanes;
     put_bits(writer, coding.base, bit_count_bits(map->stride));
     put_bits(writer, coding.excess_bits, EXCESS_WIDTH_BITS);
+    bit_writer local = *writer; /* Its stores could otherwise change it. */
     for (unsigned lane = 1, lanes = map->lanes; lane < lanes; lane++) {
-        put_bits(writer, map->entry[lane] - map->entry[lane - 1] - coding.base, coding.excess_bits);
+        put_bits(&local, map->entry[lane] - map->entry[lane - 1] - coding.base, coding.excess_bits);
     }
+    *writer = local;
 }
 
 void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels)
@@ -64,7 +68,7 @@ void hf_write_description(uint8_t *out, const block_header *header, const kernel
         if (plane->kind == HF_KIND_RUN) {
             put_bits(&writer, plane->run_byte, 8);
         } else if (plane->kind == HF_KIND_HUFFMAN) {
-            hf_write_tree(&writer, &plane->code, kernels);
+            hf_write_tree(&writer, &plane->code, &plane->tree, kernels);
             write_lanes(&writer, plane);
         }
     }

@@ -18,6 +18,8 @@ typedef struct plane_header {
     uint8_t run_byte;
     prefix_code code;
     lane_map map;
+    /* Only for writing: */
+    tree_plan tree;
     lane_coding lanes;
 } plane_header;
 
@@ -46,8 +48,8 @@ size_t hf_huffman_description_bits(const plane_header *plane);
 /* Needs BIT_IO_SLACK bytes of room beyond the description. */
 void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels);
 
-/* How many bytes hf_write_description() writes, given the sum of the Huffman planes' bits. */
-size_t hf_description_bytes(const block_header *header, size_t huffman_bits);
+/* How many bytes hf_write_description() writes. */
+size_t hf_description_bytes(const block_header *header);
 
 /*
  * Reads the description at the start of `body`, which is followed by BIT_IO_SLACK

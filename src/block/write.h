@@ -4,17 +4,23 @@
 
 #include "block/header.h"
 
-typedef struct block_writer {
-    uint8_t *next;
-    size_t room;
-    bool overflowed; /* A block did not fit, and nothing more is written. */
-} block_writer;
+/* A block's input, and how it is to be coded. */
+typedef struct block_plan {
+    const uint8_t *in;
+    size_t bytes;
+    /* Each Huffman plane has its code and stride, and a coding of its lanes that holds any. */
+    block_header header;
+    const uint8_t *symbols[MAX_PLANES]; /* Each plane's bytes as coded. */
+    /* Fit that coding to the lanes once they are packed, at the price of moving the payloads. */
+    bool tighten;
+} block_plan;
 
-/* These leave the checksum open, for hf_seal_blocks(). They may use all the room. */
-void hf_write_block(block_writer *writer, block_header *header, size_t huffman_bits,
-                    const uint8_t *const planes[], const uint8_t *in, size_t bytes,
-                    const kernel_table *kernels);
-void hf_write_stored_block(block_writer *writer, const uint8_t *in, size_t bytes,
-                           const kernel_table *kernels);
+/*
+ * These return the block's size, or 0 if it does not fit in `room` bytes, all of which they
+ * may use. They leave the checksum open, for hf_seal_blocks().
+ */
+size_t hf_write_block(uint8_t *out, size_t room, block_plan *plan, const kernel_table *kernels);
+size_t hf_write_stored_block(uint8_t *out, size_t room, const uint8_t *in, size_t bytes,
+                             const kernel_table *kernels);
 
 #endif

@@ -4,6 +4,9 @@
 #include "encode/cuts.h"
 #include "encode/detect.h"
 
+/* A short chunk is counted exactly, and a long plane needs only a thin sample. */
+enum { SHORT_CHUNK_BYTES = 32 * 1024, LONG_PLANE_BYTES = 128 * 1024 };
+
 /* The workspace holds, in order: segments, the search's space, planes, the search's output. */
 enum { SEGMENTS = 3, SEGMENTS_BYTES = SEGMENTS * sizeof(segment) };
 
@@ -23,7 +26,10 @@ static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, int pla
     const plane_layout layout = planes > HF_PLANES_OFF
                                     ? hf_best_layout(in, bytes, 1U << planes, coder->kernels)
                                     : not_split;
-    hf_count_segment(whole, in, bytes, layout, coder->scratch, coder->kernels);
+    const unsigned weight = !coder->samples                            ? EXACT
+                            : bytes / layout.width >= LONG_PLANE_BYTES ? THIN_SAMPLE
+                                                                       : DENSE_SAMPLE;
+    hf_count_segment(whole, in, bytes, layout, weight, coder->scratch, coder->kernels);
     hf_write_segment(coder, whole);
 }
 
@@ -35,7 +41,9 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
         .kernels = settings->kernels,
         .thorough = settings->strategy == CUT_BY_SEARCH,
         .scratch = (uint8_t *)after_segments + search_bytes(settings),
-        .out = {.next = out, .room = chunk_bound(bytes)},
+        .samples = settings->strategy != CUT_BY_SEARCH && bytes > SHORT_CHUNK_BYTES,
+        .next = out,
+        .room = chunk_bound(bytes),
     };
 
     encoder coder = fresh;
@@ -44,21 +52,18 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
     } else {
         hf_cut_greedily(&coder, in, bytes, settings->planes, workspace);
     }
-    if (coder.out.overflowed) {
-        coder = fresh;
-        hf_write_stored_block(&coder.out, in, bytes, coder.kernels);
-    }
-    size_t written = (size_t)(coder.out.next - out);
+    size_t written = coder.overflowed
+                         ? hf_write_stored_block(out, fresh.room, in, bytes, fresh.kernels)
+                         : fresh.room - coder.room;
 
     /* The search goes by estimates, so its blocks are kept only if they really are smaller. */
     if (settings->strategy == CUT_BY_SEARCH) {
         uint8_t *const searched = fresh.scratch + plane_scratch_bytes(bytes);
         coder = fresh;
-        coder.out.next = searched;
-        coder.out.room = written;
+        coder.next = searched;
         hf_cut_by_search(&coder, in, bytes, settings->planes, after_segments);
-        if (!coder.out.overflowed) {
-            written = (size_t)(coder.out.next - searched);
+        if (!coder.overflowed && fresh.room - coder.room <= written) {
+            written = fresh.room - coder.room;
             memcpy(out, searched, written);
         }
     }

@@ -18,6 +18,7 @@ enum {
 
 typedef struct cutter {
     encoder *coder;
+    size_t bytes;
     segment *open;
     segment *piece;
     segment *joined;
@@ -39,7 +40,8 @@ static bool same_layout(plane_layout a, plane_layout b)
 
 /*
  * A piece with planes holds whole rows, unless it is the last. After `steady_bytes` of
- * steady input, a cut that comes a little late costs little, so pieces are longer.
+ * steady input, a cut that comes a little late costs little, so pieces are longer and
+ * their samples thinner.
  */
 static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layout layout,
                         size_t steady_bytes)
@@ -49,9 +51,15 @@ static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layou
                          : steady_bytes >= 2 * (size_t)REGION_BYTES ? REGION_BYTES
                          : steady_bytes >= REGION_BYTES             ? 2 * PIECE_BYTES
                                                                     : PIECE_BYTES;
-    hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, coder->scratch,
+    const unsigned weight = !coder->samples         ? EXACT
+                            : layout.width > 1      ? DENSE_SAMPLE
+                            : usual == REGION_BYTES ? THIN_SAMPLE
+                                                    : USUAL_SAMPLE;
+    hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, weight, coder->scratch,
                      coder->kernels);
-    cut->piece_bits = hf_estimate_segment_bits(cut->piece, coder->kernels);
+    /* A piece that is all of the input has nothing to be compared with. */
+    cut->piece_bits =
+        cut->piece->bytes < cut->bytes ? hf_estimate_segment_bits(cut->piece, coder->kernels) : 0;
 }
 
 static bool join_piece(cutter *cut)
@@ -88,7 +96,7 @@ static plane_layout choose_layout(const uint8_t *in, size_t left, int planes,
 
 void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, int planes, segment work[3])
 {
-    cutter cut = {coder, &work[0], &work[1], &work[2], 0, 0};
+    cutter cut = {coder, bytes, &work[0], &work[1], &work[2], 0, 0};
     count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, coder->kernels), 0);
     open_with_piece(&cut);
 

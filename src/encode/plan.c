@@ -3,8 +3,15 @@
 #include "encode/lanes.h"
 #include "huffman/code.h"
 
-/* Unless thorough, a plane is stored if coding would save less than this part of it. */
-enum { LEAST_SAVING = 256 };
+enum {
+    /* Unless thorough, a plane is stored if coding would save less than this part of it. */
+    LEAST_SAVING = 256,
+    /* Beyond this, tight entry points save too little to pay for moving the payloads. */
+    TIGHTEN_UP_TO_BYTES = 64 * 1024,
+    /* A block that outgrows its sample's promise by this part, and this much, is counted anew. */
+    SAMPLE_ERROR = 32,
+    SAMPLE_ERROR_BYTES = 1024,
+};
 
 /* A coding that holds any lane, so that the header's size is known before packing. */
 static lane_coding bound_lanes(const plane_header *plane)
@@ -21,26 +28,6 @@ static lane_coding bound_lanes(const plane_header *plane)
     return (lane_coding){stride * shortest, bit_width(stride * (longest - shortest))};
 }
 
-/* The tightest coding for a plane of several lanes, at the price of a pass over it. */
-static lane_coding measure_lanes(const plane_header *plane, const uint8_t *symbols)
-{
-    uint8_t lengths[SYMBOLS] = {0};
-    uint16_t words[SYMBOLS];
-    list_codewords(lengths, words, &plane->code);
-
-    uint32_t least = UINT32_MAX;
-    uint32_t most = 0;
-    for (unsigned lane = 1; lane < plane->map.lanes; lane++) {
-        uint32_t bits = 0;
-        for (size_t i = 0; i < plane->map.stride; i++) {
-            bits += lengths[*symbols++];
-        }
-        least = bits < least ? bits : least;
-        most = bits > most ? bits : most;
-    }
-    return (lane_coding){least, bit_width(most - least)};
-}
-
 /* Then lanes are all of one size and cost nothing, and a longer stride only widens a field. */
 static bool has_one_length(const prefix_code *code)
 {
@@ -51,54 +38,82 @@ static bool has_one_length(const prefix_code *code)
     return lengths == 1;
 }
 
-/* Chooses the plane's kind. Returns the bits of its description if that is Huffman, else 0. */
-static size_t plan_plane(plane_header *plane, const uint32_t counts[SYMBOLS],
+/* Chooses the plane's kind. Returns the size that the counts promise for its payload. */
+static size_t plan_plane(plane_header *plane, const uint32_t counted[SYMBOLS], unsigned weight,
                          const uint8_t *symbols, const encoder *coder)
 {
-    if (counts[symbols[0]] == plane->bytes) {
+    /* The estimate errs on the low side, and spares random bytes the building of a tree. */
+    const size_t least_saving = coder->thorough ? 0 : plane->bytes / LEAST_SAVING;
+    const code_estimate estimate = hf_estimate_code(counted, plane->bytes, coder->kernels);
+    const size_t likely_bits = estimate.payload_bits + sampling_loss_bits(estimate.symbols, weight);
+    if (estimate.symbols > 1 && likely_bits / 8 + least_saving >= plane->bytes) {
+        plane->kind = HF_KIND_STORED;
+        return plane->bytes;
+    }
+
+    uint32_t counts[SYMBOLS];
+    memcpy(counts, counted, sizeof counts);
+    if (weight != EXACT) {
+        hf_cover_missed_bytes(counts, symbols, plane->bytes, coder->kernels);
+    }
+    const uint32_t payload_bits = hf_build_prefix_code(
+        &plane->code, counts, coder->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, coder->kernels);
+    if (payload_bits == 0) {
         plane->kind = HF_KIND_RUN;
         plane->run_byte = symbols[0];
         return 0;
     }
-    /* The estimate errs on the low side, and spares random bytes the building of a tree. */
-    const size_t least_saving = coder->thorough ? 0 : plane->bytes / LEAST_SAVING;
-    if (hf_estimate_code(counts, plane->bytes, coder->kernels).payload_bits / 8 + least_saving >=
-        plane->bytes) {
-        plane->kind = HF_KIND_STORED;
-        return 0;
-    }
-
-    const uint32_t payload_bits = hf_build_prefix_code(
-        &plane->code, counts, coder->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, coder->kernels);
+    hf_plan_tree(&plane->tree, &plane->code);
     plane->map.symbols = plane->bytes;
     plane->map.stride =
         choose_stride(plane->bytes, coder->thorough && !has_one_length(&plane->code));
     plane->map.lanes = (unsigned)divide_up(plane->bytes, plane->map.stride);
-    plane->map.entry[plane->map.lanes] = payload_bits;
-    plane->lanes = coder->thorough && plane->map.lanes > 1 ? measure_lanes(plane, symbols)
-                                                           : bound_lanes(plane);
+    plane->lanes = bound_lanes(plane);
 
-    const size_t description_bits = hf_huffman_description_bits(plane);
+    const size_t payload = divide_up(payload_bits, 8);
     const bool pays =
-        divide_up(description_bits, 8) + payload_bytes(&plane->map) + least_saving < plane->bytes;
+        divide_up(hf_huffman_description_bits(plane), 8) + payload + least_saving < plane->bytes;
     plane->kind = pays ? HF_KIND_HUFFMAN : HF_KIND_STORED;
-    return pays ? description_bits : 0;
+    return pays ? payload : plane->bytes;
 }
 
-void hf_write_segment(encoder *coder, const segment *part)
+/* Returns the block's size, or 0 if it does not fit or is much larger than a sample promised. */
+static size_t try_block(const encoder *coder, block_plan *plan, const segment *part)
 {
-    const uint8_t *planes[MAX_PLANES];
-    hf_prepare_planes(planes, part, coder->scratch, coder->kernels);
-
-    block_header header;
-    header.width = part->layout.width;
-    size_t huffman_bits = 0;
-    for (unsigned i = 0; i < header.width; i++) {
-        plane_header *plane = &header.plane[i];
-        plane->delta = has_delta(part->layout, i);
-        plane->bytes = plane_bytes(part->bytes, header.width, i);
-        huffman_bits += plan_plane(plane, part->counts[i], planes[i], coder);
+    size_t promised = 0;
+    for (unsigned i = 0; i < plan->header.width; i++) {
+        promised += plan_plane(&plan->header.plane[i], part->counts[i], part->weight,
+                               plan->symbols[i], coder);
     }
-    hf_write_block(&coder->out, &header, huffman_bits, planes, part->start, part->bytes,
-                   coder->kernels);
+    plan->tighten = coder->thorough || promised <= TIGHTEN_UP_TO_BYTES;
+    const size_t written = hf_write_block(coder->next, coder->room, plan, coder->kernels);
+    const size_t most = BLOCK_OVERHEAD + hf_description_bytes(&plan->header) + promised +
+                        promised / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
+    return written <= most ? written : 0;
+}
+
+void hf_write_segment(encoder *coder, segment *part)
+{
+    if (coder->overflowed) {
+        return;
+    }
+    block_plan plan;
+    plan.in = part->start;
+    plan.bytes = part->bytes;
+    plan.header.width = part->layout.width;
+    hf_prepare_planes(plan.symbols, part, coder->scratch, coder->kernels);
+    for (unsigned i = 0; i < plan.header.width; i++) {
+        plan.header.plane[i].delta = has_delta(part->layout, i);
+        plan.header.plane[i].bytes = plane_bytes(part->bytes, plan.header.width, i);
+    }
+
+    size_t written = try_block(coder, &plan, part);
+    if (written == 0 && part->weight != EXACT) {
+        hf_count_segment(part, part->start, part->bytes, part->layout, EXACT, coder->scratch,
+                         coder->kernels);
+        written = try_block(coder, &plan, part);
+    }
+    coder->overflowed = written == 0;
+    coder->next += written;
+    coder->room -= written;
 }

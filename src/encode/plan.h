@@ -9,9 +9,12 @@ typedef struct encoder {
     const kernel_table *kernels;
     bool thorough;    /* Spend time, the decoder's too, on every byte that can be saved. */
     uint8_t *scratch; /* For the planes of the largest block. */
-    block_writer out;
+    bool samples;     /* Counts need not be exact. */
+    uint8_t *next;
+    size_t room;
+    bool overflowed; /* A block did not fit, and nothing more is written. */
 } encoder;
 
-void hf_write_segment(encoder *coder, const segment *part);
+void hf_write_segment(encoder *coder, segment *part);
 
 #endif

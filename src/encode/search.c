@@ -73,7 +73,7 @@ static uint32_t bits_between(const uint32_t *first, const uint32_t *last, size_t
     for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
         counts[symbol] = last[symbol] - first[symbol];
     }
-    return hf_estimate_plane_bits(counts, bytes, true, kernels);
+    return hf_estimate_plane_bits(counts, bytes, EXACT, true, kernels);
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
@@ -190,7 +190,8 @@ static void search_window(encoder *coder, const uint8_t *in, size_t bytes, int p
         const candidate block = space->best[line][next[line]];
         const size_t start = line_offset(&lines, line);
         hf_count_segment(&space->chosen, in + start, line_offset(&lines, next[line]) - start,
-                         (plane_layout){block.width, block.deltas}, coder->scratch, coder->kernels);
+                         (plane_layout){block.width, block.deltas}, EXACT, coder->scratch,
+                         coder->kernels);
         hf_write_segment(coder, &space->chosen);
     }
 }

@@ -28,16 +28,18 @@ void hf_prepare_planes(const uint8_t *planes[MAX_PLANES], const segment *part, u
 }
 
 void hf_count_segment(segment *part, const uint8_t *start, size_t bytes, plane_layout layout,
-                      uint8_t *scratch, const kernel_table *kernels)
+                      unsigned weight, uint8_t *scratch, const kernel_table *kernels)
 {
     part->start = start;
     part->bytes = bytes;
     part->layout = layout;
+    part->weight = weight;
 
     const uint8_t *planes[MAX_PLANES];
     hf_prepare_planes(planes, part, scratch, kernels);
     for (unsigned i = 0; i < layout.width; i++) {
-        kernels->count_bytes(part->counts[i], planes[i], plane_bytes(bytes, layout.width, i));
+        hf_sample_counts(part->counts[i], planes[i], plane_bytes(bytes, layout.width, i), weight,
+                         kernels);
     }
 }
 
@@ -47,11 +49,13 @@ void hf_join_segments(segment *joined, const segment *first, const segment *seco
     joined->start = first->start;
     joined->bytes = first->bytes + second->bytes;
     joined->layout = layout;
+    joined->weight = (unsigned)divide_up(
+        first->weight * first->bytes + second->weight * second->bytes, joined->bytes);
     for (unsigned i = 0; i < layout.width; i++) {
         for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
             joined->counts[i][symbol] = first->counts[i][symbol] + second->counts[i][symbol];
         }
-        if (has_delta(layout, i)) {
+        if (has_delta(layout, i) && joined->weight == EXACT) {
             /* The second segment's first byte now has a byte before it. */
             const uint8_t *seam = second->start + i;
             joined->counts[i][*seam]--;
@@ -88,8 +92,8 @@ code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
                            total + shared_bits(rest, again.shares - all.largest, rest_logs)};
 }
 
-uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, bool thrifty,
-                                const kernel_table *kernels)
+uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
+                                bool thrifty, const kernel_table *kernels)
 {
     const code_estimate code = hf_estimate_code(counts, bytes, kernels);
     if (code.symbols < 2) {
@@ -98,7 +102,8 @@ uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, bo
     const uint32_t entry_points = (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, thrifty);
     const size_t description_bits = FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
                                     entry_points * (thrifty ? THRIFTY_ENTRY_BITS : ENTRY_BITS);
-    return (uint32_t)min_size(code.payload_bits + description_bits, 8 * bytes);
+    return (uint32_t)min_size(
+        code.payload_bits + description_bits + sampling_loss_bits(code.symbols, weight), 8 * bytes);
 }
 
 uint32_t hf_estimate_segment_bits(const segment *part, const kernel_table *kernels)
@@ -106,8 +111,8 @@ uint32_t hf_estimate_segment_bits(const segment *part, const kernel_table *kerne
     const unsigned width = part->layout.width;
     uint32_t bits = 8 * BLOCK_OVERHEAD;
     for (unsigned i = 0; i < width; i++) {
-        bits += hf_estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i), false,
-                                       kernels);
+        bits += hf_estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i),
+                                       part->weight, false, kernels);
     }
     return bits;
 }

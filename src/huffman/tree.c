@@ -19,15 +19,6 @@ static void symbols_of_groups(uint64_t set[SET_WORDS], unsigned groups)
     }
 }
 
-typedef struct tree_plan {
-    unsigned groups;
-    uint64_t coded[SET_WORDS];
-    unsigned rounds;
-    struct {
-        unsigned length, symbols;
-    } round[MAX_CODE_BITS + 1]; /* Most symbols first. */
-} tree_plan;
-
 static void add_round(tree_plan *plan, unsigned length, unsigned symbols)
 {
     if (symbols == 0) {
@@ -41,7 +32,7 @@ static void add_round(tree_plan *plan, unsigned length, unsigned symbols)
     plan->round[place].symbols = symbols;
 }
 
-static void plan_tree(tree_plan *plan, const prefix_code *code)
+void hf_plan_tree(tree_plan *plan, const prefix_code *code)
 {
     *plan = (tree_plan){0};
     unsigned symbols = 0;
@@ -58,35 +49,27 @@ static void plan_tree(tree_plan *plan, const prefix_code *code)
         plan->groups |= (unsigned)used << group;
     }
     add_round(plan, 0, GROUP_SYMBOLS * count_ones(plan->groups) - symbols);
-}
-
-unsigned hf_tree_bits(const prefix_code *code)
-{
-    tree_plan plan;
-    plan_tree(&plan, code);
 
     /* A symbol costs a bit in every round up to its own, but the last round is free. */
-    unsigned bits = GROUPS;
-    for (unsigned i = 0; i < plan.rounds; i++) {
-        bits += LENGTH_BITS + 1 + plan.round[i].symbols * (i + 1 < plan.rounds ? i + 1 : i);
+    plan->bits = GROUPS;
+    for (unsigned i = 0; i < plan->rounds; i++) {
+        plan->bits += LENGTH_BITS + 1 + plan->round[i].symbols * (i + 1 < plan->rounds ? i + 1 : i);
     }
-    return bits;
 }
 
-void hf_write_tree(bit_writer *writer, const prefix_code *code, const kernel_table *kernels)
+void hf_write_tree(bit_writer *writer, const prefix_code *code, const tree_plan *plan,
+                   const kernel_table *kernels)
 {
-    tree_plan plan;
-    plan_tree(&plan, code);
-    put_bits(writer, plan.groups, GROUPS);
+    put_bits(writer, plan->groups, GROUPS);
 
     uint64_t waiting[SET_WORDS];
-    symbols_of_groups(waiting, plan.groups);
-    for (unsigned i = 0; i < plan.rounds; i++) {
-        const unsigned length = plan.round[i].length;
-        const bool is_last = i + 1 == plan.rounds;
+    symbols_of_groups(waiting, plan->groups);
+    for (unsigned i = 0; i < plan->rounds; i++) {
+        const unsigned length = plan->round[i].length;
+        const bool is_last = i + 1 == plan->rounds;
         put_bits(writer, length << 1 | is_last, LENGTH_BITS + 1);
         for (unsigned word = SET_WORDS; !is_last && word-- > 0;) {
-            const uint64_t members = length > 0 ? code->members[length][word] : ~plan.coded[word];
+            const uint64_t members = length > 0 ? code->members[length][word] : ~plan->coded[word];
             const uint64_t marks = kernels->extract_bits(members, waiting[word]);
             const unsigned bits = count_ones(waiting[word]);
             put_bits(writer, marks >> bits / 2, bits - bits / 2);

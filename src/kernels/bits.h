@@ -16,6 +16,9 @@
 #define UNROLLED _Pragma("GCC unroll 16")
 #endif
 
+/* Has a value in a register by now. Left to itself, a compiler reorders the work and spills. */
+#define SETTLE(value) __asm__ volatile("" : "+r"(value) : : "memory")
+
 enum { HOST_IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ };
 
 static inline uint64_t load_native64(const uint8_t *from)

@@ -9,6 +9,7 @@ static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "avx2"
 static const kernel_table portable_kernels = {
     .crc32c = hf_crc32c_portable,
     .count_bytes = hf_count_bytes_portable,
+    .scan = hf_scan_portable,
     .summarize = hf_summarize_portable,
     .sort_counts = hf_sort_counts_portable,
     .pack = hf_pack_portable,

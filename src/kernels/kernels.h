@@ -50,6 +50,10 @@ typedef struct count_summary {
 typedef uint32_t crc32c_kernel(uint32_t crc, const uint8_t *in, size_t bytes);
 
 typedef void count_bytes_kernel(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes);
+
+/* Adds to a set each byte value that occurs. The fewer it lacks, the faster this is. */
+typedef void scan_kernel(uint64_t set[SET_WORDS], const uint8_t *in, size_t bytes);
+
 typedef count_summary summarize_kernel(const uint32_t counts[SYMBOLS], uint32_t least);
 
 /*
@@ -60,10 +64,10 @@ typedef unsigned sort_kernel(uint32_t keys[SYMBOLS], const uint32_t counts[SYMBO
 
 /*
  * Writes the codewords of `map->symbols` symbols, padded with zero bits to a whole
- * byte, and fills in `map->entry`. The payload must fit in `room` bytes, and any
- * of those may be overwritten.
+ * byte, and fills in `map->entry`. Every symbol must have a codeword. Returns whether
+ * the payload fits in `room` bytes. Either way, any of those may be overwritten.
  */
-typedef void pack_kernel(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
+typedef bool pack_kernel(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
                          const prefix_code *code);
 
 /*
@@ -107,6 +111,7 @@ typedef struct kernel_table {
     const char *name;
     crc32c_kernel *crc32c;
     count_bytes_kernel *count_bytes;
+    scan_kernel *scan;
     summarize_kernel *summarize;
     sort_kernel *sort_counts;
     pack_kernel *pack;

@@ -2,6 +2,8 @@
 #ifndef HF_KERNELS_PREFIX_CODE_H
 #define HF_KERNELS_PREFIX_CODE_H
 
+#include <stdbool.h>
+
 #include "kernels/bits.h"
 
 enum {
@@ -25,6 +27,24 @@ typedef struct prefix_code {
     uint64_t members[MAX_CODE_BITS + 1][SET_WORDS]; /* Symbol s is bit s % 64 of word s / 64. */
     unsigned count[MAX_CODE_BITS + 1];
 } prefix_code;
+
+static inline bool set_has(const uint64_t set[SET_WORDS], unsigned symbol)
+{
+    return set[symbol / 64] >> symbol % 64 & 1;
+}
+
+static inline void set_add(uint64_t set[SET_WORDS], unsigned symbol)
+{
+    set[symbol / 64] |= (uint64_t)1 << symbol % 64;
+}
+
+/* Adds in[i] for each bit i of `marks`. */
+static inline void set_add_marked(uint64_t set[SET_WORDS], const uint8_t *in, uint64_t marks)
+{
+    for (; marks != 0; marks &= marks - 1) {
+        set_add(set, in[lowest_bit(marks)]);
+    }
+}
 
 /* The symbols in codeword order. A symbol's place in this order is its rank. */
 static inline void rank_symbols(uint8_t ranked[SYMBOLS], const prefix_code *code)

@@ -14,8 +14,9 @@ void hf_sparse_prepare(void);
  */
 bool hf_raise_kernels(kernel_table *table, kernel_level level);
 
-crc32c_kernel hf_crc32c_portable, hf_crc32c_hardware, hf_crc32c_avx512;
-count_bytes_kernel hf_count_bytes_portable, hf_count_bytes_avx512;
+crc32c_kernel hf_crc32c_portable, hf_crc32c_hardware, hf_crc32c_avx2, hf_crc32c_avx512;
+count_bytes_kernel hf_count_bytes_portable, hf_count_bytes_avx2, hf_count_bytes_avx512;
+scan_kernel hf_scan_portable, hf_scan_avx2, hf_scan_avx512;
 summarize_kernel hf_summarize_portable, hf_summarize_avx2, hf_summarize_avx512;
 sort_kernel hf_sort_counts_portable, hf_sort_counts_avx512;
 pack_kernel hf_pack_portable, hf_pack_avx2, hf_pack_avx512;

@@ -148,9 +148,9 @@ static void test_compressed_input(void)
               "end of stream at byte *\n4 blocks, 5556 bytes; total * bits\n");
     sh_prints("huffcat --explain=json mix.hf | cut -d '\"' -f 6 | xargs",
               "stored end run end huffman end planes end\n");
-    /* At level 1 a block's real code is the one that its plain bytes are shown. */
-    sh("cmp <(hfilter -1 --explain=tree text | grep '^  ') "
-       "<(hfilter -1c text | huffcat --explain=tree | grep '^  ')");
+    /* At level 1 a short block's real code is the one that its plain bytes are shown. */
+    sh("cmp <(hfilter -1 -B32k --explain=tree text | grep '^  ') "
+       "<(hfilter -1c -B32k text | huffcat --explain=tree | grep '^  ')");
 }
 
 static void test_damaged_input(void)

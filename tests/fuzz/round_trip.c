@@ -8,7 +8,7 @@
 #include "reference_decoder.h"
 #include "samples.h"
 
-/* Mutation alone seldom makes input that is long enough to be cut, so some gets a sample added. */
+/* Mutation alone makes no input that is long enough to be sampled, so some is lengthened. */
 static blob lengthen(blob start, dice *rng)
 {
     blob input = copy_of(start);
@@ -16,6 +16,14 @@ static blob lengthen(blob start, dice *rng)
         const sample_kind kind = (sample_kind)roll(rng, 0, SAMPLE_KINDS - 1);
         append_sample(&input, rng, kind, roll(rng, 0, 100 * KIB));
         append(&input, start);
+    } else if (roll(rng, 0, 31) == 0) {
+        const unsigned decoys = (unsigned)roll_size(rng, 1, 256);
+        const size_t period = 8 * KIB << roll(rng, 0, 3);
+        append_misleading(&input, rng, SAMPLE_MIXED, decoys, period, 60 * KIB);
+    } else if (start.size > 0 && roll(rng, 0, 31) == 0) {
+        while (input.size < 40 * KIB) {
+            append(&input, start);
+        }
     }
     return input;
 }

@@ -182,10 +182,11 @@ static void test_fewer_than_two_symbols(void)
     }
 }
 
+/* Below level 8, only a short input is counted exactly. */
 static void test_is_the_compressors_code(void)
 {
-    SCOPED(blob) input = make_sample(3, SAMPLE_SKEWED, 100 * KIB);
     for (int level = HF_LEVEL_MIN; level <= HF_LEVEL_MAX; level++) {
+        SCOPED(blob) input = make_sample(3, SAMPLE_SKEWED, level < 8 ? 32 * KIB : 100 * KIB);
         const hf_options options = {.level = level};
         SCOPED(survey) seen = survey_round_trip(input, &options);
         const hf_plane_info *plane = &seen.blocks[0].plane[0];

@@ -52,6 +52,31 @@ void check_count_bytes(const kernel_table *kernels, fence_side side)
     assert_counts(kernels, space, run);
 }
 
+/* The set starts with none, some or nearly all of the bytes that occur, and with a stranger. */
+void check_scan(const kernel_table *kernels, fence_side side)
+{
+    dice rng = {side};
+    SCOPED(yard) space = make_yard(LARGEST, side);
+    for (size_t turn = 0; turn < 1500; turn++) {
+        SCOPED(blob) bytes = make_sample(turn, turn % SAMPLE_KINDS, roll_size(&rng, 1, 5000));
+        const size_t known = roll(&rng, 0, 1) ? bytes.size : roll_size(&rng, 0, bytes.size);
+        uint64_t set[SET_WORDS] = {0};
+        set_add(set, (unsigned)roll(&rng, 0, 255));
+        for (size_t i = 0; i < known; i++) {
+            set_add(set, bytes.data[i]);
+        }
+        bytes.data[roll(&rng, 0, bytes.size - 1)] = (uint8_t)turn;
+
+        uint64_t expected[SET_WORDS];
+        memcpy(expected, set, sizeof set);
+        for (size_t i = 0; i < bytes.size; i++) {
+            set_add(expected, bytes.data[i]);
+        }
+        kernels->scan(set, place_copy(space, bytes), bytes.size);
+        g_assert_cmpmem(set, sizeof set, expected, sizeof expected);
+    }
+}
+
 /* A histogram with `used` symbols or fewer, which sums to at most MAX_SYMBOLS. */
 static const uint32_t *roll_histogram(dice *rng, yard space, size_t used)
 {

@@ -67,9 +67,22 @@ void check_pack(const kernel_table *kernels, fence_side side)
         uint8_t *payload = memset(place(out_space, room), 0xFF, room);
         lane_map map = made.map;
         memset(map.entry, 0xFF, map.lanes * sizeof *map.entry);
-        kernels->pack(payload, room, &map, place_copy(in_space, made.symbols), &made.code);
+        g_assert_true(
+            kernels->pack(payload, room, &map, place_copy(in_space, made.symbols), &made.code));
         g_assert_cmpmem(payload, made.payload.size, made.payload.data, made.payload.size);
         g_assert_cmpmem(map.entry, sizeof map.entry, made.map.entry, sizeof made.map.entry);
+    }
+}
+
+void check_pack_overflow(const kernel_table *kernels, fence_side side)
+{
+    dice rng = {side + 2};
+    SCOPED(yard) space = make_yard(MOST_PAYLOAD, side);
+    for (size_t turn = 0; turn < CASES; turn++) {
+        SCOPED(lane_case) made = roll_case(&rng, PACK_STRIDE_UNIT);
+        const size_t room = made.payload.size - roll_size(&rng, 1, made.payload.size);
+        g_assert_false(
+            kernels->pack(place(space, room), room, &made.map, made.symbols.data, &made.code));
     }
 }
 

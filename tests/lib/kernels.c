@@ -9,9 +9,11 @@ static const struct {
 } checks[] = {
     {"crc32c", check_crc32c},
     {"count-bytes", check_count_bytes},
+    {"scan", check_scan},
     {"summarize", check_summarize},
     {"sort-counts", check_sort_counts},
     {"pack", check_pack},
+    {"pack-overflow", check_pack_overflow},
     {"unpack", check_unpack},
     {"unpack-damaged", check_unpack_damaged},
     {"split-and-join", check_split_and_join},

@@ -30,6 +30,7 @@ suite_of = {
   'misuse': 'lib',
   'properties': 'lib',
   'round_trips': 'lib',
+  'sampling': 'lib',
   'shortages': 'threads',
   'streaming': 'lib',
   'threads': 'threads',

@@ -100,6 +100,32 @@ void append_sample(blob *out, dice *rng, sample_kind kind, size_t size)
     }
 }
 
+void append_records(blob *out, dice *rng, unsigned width, size_t size)
+{
+    uint8_t *bytes = extend(out, size);
+    for (size_t column = 0; column < width; column++) {
+        const size_t least = roll(rng, 0, 255);
+        const size_t spread = roll_size(rng, 1, 40);
+        for (size_t at = column; at < size; at += width) {
+            bytes[at] = (uint8_t)(least + roll(rng, 0, spread));
+        }
+    }
+}
+
+void append_misleading(blob *out, dice *rng, sample_kind kind, unsigned decoys, size_t period,
+                       size_t size)
+{
+    const size_t step = 67;
+    const size_t start = out->size;
+    append_sample(out, rng, kind, size);
+    for (size_t at = 0; at < size; at++) {
+        /* Up to four runs a step, each with the four bytes after it. */
+        if ((at % period % step * 4 + 3) % step < 4 * 8) {
+            out->data[start + at] = (uint8_t)roll(rng, 0, decoys - 1);
+        }
+    }
+}
+
 blob make_sample(uint64_t seed, sample_kind kind, size_t size)
 {
     blob sample = {0};

@@ -29,6 +29,16 @@ typedef struct number_format {
 void append_sample(blob *out, dice *rng, sample_kind kind, size_t size);
 void append_numbers(blob *out, dice *rng, number_format format, size_t size);
 
+/* Records whose every column has a few byte values of its own. */
+void append_records(blob *out, dice *rng, unsigned width, size_t size);
+
+/*
+ * Bytes of `kind`, but with `decoys` byte values in the places that the encoder samples, if it
+ * starts a sample every `period` bytes.
+ */
+void append_misleading(blob *out, dice *rng, sample_kind kind, unsigned decoys, size_t period,
+                       size_t size);
+
 blob make_sample(uint64_t seed, sample_kind kind, size_t size);
 
 /* Adds how often each byte value occurs. */

@@ -1,8 +1,8 @@
 /*
  * Packing in scalar code, for whichever instruction set includes this file.
  *
- * Five codewords are joined into one number, which joins the pending bits and is
- * stored as eight bytes; the output then advances by the whole bytes among them.
+ * Five codewords, or eight short ones, are joined into one number, which joins the pending
+ * bits and is stored as eight bytes; the output then advances by the whole bytes among them.
  * Near the end of the room, bytes are stored one at a time.
  */
 #ifndef HF_KERNELS_PORTABLE_PACK_H
@@ -13,19 +13,76 @@
 #include "kernels/bit_io.h"
 #include "kernels/kernels.h"
 
-enum { MAX_GROUP_BITS = 56, PACK_GROUP = 5, PACK_TURN = 3 * PACK_GROUP, PACK_TURN_REACH = 3 * 8 };
+enum {
+    MAX_GROUP_BITS = 56,
+    PACK_GROUP = 5,
+    /* Eight codewords this short on average nearly always fit in a group. */
+    EIGHTS_UP_TO_QUARTER_BITS = 22,
+    /* A turn packs this many symbols, and writes within its reach. Lanes start with turns. */
+    PACK_TURN = PACK_STRIDE_UNIT,
+    PACK_TURN_REACH = PACK_TURN * MAX_CODE_BITS / 8 + BIT_IO_SLACK,
+    /* Memory is idle while a block is packed, so the next chunk's input is fetched then. */
+    PACK_PREFETCH_DISTANCE = 256 * 1024,
+};
 static_assert(PACK_GROUP * MAX_CODE_BITS <= MAX_GROUP_BITS,
               "a group leaves its word's low byte free");
 
-static inline uint32_t packed_bits(const bit_writer *cursor, const uint8_t *payload)
+/* A payload in the making. */
+typedef struct packing {
+    bit_writer cursor;
+    const uint8_t *payload;
+    size_t room;
+    lane_map *map;
+    unsigned lanes; /* How many have their entry points. */
+    size_t packed;  /* How many symbols are done. */
+} packing;
+
+static inline packing start_packing(uint8_t *payload, size_t room, lane_map *map)
 {
-    return 8 * (uint32_t)(cursor->next - payload) + cursor->pending_bits;
+    return (packing){.cursor = {payload, 0, 0}, .payload = payload, .room = room, .map = map};
 }
 
-/* Records the payload's length and pads its last byte. */
-static inline void pack_finish(bit_writer *cursor, const uint8_t *payload, lane_map *map)
+static inline size_t room_left(const packing *work)
 {
-    map->entry[map->lanes] = packed_bits(cursor, payload);
+    return work->room - (size_t)(work->cursor.next - work->payload);
+}
+
+/* How many whole turns there are symbols and room for. */
+static inline size_t safe_turns(const packing *work)
+{
+    return min_size((work->map->symbols - work->packed) / PACK_TURN,
+                    room_left(work) / PACK_TURN_REACH);
+}
+
+/* Notes an entry point, if symbol `at` starts a lane. */
+static ALWAYS_INLINE void note_entry(packing *work, size_t at, const uint8_t *next, uint64_t bits)
+{
+    if (at == work->lanes * work->map->stride) {
+        work->map->entry[work->lanes++] = (uint32_t)(8 * (size_t)(next - work->payload) + bits);
+    }
+}
+
+/* Packs the next symbol, with every check. Returns false if it does not fit. */
+static inline bool pack_one(packing *work, unsigned codeword, unsigned length)
+{
+    bit_writer *cursor = &work->cursor;
+    note_entry(work, work->packed++, cursor->next, cursor->pending_bits);
+    if (room_left(work) >= BIT_IO_SLACK) {
+        put_bits(cursor, codeword, length);
+    } else if (8 * room_left(work) >= cursor->pending_bits + length) {
+        put_bits_exactly(cursor, codeword, length);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* Records the payload's length and pads its last byte, for which there is room. */
+static inline void finish_packing(packing *work)
+{
+    bit_writer *cursor = &work->cursor;
+    work->map->entry[work->lanes] =
+        8 * (uint32_t)(cursor->next - work->payload) + cursor->pending_bits;
     put_bits_exactly(cursor, 0, -cursor->pending_bits & 7);
 }
 
@@ -34,11 +91,15 @@ typedef uint64_t pack_entry;
 
 static inline void build_pack_table(pack_entry table[SYMBOLS], const prefix_code *code)
 {
-    uint8_t lengths[SYMBOLS] = {0};
-    uint16_t words[SYMBOLS] = {0};
-    list_codewords(lengths, words, code);
-    for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
-        table[symbol] = (uint64_t)words[symbol] << (-lengths[symbol] & 63) | lengths[symbol];
+    memset(table, 0, SYMBOLS * sizeof *table);
+    uint64_t next = 0;
+    for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
+        for (unsigned word = 0; word < SET_WORDS; word++) {
+            for (uint64_t set = code->members[length][word]; set != 0; set &= set - 1) {
+                table[64 * word + lowest_bit(set)] = next | length;
+                next += (uint64_t)1 << (64 - length);
+            }
+        }
     }
 }
 
@@ -61,18 +122,19 @@ static inline void end_groups(bit_writer *cursor, group_writer writer)
         (bit_writer){writer.next, writer.pending >> (63 - writer.bits) >> 1, (unsigned)writer.bits};
 }
 
-/* The low byte of `group` does not count, and only the low byte of `length` does. */
-static ALWAYS_INLINE void append_group(group_writer *writer, uint64_t group, uint64_t length)
+/* `group` has its bits at the top. Only the low byte of `length` counts. */
+static ALWAYS_INLINE void append_bits(group_writer *writer, uint64_t group, uint64_t length)
 {
     const uint64_t bits = writer->bits + length;
-    writer->pending |= (group & ~(uint64_t)0xFF) >> writer->bits;
+    writer->pending |= group >> writer->bits;
     store_be64(writer->next, writer->pending);
     writer->next += (bits & 56) / 8;
     writer->pending <<= bits & 56;
     writer->bits = bits & 7;
 }
 
-static ALWAYS_INLINE void pack_group(group_writer *writer, const uint8_t *in, size_t symbols,
+/* Returns false, having done nothing, if the codewords are too long for one group. */
+static ALWAYS_INLINE bool pack_group(group_writer *writer, const uint8_t *in, size_t symbols,
                                      const pack_entry table[SYMBOLS])
 {
     uint64_t group = 0;
@@ -82,55 +144,74 @@ static ALWAYS_INLINE void pack_group(group_writer *writer, const uint8_t *in, si
         const pack_entry entry = table[in[symbols - i]];
         group = group >> (entry & 63) | entry;
         length += entry;
+        SETTLE(group);
+        SETTLE(length);
     }
-    append_group(writer, group, length);
+    if (symbols > PACK_GROUP && __builtin_expect((uint8_t)length > MAX_GROUP_BITS, false)) {
+        return false;
+    }
+    append_bits(writer, group & ~(uint64_t)0xFF, length);
+    return true;
 }
 
-/* Packs some of the symbols, within `room`, and returns how many. 0 means that it can do no more.
- */
-typedef size_t bulk_packer(bit_writer *cursor, size_t room, const uint8_t *in, size_t symbols,
-                           const pack_entry table[SYMBOLS], const void *context);
-
-static inline size_t pack_turns(bit_writer *cursor, size_t room, const uint8_t *in, size_t symbols,
-                                const pack_entry table[SYMBOLS], const void *context)
+/* Packs symbols in groups of four, which always fit. */
+static inline void pack_fours(group_writer *writer, const uint8_t *in, size_t symbols,
+                              const pack_entry table[SYMBOLS])
 {
-    (void)context;
-    const size_t packed = min_size(symbols / PACK_TURN, room / PACK_TURN_REACH) * PACK_TURN;
-    group_writer writer = start_groups(cursor);
-    for (const uint8_t *end = in + packed; in < end; in += PACK_TURN) {
+    for (size_t first = 0; first < symbols; first += 4) {
+        pack_group(writer, in + first, 4, table);
+    }
+}
+
+/* The code says how often its symbols occur: a codeword of n bits about once in 2^n. */
+static inline bool has_short_codewords(const prefix_code *code, unsigned quarter_bits)
+{
+    unsigned mean_bits = 0;
+    for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
+        mean_bits += code->count[length] * length * (CODE_SPACE >> length);
+    }
+    return 4 * mean_bits <= quarter_bits * CODE_SPACE;
+}
+
+static ALWAYS_INLINE void pack_turns(packing *work, size_t turns, const uint8_t *in,
+                                     const pack_entry table[SYMBOLS], bool in_eights)
+{
+    group_writer writer = start_groups(&work->cursor);
+    size_t at = work->packed;
+    for (work->packed += turns * PACK_TURN; at < work->packed; at += PACK_TURN) {
+        note_entry(work, at, writer.next, writer.bits);
+        prefetch_later(in + at, PACK_PREFETCH_DISTANCE);
+        const size_t size = in_eights ? 8 : PACK_GROUP;
         UNROLLED
-        for (size_t first = 0; first < PACK_TURN; first += PACK_GROUP) {
-            pack_group(&writer, in + first, PACK_GROUP, table);
-        }
-    }
-    end_groups(cursor, writer);
-    return packed;
-}
-
-static ALWAYS_INLINE void pack_lanes(uint8_t *payload, size_t room, lane_map *map,
-                                     const uint8_t *in, const pack_entry table[SYMBOLS],
-                                     bulk_packer *pack_bulk, const void *context)
-{
-    bit_writer cursor = {payload, 0, 0};
-    for (unsigned lane = 0; lane < map->lanes; lane++) {
-        const uint8_t *const end = in + lane_symbols(map, lane);
-        map->entry[lane] = packed_bits(&cursor, payload);
-        for (size_t packed = 1; packed > 0 && in < end; in += packed) {
-            const size_t room_left = room - (size_t)(cursor.next - payload);
-            packed = pack_bulk(&cursor, room_left, in, (size_t)(end - in), table, context);
-        }
-        /* With room for a whole word, the last few need no loop over their bytes. */
-        for (; in < end; in++) {
-            const unsigned length = table[*in] & 63;
-            const unsigned codeword = (unsigned)(table[*in] >> (-length & 63));
-            if ((size_t)(cursor.next - payload) + BIT_IO_SLACK <= room) {
-                put_bits(&cursor, codeword, length);
-            } else {
-                put_bits_exactly(&cursor, codeword, length);
+        for (size_t first = 0; first < PACK_TURN; first += size) {
+            if (!pack_group(&writer, in + at + first, min_size(size, PACK_TURN - first), table)) {
+                pack_fours(&writer, in + at + first, size, table);
             }
         }
     }
-    pack_finish(&cursor, payload, map);
+    end_groups(&work->cursor, writer);
+}
+
+/* Packs all the symbols that are left, and returns whether they fit. */
+static inline bool pack_rest(packing *work, const uint8_t *in, const pack_entry table[SYMBOLS],
+                             const prefix_code *code)
+{
+    const bool in_eights = has_short_codewords(code, EIGHTS_UP_TO_QUARTER_BITS);
+    for (size_t turns; (turns = safe_turns(work)) > 0;) {
+        if (in_eights) {
+            pack_turns(work, turns, in, table, true);
+        } else {
+            pack_turns(work, turns, in, table, false);
+        }
+    }
+    while (work->packed < work->map->symbols) {
+        const pack_entry entry = table[in[work->packed]];
+        if (!pack_one(work, (unsigned)(entry >> (-entry & 63)), entry & 63)) {
+            return false;
+        }
+    }
+    finish_packing(work);
+    return true;
 }
 
 #endif

@@ -49,9 +49,6 @@ typedef struct seating {
     unpack_tables tables;
 } seating;
 
-/* Has a value in a register by now. Left to itself, a compiler reorders the lanes and spills. */
-#define SETTLE(value) __asm__ volatile("" : "+r"(value) : : "memory")
-
 /* BMI2 shifts by a register without a copy, so there the count is hidden from the compiler. */
 static ALWAYS_INLINE unsigned index_shift(void)
 {

@@ -49,6 +49,9 @@ static bool raise_to_avx2(kernel_table *table)
         !has_all(read_leaf(0x80000001).ecx, bit_LZCNT)) {
         return false;
     }
+    table->crc32c = hf_crc32c_avx2;
+    table->count_bytes = hf_count_bytes_avx2;
+    table->scan = hf_scan_avx2;
     table->summarize = hf_summarize_avx2;
     table->pack = hf_pack_avx2;
     table->unpack = hf_unpack_avx2;
@@ -75,6 +78,7 @@ static bool raise_to_avx512(kernel_table *table)
     }
     table->crc32c = hf_crc32c_avx512;
     table->count_bytes = hf_count_bytes_avx512;
+    table->scan = hf_scan_avx512;
     table->summarize = hf_summarize_avx512;
     table->sort_counts = hf_sort_counts_avx512;
     table->pack = hf_pack_avx512;

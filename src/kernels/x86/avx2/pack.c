@@ -3,43 +3,26 @@
  *
  * A shuffle looks up 16 symbols' codewords, so eight of them cover ASCII; the sixteen
  * that all bytes need would gain nothing. Each eight codewords are merged into a group
- * for the scalar loop to append. The odd vector with another byte, or with a group of
- * over 56 bits, is left to the scalar loop altogether.
+ * for the scalar loop to append. The odd group with another byte, or of over 56 bits,
+ * is left to the scalar loop altogether.
  *
  * As in the AVX-512 kernel, a codeword is looked up as its complement, which fits a byte.
  */
-#include <immintrin.h>
-
 #include "kernels/portable/pack.h"
-#include "kernels/variants.h"
+#include "kernels/x86/avx2/vectors.h"
 
 enum {
     ASCII = 128,
-    ROW_SYMBOLS = 16,
-    ROWS = ASCII / ROW_SYMBOLS,
+    ROWS = ASCII / SHUFFLE_ENTRIES,
     STEP_SYMBOLS = 32,
     STEP_GROUPS = 4,
-    STEP_REACH = STEP_SYMBOLS * MAX_CODE_BITS / 8 + 8,
-    APPEND_DELAY = 3,
-    RING_STEPS = 4,
+    TURN_STEPS = PACK_TURN / STEP_SYMBOLS,
 };
 
-/* Each row is XORed with the one before: a symbol's entry is the XOR of the rows up to its own. */
 typedef struct row_tables {
     __m256i length[ROWS];
     __m256i complement[ROWS];
 } row_tables;
-
-static void build_rows(__m256i rows[ROWS], const uint8_t entries[ASCII])
-{
-    __m256i before = _mm256_setzero_si256();
-    for (size_t i = 0; i < ROWS; i++) {
-        const __m256i row = _mm256_broadcastsi128_si256(
-            _mm_loadu_si128((const __m128i *)(entries + i * ROW_SYMBOLS)));
-        rows[i] = row ^ before;
-        before = row;
-    }
-}
 
 static void build_row_tables(row_tables *rows, const pack_entry table[SYMBOLS])
 {
@@ -49,21 +32,49 @@ static void build_row_tables(row_tables *rows, const pack_entry table[SYMBOLS])
         lengths[symbol] = (uint8_t)table[symbol];
         complements[symbol] = (uint8_t)(~table[symbol] >> (-table[symbol] & 63));
     }
-    build_rows(rows->length, lengths);
-    build_rows(rows->complement, complements);
+    build_rows(rows->length, ROWS, lengths);
+    build_rows(rows->complement, ROWS, complements);
 }
 
-/* The code says how often its symbols occur: a codeword of n bits about once in 2^n. */
 static bool suits_vectors(const prefix_code *code)
 {
     unsigned other_space = 0;
-    unsigned mean_bits = 0;
     for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
         const uint64_t *members = code->members[length];
         other_space += (count_ones(members[2]) + count_ones(members[3])) * (CODE_SPACE >> length);
-        mean_bits += code->count[length] * length * (CODE_SPACE >> length);
     }
-    return other_space <= CODE_SPACE / 64 && mean_bits <= 6 * CODE_SPACE;
+    return other_space <= CODE_SPACE / 64 && has_short_codewords(code, 4 * 6);
+}
+
+/* A turn's codewords, on their way from symbols to groups. */
+typedef struct codewords {
+    __m256i lengths[TURN_STEPS];
+    __m256i complements[TURN_STEPS];
+} codewords;
+
+/* A symbol that is not ASCII gets a length that no group can hold. */
+static ALWAYS_INLINE codewords find_codewords(const uint8_t *in, const row_tables *rows)
+{
+    codewords found;
+    __m256i indexes[TURN_STEPS];
+    UNROLLED
+    for (size_t i = 0; i < TURN_STEPS; i++) {
+        indexes[i] = _mm256_loadu_si256((const __m256i *)in + i);
+        found.lengths[i] = _mm256_cmpgt_epi8(_mm256_setzero_si256(), indexes[i]);
+        found.complements[i] = _mm256_setzero_si256();
+    }
+    UNROLLED
+    for (unsigned row = 0; row < ROWS; row++) {
+        UNROLLED
+        for (size_t i = 0; i < TURN_STEPS; i++) {
+            found.lengths[i] ^= _mm256_shuffle_epi8(rows->length[row], indexes[i]);
+            found.complements[i] ^= _mm256_shuffle_epi8(rows->complement[row], indexes[i]);
+            indexes[i] = next_row(indexes[i]);
+            SETTLE_VECTOR(found.lengths[i]);
+            SETTLE_VECTOR(found.complements[i]);
+        }
+    }
+    return found;
 }
 
 static inline __m256i byte_of_dwords(__m256i bytes, int byte)
@@ -82,105 +93,98 @@ static inline __m256i high_half(__m256i words)
     return _mm256_srli_epi64(words, 32);
 }
 
-typedef struct codewords {
-    __m256i lengths, complements;
-    __m256i symbols;
-} codewords;
-
-static ALWAYS_INLINE codewords find_codewords(const uint8_t *in, const row_tables *rows)
+/* Each eight codewords as one number. That is right only if it has at most 64 bits. */
+static ALWAYS_INLINE __m256i merge_codewords(__m256i codes, __m256i lengths)
 {
-    codewords found = {.symbols = _mm256_loadu_si256((const __m256i *)in)};
-    __m256i index = found.symbols; /* Negative past the symbol's own row, which shuffles to zero. */
-    UNROLLED
-    for (unsigned row = 0; row < ROWS; row++) {
-        found.lengths ^= _mm256_shuffle_epi8(rows->length[row], index);
-        found.complements ^= _mm256_shuffle_epi8(rows->complement[row], index);
-        index = _mm256_subs_epi8(index, _mm256_set1_epi8(ROW_SYMBOLS));
-    }
-    return found;
-}
-
-/* Makes a step's groups, in the form of table entries. Returns false if they are no good. */
-static ALWAYS_INLINE bool merge_codewords(pack_entry groups[STEP_GROUPS], codewords found)
-{
-    const __m256i zero = _mm256_setzero_si256();
-    const __m256i codes = found.complements;
-    const __m256i lengths = found.lengths;
     const __m256i even = _mm256_sllv_epi32(byte_of_dwords(codes, 0), byte_of_dwords(lengths, 1)) |
                          byte_of_dwords(codes, 1);
     const __m256i odd = _mm256_sllv_epi32(byte_of_dwords(codes, 2), byte_of_dwords(lengths, 3)) |
-                        byte_of_dwords(codes, 3);
+                        _mm256_srli_epi32(codes, 24);
     const __m256i odd_bits =
         _mm256_srli_epi32(_mm256_maddubs_epi16(lengths, _mm256_set1_epi8(1)), 16);
     const __m256i front = _mm256_sllv_epi64(low_half(even), low_half(odd_bits)) | low_half(odd);
     const __m256i back = _mm256_sllv_epi64(high_half(even), high_half(odd_bits)) | high_half(odd);
-    const __m256i merged =
-        _mm256_sllv_epi64(front, _mm256_sad_epu8(high_half(lengths), zero)) | back;
-
-    const __m256i bits = _mm256_sad_epu8(lengths, zero);
-    const __m256i aligned =
-        _mm256_sllv_epi64(~merged, _mm256_sub_epi64(_mm256_set1_epi64x(64), bits));
-    _mm256_storeu_si256((__m256i *)groups, aligned | bits);
-
-    const __m256i too_long = _mm256_cmpgt_epi8(bits, _mm256_set1_epi8(MAX_GROUP_BITS));
-    return _mm256_movemask_epi8(found.symbols | too_long) == 0;
+    return _mm256_sllv_epi64(front, _mm256_sad_epu8(high_half(lengths), _mm256_setzero_si256())) |
+           back;
 }
 
-static ALWAYS_INLINE void append_step(group_writer *writer, const pack_entry groups[STEP_GROUPS],
-                                      bool merged, const uint8_t *in,
-                                      const pack_entry table[SYMBOLS])
+/* A turn's groups, each at the top of its word. */
+typedef struct turn_groups {
+    uint64_t group[TURN_STEPS * STEP_GROUPS];
+    uint64_t bits[TURN_STEPS * STEP_GROUPS];
+    bool fit;
+} turn_groups;
+
+static ALWAYS_INLINE void make_groups(turn_groups *made, const codewords *found)
 {
-    if (__builtin_expect(merged, true)) {
+    __m256i longest = _mm256_setzero_si256();
+    UNROLLED
+    for (size_t i = 0; i < TURN_STEPS; i++) {
+        const __m256i merged = merge_codewords(found->complements[i], found->lengths[i]);
+        const __m256i bits = _mm256_sad_epu8(found->lengths[i], _mm256_setzero_si256());
+        const __m256i spare = _mm256_sub_epi64(_mm256_set1_epi64x(64), bits);
+        _mm256_storeu_si256((__m256i *)made->group + i, _mm256_sllv_epi64(~merged, spare));
+        _mm256_storeu_si256((__m256i *)made->bits + i, bits);
+        longest = _mm256_max_epu16(longest, bits);
+    }
+    made->fit =
+        _mm256_movemask_epi8(_mm256_cmpgt_epi16(longest, _mm256_set1_epi16(MAX_GROUP_BITS))) == 0;
+}
+
+static ALWAYS_INLINE void append_groups(group_writer *writer, const turn_groups *made,
+                                        const uint8_t *in, const pack_entry table[SYMBOLS])
+{
+    if (__builtin_expect(made->fit, true)) {
         UNROLLED
-        for (size_t i = 0; i < STEP_GROUPS; i++) {
-            append_group(writer, groups[i], groups[i]);
+        for (size_t i = 0; i < TURN_STEPS * STEP_GROUPS; i++) {
+            append_bits(writer, made->group[i], made->bits[i]);
         }
-    } else {
-        for (size_t first = 0; first < STEP_SYMBOLS; first += 4) {
-            pack_group(writer, in + first, 4, table);
+        return;
+    }
+    for (size_t i = 0; i < TURN_STEPS * STEP_GROUPS; i++) {
+        if (made->bits[i] <= MAX_GROUP_BITS) {
+            append_bits(writer, made->group[i], made->bits[i]);
+        } else {
+            pack_fours(writer, in + 8 * i, 8, table);
         }
     }
 }
 
-/* Each turn does one stage each of three steps, which keeps vector and scalar units both busy. */
-static size_t pack_text(bit_writer *cursor, size_t room, const uint8_t *in, size_t symbols,
-                        const pack_entry table[SYMBOLS], const void *rows)
+/* Each pass of the loop does one stage each of three turns, so vector and scalar units overlap. */
+static void pack_text(packing *work, size_t turns, const uint8_t *in, const row_tables *rows,
+                      const pack_entry table[SYMBOLS])
 {
-    const size_t steps = min_size(symbols / STEP_SYMBOLS, room / STEP_REACH);
-    if (steps == 0) {
-        return 0;
+    group_writer writer = start_groups(&work->cursor);
+    size_t at = work->packed;
+    const size_t last = at + (turns - 1) * PACK_TURN;
+    turn_groups ring[2];
+    codewords found = find_codewords(in + at, rows);
+    make_groups(&ring[at / PACK_TURN % 2], &found);
+    found = find_codewords(in + min_size(at + PACK_TURN, last), rows);
+
+    for (; at <= last; at += PACK_TURN) {
+        note_entry(work, at, writer.next, writer.bits);
+        prefetch_later(in + at, PACK_PREFETCH_DISTANCE);
+        make_groups(&ring[1 - at / PACK_TURN % 2], &found);
+        found = find_codewords(in + min_size(at + 2 * PACK_TURN, last), rows);
+        append_groups(&writer, &ring[at / PACK_TURN % 2], in + at, table);
     }
-    pack_entry groups[RING_STEPS][STEP_GROUPS];
-    bool merged[RING_STEPS];
-    group_writer writer = start_groups(cursor);
-    codewords found = find_codewords(in, rows);
-    for (size_t step = 0; step < steps + APPEND_DELAY; step++) {
-        if (step >= APPEND_DELAY) {
-            const size_t ready = step - APPEND_DELAY;
-            append_step(&writer, groups[ready % RING_STEPS], merged[ready % RING_STEPS],
-                        in + ready * STEP_SYMBOLS, table);
-        }
-        if (step < steps) {
-            merged[step % RING_STEPS] = merge_codewords(groups[step % RING_STEPS], found);
-        }
-        if (step + 1 < steps) {
-            found = find_codewords(in + (step + 1) * STEP_SYMBOLS, rows);
-        }
-    }
-    end_groups(cursor, writer);
-    return steps * STEP_SYMBOLS;
+    work->packed = at;
+    end_groups(&work->cursor, writer);
 }
 
-void hf_pack_avx2(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
+bool hf_pack_avx2(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
                   const prefix_code *code)
 {
     pack_entry table[SYMBOLS];
     build_pack_table(table, code);
+    packing work = start_packing(payload, room, map);
     if (suits_vectors(code)) {
         row_tables rows;
         build_row_tables(&rows, table);
-        pack_lanes(payload, room, map, in, table, pack_text, &rows);
-    } else {
-        pack_lanes(payload, room, map, in, table, pack_turns, NULL);
+        for (size_t turns; (turns = safe_turns(&work)) > 2;) {
+            pack_text(&work, turns, in, &rows, table);
+        }
     }
+    return pack_rest(&work, in, table, code);
 }

@@ -18,8 +18,6 @@
 enum {
     STEP_SYMBOLS = 64,
     STEP_REACH = 128,
-    /* Memory is idle while a block is packed, so the next block's input is fetched then. */
-    PREFETCH_DISTANCE = 256 * 1024,
 };
 static_assert(PACK_STRIDE_UNIT % STEP_SYMBOLS == 0, "a lane starts with a step");
 static_assert((7 + STEP_SYMBOLS / 2 * MAX_CODE_BITS) / 8 + VECTOR_BYTES <= STEP_REACH,
@@ -182,18 +180,18 @@ static inline uint32_t first_number(__m512i words)
 }
 
 /*
- * Packs whole steps while there is room, and returns how many symbols that took. A step
- * is one long chain, more than a CPU's scheduler sees past. So each turn of the loop does
- * one stage each of four successive steps.
+ * Packs whole steps while there is room. A step is one long chain, more than a CPU's
+ * scheduler sees past. So each turn of the loop does one stage each of four successive steps.
  */
-static ALWAYS_INLINE size_t pack_steps(bit_writer *cursor, size_t room, lane_map *map,
-                                       const uint8_t *in, const code_tables *all_tables,
-                                       bool is_ascii)
+static ALWAYS_INLINE void pack_steps(packing *work, const uint8_t *in,
+                                     const code_tables *all_tables, bool is_ascii)
 {
     const code_tables tables = *all_tables;
+    bit_writer *cursor = &work->cursor;
+    lane_map *map = work->map;
     const size_t last_step = map->symbols - STEP_SYMBOLS;
     const size_t stride = map->stride;
-    const uint8_t *const last_store = cursor->next + room - 2 * STEP_REACH;
+    const uint8_t *const last_store = cursor->next + work->room - 2 * STEP_REACH;
     uint32_t *entry = map->entry;
     size_t lane_start = stride;
     *entry++ = 0;
@@ -211,7 +209,7 @@ static ALWAYS_INLINE size_t pack_steps(bit_writer *cursor, size_t room, lane_map
             *entry++ = first_number(vector.position);
             lane_start += stride;
         }
-        prefetch_later(in + at, PREFETCH_DISTANCE);
+        prefetch_later(in + at, PACK_PREFETCH_DISTANCE);
         next = store_groups(next, placed, is_ascii);
         placed = place_groups(&vector, merged);
         merged = merge_codewords(found);
@@ -220,29 +218,32 @@ static ALWAYS_INLINE size_t pack_steps(bit_writer *cursor, size_t room, lane_map
     cursor->next = store_groups(next, placed, is_ascii);
     cursor->pending = ~first_number(_mm512_alignr_epi64(vector.tails, vector.tails, 7));
     cursor->pending_bits = first_number(vector.position) % 8;
-    return at;
+    work->packed = at;
+    work->lanes = (unsigned)(entry - map->entry);
 }
 
-void hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
+bool hf_pack_avx512(uint8_t *payload, size_t room, lane_map *map, const uint8_t *in,
                     const prefix_code *code)
 {
     code_tables tables;
     build_tables(&tables, code);
 
-    bit_writer cursor = {payload, 0, 0};
-    size_t at = 0;
+    packing work = start_packing(payload, room, map);
     if (map->symbols >= 3 * (size_t)STEP_SYMBOLS && room >= 2 * (size_t)STEP_REACH) {
-        const bool is_ascii = _mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3],
-                                                    every_byte(255)) == 0;
-        at = is_ascii ? pack_steps(&cursor, room, map, in, &tables, true)
-                      : pack_steps(&cursor, room, map, in, &tables, false);
-    }
-    for (size_t lane = divide_up(at, map->stride); at < map->symbols; at++) {
-        if (at == lane * map->stride) {
-            map->entry[lane++] = packed_bits(&cursor, payload);
+        if (_mm512_test_epi8_mask(tables.length.part[2] | tables.length.part[3], every_byte(255)) ==
+            0) {
+            pack_steps(&work, in, &tables, true);
+        } else {
+            pack_steps(&work, in, &tables, false);
         }
-        const unsigned length = tables.length.byte[in[at]];
-        put_bits_exactly(&cursor, (1U << length) - 1 - tables.complement.byte[in[at]], length);
     }
-    pack_finish(&cursor, payload, map);
+    while (work.packed < map->symbols) {
+        const uint8_t symbol = in[work.packed];
+        const unsigned length = tables.length.byte[symbol];
+        if (!pack_one(&work, (1U << length) - 1 - tables.complement.byte[symbol], length)) {
+            return false;
+        }
+    }
+    finish_packing(&work);
+    return true;
 }
