@@ -1,6 +1,7 @@
 #include "job.h"
 
 #include "explain/explain.h"
+#include "files/signals.h"
 #include "flow/coding.h"
 #include "report/list.h"
 #include "report/message.h"
@@ -40,6 +41,13 @@ static bool remove_if_asked(const source *in, output_kind written, const options
     return written != OUTPUT_FILE || source_remove(in, opts->force);
 }
 
+/* Such an input may have no end but a signal, and what has been read of it is nowhere else. */
+static bool is_live(const source *in, const options *opts)
+{
+    return opts->action == ACTION_CODE && !opts->decode && opts->flush_timeout_ms > 0 &&
+           !S_ISREG(in->status.st_mode);
+}
+
 static bool process(const source *in, const options *opts)
 {
     if (opts->decode && !opts->force && isatty(in->fd)) {
@@ -52,13 +60,17 @@ static bool process(const source *in, const options *opts)
     }
     endpoints io = {.in = in, .out = &out};
     progress_start(&io.meter, in, out.fd, opts);
+    if (is_live(in, opts)) {
+        signals_defer_stop(in->fd, out.kind != OUTPUT_FILE);
+    }
     const bool complete = perform(&io, opts);
     message_clear_status();
     if (!complete) {
         output_abandon(&out);
-        return false;
     }
-    if (!output_finish(&out, in, opts)) {
+    const bool finished = complete && output_finish(&out, in, opts);
+    signals_resume();
+    if (!finished) {
         return false;
     }
     note_sizes(&io.meter, opts->action);

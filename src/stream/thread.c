@@ -1,3 +1,7 @@
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE /* For dl_iterate_phdr(). */
+#endif
+
 #include "stream/thread.h"
 
 #include <signal.h>

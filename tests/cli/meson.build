@@ -26,6 +26,7 @@ cli_topics = [
   'files',
   'interface',
   'large',
+  'live',
   'manual',
   'permissions',
   'safety',

@@ -1,5 +1,6 @@
 #include "files/signals.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stddef.h>
 #include <unistd.h>
@@ -22,6 +23,9 @@ static const int fatal_signals[] = {
 #endif
 };
 
+/* How long a write may take, once the program has been told to stop. */
+enum { GRACE_SECONDS = 2 };
+
 static sigset_t handled;
 static sigset_t mask_before_hold;
 static int holds;
@@ -29,9 +33,13 @@ static int holds;
 /* The library's threads block every signal, so the handler can only interrupt the main thread. */
 static _Atomic int unfinished_folder;
 static const char *_Atomic unfinished_name;
+static _Atomic int stoppable_input = -1;
+static _Atomic bool output_may_block;
+static _Atomic int stop_signal;
 
 static void clean_up_and_die(int number)
 {
+    number = stop_signal != 0 ? stop_signal : number;
     const char *name = unfinished_name;
     if (name != NULL) {
         unlinkat(unfinished_folder, name, 0);
@@ -47,14 +55,53 @@ static void clean_up_and_die(int number)
     _exit(128 + number);
 }
 
+static void set_handler(int number, void (*handler)(int))
+{
+    struct sigaction action = {.sa_handler = handler};
+    sigfillset(&action.sa_mask);
+    sigaction(number, &action, NULL);
+}
+
+/*
+ * Puts a pipe with no writer in the input's place. Unlike a flag, that cannot be missed by a read
+ * that is just about to start. One that has started is interrupted, and repeated.
+ */
+static bool end_input(int input)
+{
+    int ends[2];
+    if (pipe(ends) != 0) {
+        return false;
+    }
+    close(ends[1]);
+    const bool replaced = dup2(ends[0], input) == input;
+    close(ends[0]);
+    return replaced;
+}
+
+/* Signals often come in twos, as from a terminal and its shell, so a second changes nothing. */
+static void on_signal(int number)
+{
+    const int error = errno;
+    if (stoppable_input < 0 || (number != SIGINT && number != SIGTERM && number != SIGHUP)) {
+        clean_up_and_die(number);
+    }
+    if (stop_signal == 0) {
+        stop_signal = number;
+        if (!end_input(stoppable_input)) {
+            clean_up_and_die(number);
+        }
+        set_handler(SIGALRM, clean_up_and_die);
+        signals_note_output();
+    }
+    errno = error;
+}
+
 /* An ignored signal is the parent's wish, as with nohup. A handled one is a profiler's. */
 static void handle(int number)
 {
     struct sigaction action;
     if (sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_DFL) {
-        action = (struct sigaction){.sa_handler = clean_up_and_die};
-        sigfillset(&action.sa_mask);
-        sigaction(number, &action, NULL);
+        set_handler(number, on_signal);
         sigaddset(&handled, number);
     }
 }
@@ -92,4 +139,34 @@ void signals_set_unfinished(int folder, const char *name)
 {
     unfinished_folder = folder;
     unfinished_name = name;
+}
+
+void signals_defer_stop(int input, bool may_block)
+{
+    sigset_t timer;
+    sigemptyset(&timer);
+    sigaddset(&timer, SIGALRM);
+    pthread_sigmask(SIG_UNBLOCK, &timer, NULL);
+    output_may_block = may_block;
+    stoppable_input = input;
+}
+
+void signals_resume(void)
+{
+    stoppable_input = -1;
+    if (signals_stopping()) {
+        clean_up_and_die(stop_signal);
+    }
+}
+
+bool signals_stopping(void)
+{
+    return stop_signal != 0;
+}
+
+void signals_note_output(void)
+{
+    if (signals_stopping() && output_may_block) {
+        alarm(GRACE_SECONDS);
+    }
 }

@@ -1,5 +1,6 @@
 #include "flow/endpoints.h"
 
+#include "files/signals.h"
 #include "report/message.h"
 #include "system/descriptor.h"
 #include "system/extras.h"
@@ -69,12 +70,13 @@ bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t dea
         return true;
     }
     const ssize_t result = descriptor_read(io->in->fd, buffer, room);
-    if (result < 0) {
+    /* A terminal that hangs up may fail the read as well as send its signal. */
+    if (result < 0 && !signals_stopping()) {
         io->read_errno = errno;
         return false;
     }
-    *count = (size_t)result;
-    io->at_end = result == 0;
+    *count = result > 0 ? (size_t)result : 0;
+    io->at_end = *count == 0;
     enlarge_pipe_for_bulk(&io->in_flow, io->in->fd, *count);
     advance_meter(io, *count, 0);
     return true;
@@ -87,6 +89,7 @@ bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes)
         io->write_errno = errno;
         return false;
     }
+    signals_note_output();
     advance_meter(io, 0, bytes);
     return true;
 }
@@ -110,6 +113,7 @@ bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status stat
     }
     if (status == HF_WRITE_ERROR) {
         if (io->write_errno == EPIPE) {
+            signals_resume();
             raise(SIGPIPE); /* It may have gone to one of the library's threads, which block it. */
         }
         errno = io->write_errno;
