@@ -43,6 +43,7 @@ typedef enum hf_status {
     HF_OK = 0,               /* Progress was made. */
     HF_STREAM_END = 1,       /* The stream is complete, and all of it has been output. */
     HF_BUF_ERROR = 2,        /* No progress was possible. Harmless: give more input or room. */
+    HF_SEEK_NEEDED = 3,      /* Only with HF_SEEKABLE: give the input from `total_in` on. */
     HF_FORMAT_ERROR = -1,    /* The input is not in this format. */
     HF_VERSION_ERROR = -2,   /* A format version or block kind newer than this library. */
     HF_DATA_ERROR = -3,      /* The input is damaged. */
@@ -92,6 +93,15 @@ HF_API const char *hf_kernels_name(void);
 #define HF_CONCATENATED 1U
 
 /*
+ * A flag for decoding: the caller can read the input from any place. A stream
+ * that inspects sizes, takes a range or salvages may then return HF_SEEK_NEEDED,
+ * with `avail_in` at 0 and `total_in` at the offset that it wants. Call again
+ * with the input from there, and without HF_FINISH until that ends in turn. An
+ * offset past the end is no error: there is just no input.
+ */
+#define HF_SEEKABLE 2U
+
+/*
  * A replacement for malloc() and free(). `allocate` returns memory aligned as
  * malloc()'s is, or NULL. `release` is never given NULL. Both are called only
  * from the thread that calls the library.
@@ -123,7 +133,7 @@ typedef struct hf_options {
      * so give it a megabyte or more, and two blocks for each thread.
      */
     int threads;
-    /* HF_CONCATENATED, or 0. */
+    /* Any of HF_CONCATENATED and HF_SEEKABLE, or 0. */
     unsigned flags;
     /* How many bytes of input are gathered and coded at a time. */
     size_t block_size;
@@ -251,6 +261,8 @@ typedef int hf_writer(void *opaque, const void *data, size_t bytes);
  * once. They must not use the stream. The library's threads block all signals,
  * and have about 1 MiB of stack and an errno of their own.
  *
+ * After HF_SEEK_NEEDED, move the reader to `total_in` and call again.
+ *
  * At HF_STREAM_END, `next_in` and `avail_in` give any input that lies past the
  * stream. It may be in the stream's memory, which hf_reset() keeps.
  */
@@ -277,6 +289,45 @@ HF_API hf_status hf_compress_buffer(void *out, size_t *out_bytes, const void *in
                                     const hf_options *options);
 HF_API hf_status hf_decompress_buffer(void *out, size_t *out_bytes, const void *in, size_t in_bytes,
                                       const hf_options *options);
+
+/* ---- From the middle, and past damage ---------------------------------- */
+
+/*
+ * As hf_decompress_init() with HF_CONCATENATED, but only `length` bytes of the
+ * data are output, from `offset` on, or as many as there are. HF_STREAM_END comes
+ * with the last of them, wherever the input then is.
+ *
+ * With HF_SEEKABLE, earlier blocks are skipped if their stream's end marker bears
+ * out their sizes. Otherwise they are decoded and verified.
+ */
+HF_API hf_status hf_range_init(hf_stream *stream, const hf_options *options, uint64_t offset,
+                               uint64_t length);
+
+/* The library owns this struct, and may add fields at its end. */
+typedef struct hf_loss {
+    uint64_t in_offset; /* The input that was passed over, which may be none. */
+    uint64_t in_bytes;
+    uint64_t out_offset; /* Where data is missing from the output... */
+    uint64_t zeros;      /* ...and how many zero bytes stand in for it. */
+    int is_exact;        /* Nonzero if, as far as can be told, that is as many as were lost. */
+    const char *cause;   /* Static, as in "checksum mismatch". */
+} hf_loss;
+
+/* `loss` is valid during the call, which must not use the stream. */
+typedef void hf_loss_visitor(void *opaque, const hf_loss *loss);
+
+/*
+ * As hf_decompress_init() with HF_CONCATENATED, but hf_decompress() carries on
+ * after damage, and outputs every block that can still be verified. It calls
+ * `visit`, unless that is NULL, for each loss. Zeros stand in for a loss whose
+ * size can be told: by its blocks' prefixes or, with HF_SEEKABLE, by the total at
+ * the end of its stream.
+ *
+ * When all is output, the status is HF_STREAM_END if there was no loss,
+ * HF_FORMAT_ERROR if there was nothing else, and otherwise HF_DATA_ERROR.
+ */
+HF_API hf_status hf_salvage_init(hf_stream *stream, const hf_options *options,
+                                 hf_loss_visitor *visit, void *opaque);
 
 /* ---- Looking at codes and blocks --------------------------------------- */
 

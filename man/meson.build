@@ -13,7 +13,9 @@ foreach function : [
   'hf_inspect_init',
   'hf_kernels_name',
   'hf_pump',
+  'hf_range_init',
   'hf_reset',
+  'hf_salvage_init',
   'hf_status_text',
   'hf_version',
 ]

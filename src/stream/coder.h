@@ -16,7 +16,7 @@ typedef struct coder_methods {
     direction way;
     size_t state_bytes; /* Of the coder's own struct, which starts with an hf_state. */
 
-    /* Goes as far as it can. Returns HF_OK, HF_STREAM_END, or what hf_fail() gave it. */
+    /* Goes as far as it can. Returns HF_OK, HF_STREAM_END, HF_SEEK_NEEDED or an error. */
     hf_status (*run)(hf_stream *stream, hf_flush flush);
     /* Returns to the start of a stream, where zeroed memory also is. */
     void (*reset)(hf_state *state);
@@ -44,6 +44,10 @@ struct hf_state {
     buffer pumped; /* The input and output of run(), under hf_pump(). */
 };
 
+/* What a decoder's states tell its run(), besides the public statuses. */
+#define NEEDS_INPUT HF_BUF_ERROR
+#define NEEDS_ROOM ((hf_status)(HF_SEEK_NEEDED + 1))
+
 /* The common part of every init call. */
 hf_status hf_start(hf_stream *stream, const hf_options *options, const coder_methods *methods);
 
@@ -67,6 +71,13 @@ static inline void consume_input(hf_stream *stream, size_t bytes)
     stream->next_in += bytes;
     stream->avail_in -= bytes;
     stream->total_in += bytes;
+}
+
+static inline hf_status request_seek(hf_stream *stream, uint64_t offset)
+{
+    stream->avail_in = 0;
+    stream->total_in = offset;
+    return HF_SEEK_NEEDED;
 }
 
 static inline void commit_output(hf_stream *stream, size_t bytes)

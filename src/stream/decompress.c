@@ -4,6 +4,8 @@
  * otherwise it is gathered first. Likewise it is decoded straight into the caller's
  * output if it fits, but counted as output only once its checksum holds.
  */
+#include "stream/decompress.h"
+
 #include <inttypes.h>
 
 #include "block/decode.h"
@@ -15,6 +17,7 @@ typedef enum decompress_phase {
     READ_KIND,
     READ_PREFIX,
     READ_BLOCK,
+    SKIP_BLOCK,
     READ_END_MARKER,
     SKIP_PADDING,
 } decompress_phase;
@@ -40,11 +43,12 @@ typedef struct decompressor {
     void *opaque;
     hf_inspect_depth depth;
     buffer described;
+    bool has_sought;   /* Within the current block. */
+    bool has_overshot; /* A seek went past the end of the input. */
 } decompressor;
 
-/* A state returns HF_OK to go on, HF_STREAM_END, an error, or one of these. */
-#define NEEDS_INPUT HF_BUF_ERROR
-#define NEEDS_ROOM ((hf_status)(HF_BUF_ERROR + 1))
+/* A shorter way costs less to read than to seek over. */
+enum { SEEK_BYTES_MIN = 2048 };
 
 static void start_unit(decompressor *self, const hf_stream *stream, decompress_phase phase)
 {
@@ -164,6 +168,12 @@ static hf_status read_prefix(decompressor *self, hf_stream *stream)
     if (fault != NULL) {
         return fail_damaged(self, "block", fault);
     }
+    if (self->visit != NULL && self->depth == HF_INSPECT_SIZES) {
+        self->phase = SKIP_BLOCK;
+        self->held = 0;
+        self->has_sought = false;
+        return HF_OK;
+    }
     const size_t needed = coded_bytes(&self->prefix) + DECODE_SLACK;
     if (!in_place || stream->avail_in < needed) {
         if (!hf_reserve(&self->block, needed, 0, &self->base.settings.allocator)) {
@@ -221,6 +231,35 @@ static void visit_block(const decompressor *self)
     self->visit(self->opaque, &info);
 }
 
+static hf_status end_block(decompressor *self, const hf_stream *stream, uint32_t checksum)
+{
+    if (self->visit != NULL) {
+        visit_block(self);
+    }
+    self->checksum = checksum;
+    self->total += self->prefix.decoded_bytes;
+    start_unit(self, stream, READ_KIND);
+    return HF_OK;
+}
+
+/* Only the checksum is read, since the end marker's is chained to it. */
+static hf_status skip_block(decompressor *self, hf_stream *stream)
+{
+    const uint64_t body_end = self->unit_offset + coded_bytes(&self->prefix) - CHECKSUM_BYTES;
+    const size_t left = stream->total_in < body_end ? (size_t)(body_end - stream->total_in) : 0;
+    if (self->base.settings.seekable && !self->has_overshot && left >= SEEK_BYTES_MIN &&
+        left - SEEK_BYTES_MIN >= stream->avail_in) {
+        self->has_sought = true;
+        return request_seek(stream, body_end);
+    }
+    if (stream->avail_in > 0) {
+        consume_input(stream, min_size(left, stream->avail_in));
+    }
+    return gather_head(self, stream, CHECKSUM_BYTES)
+               ? end_block(self, stream, stored_checksum(self->head, CHECKSUM_BYTES))
+               : NEEDS_INPUT;
+}
+
 static hf_status read_block(decompressor *self, hf_stream *stream)
 {
     const size_t bytes = coded_bytes(&self->prefix);
@@ -234,19 +273,8 @@ static hf_status read_block(decompressor *self, hf_stream *stream)
         }
     }
 
-    if (self->visit == NULL || self->depth == HF_INSPECT_CODES) {
-        const hf_status status = decode_block(self, stream, start);
-        if (status != HF_OK) {
-            return status;
-        }
-    }
-    if (self->visit != NULL) {
-        visit_block(self);
-    }
-    self->checksum = stored_checksum(start, bytes);
-    self->total += self->prefix.decoded_bytes;
-    start_unit(self, stream, READ_KIND);
-    return HF_OK;
+    const hf_status status = decode_block(self, stream, start);
+    return status == HF_OK ? end_block(self, stream, stored_checksum(start, bytes)) : status;
 }
 
 static hf_status read_end_marker(decompressor *self, hf_stream *stream)
@@ -281,8 +309,13 @@ static hf_status skip_padding(decompressor *self, hf_stream *stream)
     return HF_OK;
 }
 
-static hf_status end_of_input(decompressor *self, const hf_stream *stream)
+static hf_status end_of_input(decompressor *self, hf_stream *stream)
 {
+    /* Only reading the block tells where in it the input ends. */
+    if (self->phase == SKIP_BLOCK && self->has_sought && self->held == 0 && !self->has_overshot) {
+        self->has_overshot = true;
+        return request_seek(stream, self->unit_offset + PREFIX_BYTES);
+    }
     if (self->phase == SKIP_PADDING) {
         return HF_STREAM_END;
     }
@@ -297,6 +330,7 @@ static hf_status run_decompressor(hf_stream *stream, hf_flush flush)
         [READ_KIND] = read_kind,
         [READ_PREFIX] = read_prefix,
         [READ_BLOCK] = read_block,
+        [SKIP_BLOCK] = skip_block,
         [READ_END_MARKER] = read_end_marker,
         [SKIP_PADDING] = skip_padding,
     };
@@ -316,6 +350,7 @@ static void reset_decompressor(hf_state *state)
     decompressor *self = (decompressor *)state;
     self->phase = READ_STREAM_HEADER;
     self->follows_stream = false;
+    self->has_overshot = false;
     self->unit_offset = 0;
     self->held = 0;
 }
@@ -359,6 +394,21 @@ hf_status hf_inspect_init(hf_stream *stream, const hf_options *options, hf_inspe
         self->depth = depth;
     }
     return status;
+}
+
+bookmark hf_bookmark(const hf_stream *inspector)
+{
+    const decompressor *self = (const decompressor *)inspector->state;
+    return (bookmark){self->unit_offset, self->total, self->checksum};
+}
+
+void hf_resume_at(hf_stream *stream, const bookmark *place)
+{
+    decompressor *self = (decompressor *)stream->state;
+    stream->total_in = place->offset;
+    self->total = place->total;
+    self->checksum = place->checksum;
+    start_unit(self, stream, READ_KIND);
 }
 
 hf_status hf_decompress(hf_stream *stream, hf_flush flush)

@@ -23,7 +23,7 @@ static const char *check_common(const hf_options *options)
     if (options->threads < 0 || options->threads > HF_THREADS_MAX) {
         return "threads must be from 1 to 64";
     }
-    if ((options->flags & ~HF_CONCATENATED) != 0) {
+    if ((options->flags & ~(HF_CONCATENATED | HF_SEEKABLE)) != 0) {
         return "unknown flag in the options";
     }
     for (size_t i = 0; i < sizeof options->reserved / sizeof options->reserved[0]; i++) {
@@ -50,6 +50,7 @@ const char *hf_resolve_options(settings *resolved, const hf_options *options, di
         .block_size = options->block_size != 0 ? options->block_size : HF_BLOCK_SIZE_DEFAULT,
         .threads = options->threads != 0 ? (unsigned)options->threads : 1,
         .concatenated = (options->flags & HF_CONCATENATED) != 0,
+        .seekable = (options->flags & HF_SEEKABLE) != 0,
         .allocator = options->allocator != NULL ? *options->allocator : hf_default_allocator(),
     };
     const char *fault = check_common(options);

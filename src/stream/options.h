@@ -14,6 +14,7 @@ typedef struct settings {
     size_t block_size;
     unsigned threads;
     bool concatenated;
+    bool seekable;
     hf_allocator allocator;
 } settings;
 

@@ -104,6 +104,10 @@ hf_status hf_pump(hf_stream *stream, hf_reader *read, hf_writer *write, void *op
         stream->avail_out = 0;
         stream->avail_in = state->status < 0 ? 0 : stream->avail_in;
     }
+    if (state->status == HF_SEEK_NEEDED) {
+        state->status = HF_OK;
+        return HF_SEEK_NEEDED;
+    }
     stream->msg = state->status < 0 ? state->message : NULL;
     return state->status;
 }

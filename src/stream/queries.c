@@ -12,6 +12,8 @@ const char *hf_status_text(hf_status status)
         return "end of stream";
     case HF_BUF_ERROR:
         return "more input or more room is needed";
+    case HF_SEEK_NEEDED:
+        return "input from another place is needed";
     case HF_FORMAT_ERROR:
         return "not in hfilter format";
     case HF_VERSION_ERROR:

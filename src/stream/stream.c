@@ -116,6 +116,10 @@ hf_status hf_run(hf_stream *stream, hf_flush flush, direction way)
         state->finishing = flush == HF_FINISH;
         state->input_left = stream->avail_in;
     }
+    if (state->status == HF_SEEK_NEEDED) {
+        state->status = HF_OK;
+        return HF_SEEK_NEEDED;
+    }
 
     stream->msg = state->status < 0 ? state->message : NULL;
     const bool stalled = stream->avail_in == input_before && stream->avail_out == room_before;

@@ -3,6 +3,7 @@ harness = declare_dependency(
   link_with: static_library(
     'harness',
     'harness.c',
+    'specimen.c',
     support_sources,
     thread_watch_source,
     c_args: source_dir_flag,
@@ -52,6 +53,12 @@ foreach topic, suite : suite_of
       timeout: 300,
     )
   endforeach
+endforeach
+
+# These reach the kernels only as the tests above do, so one level is enough.
+foreach topic : ['range', 'salvage']
+  program = executable(topic, topic + '.c', dependencies: harness)
+  test(topic, program, protocol: 'tap', suite: 'lib', timeout: 300)
 endforeach
 
 test(

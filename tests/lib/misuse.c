@@ -4,10 +4,10 @@
 
 static void test_status_texts(void)
 {
-    const char *unknown = hf_status_text((hf_status)3);
+    const char *unknown = hf_status_text((hf_status)(HF_SEEK_NEEDED + 1));
     g_assert_cmpstr(unknown, ==, "unknown status");
-    for (int status = HF_USAGE_ERROR; status <= HF_BUF_ERROR; status++) {
-        for (int other = status + 1; other <= HF_BUF_ERROR + 1; other++) {
+    for (int status = HF_WRITE_ERROR; status <= HF_SEEK_NEEDED; status++) {
+        for (int other = status + 1; other <= HF_SEEK_NEEDED + 1; other++) {
             g_assert_cmpstr(hf_status_text(status), !=, hf_status_text(other));
         }
     }
@@ -37,7 +37,7 @@ static void test_bad_options(void)
         {{.block_size = HF_BLOCK_SIZE_MAX + 1}, "block size", true},
         {{.threads = -1}, "threads", false},
         {{.threads = HF_THREADS_MAX + 1}, "threads", false},
-        {{.flags = HF_CONCATENATED << 1}, "flag", false},
+        {{.flags = HF_SEEKABLE << 1}, "flag", false},
         {{.reserved[0] = 1}, "reserved", false},
         {{.reserved[5] = 1}, "reserved", false},
         {{.allocator = &halves[0]}, "allocator", false},

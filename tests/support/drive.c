@@ -18,9 +18,13 @@ static hf_status checked_call(hf_stream *stream, coder *code, hf_flush flush, bl
     REQUIRE(stream->avail_in <= before.avail_in && stream->avail_out <= before.avail_out);
     const size_t consumed = before.avail_in - stream->avail_in;
     const size_t produced = before.avail_out - stream->avail_out;
-    REQUIRE(stream->next_in == before.next_in + consumed);
+    if (status == HF_SEEK_NEEDED) {
+        REQUIRE(stream->avail_in == 0);
+    } else {
+        REQUIRE(stream->next_in == before.next_in + consumed);
+        REQUIRE(stream->total_in == before.total_in + consumed);
+    }
     REQUIRE(stream->next_out == before.next_out + produced);
-    REQUIRE(stream->total_in == before.total_in + consumed);
     REQUIRE(stream->total_out == before.total_out + produced);
 
     REQUIRE((stream->msg != NULL) == (status < 0));
@@ -57,9 +61,10 @@ outcome drive(hf_stream *stream, coder *code, blob input, pacing pace)
     hf_flush flush = HF_NO_FLUSH;
     size_t flushes = 0;
     stream->avail_in = 0;
-    while (result.status == HF_OK || result.status == HF_BUF_ERROR) {
+    while (result.status >= HF_OK && result.status != HF_STREAM_END) {
+        flush = result.status == HF_SEEK_NEEDED ? HF_NO_FLUSH : flush;
         if (stream->avail_in == 0 && flush == HF_NO_FLUSH) {
-            const size_t from = (size_t)stream->total_in;
+            const size_t from = smaller((size_t)stream->total_in, input.size);
             const size_t stop = flushes < pace.flushes ? pace.flush_at[flushes] : input.size;
             const size_t to = smaller(stop, from + next_step(&rng, &pace, in_step));
             stream->next_in = place_copy(in_space, slice(input, from, to));

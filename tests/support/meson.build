@@ -9,6 +9,7 @@ support_sources = files(
   'ledger.c',
   'random_blocks.c',
   'reference_decoder.c',
+  'salvaging.c',
   'samples.c',
 )
 

@@ -1,0 +1,94 @@
+#include "salvaging.h"
+
+#include <string.h>
+
+void free_salvage(salvage *got)
+{
+    free_outcome(&got->result);
+    free_blob(&got->reports);
+}
+
+static void note_loss(void *opaque, const hf_loss *loss)
+{
+    REQUIRE(loss->cause != NULL);
+    memcpy(extend(opaque, sizeof *loss), loss, sizeof *loss);
+}
+
+static size_t size_field(const uint8_t *at)
+{
+    return (size_t)at[0] << 16 | (size_t)at[1] << 8 | at[2];
+}
+
+/* Returns the place in the output after these units. The sizes are those of hfilter(5). */
+static size_t visit_units(blob units, blob output, size_t out, kept_block_visitor *visit,
+                          void *opaque)
+{
+    for (size_t at = 0, bytes = 0; at < units.size; at += bytes) {
+        const uint8_t *start = units.data + at;
+        if (start[0] == 0 || start[0] == HF_KIND_END || start[0] == (uint8_t)HF_MAGIC[0]) {
+            bytes = start[0] == 0 ? 1 : start[0] == HF_KIND_END ? 13 : 5;
+            REQUIRE(at + bytes <= units.size);
+            continue;
+        }
+        REQUIRE(at + 7 <= units.size);
+        const size_t decoded = size_field(start + 1);
+        bytes = 11 + size_field(start + 4);
+        REQUIRE(at + bytes <= units.size && out + decoded <= output.size);
+        if (visit != NULL) {
+            visit(opaque, slice(units, at, at + bytes), slice(output, out, out + decoded), out);
+        }
+        out += decoded;
+    }
+    return out;
+}
+
+void visit_kept_blocks(blob file, const salvage *got, kept_block_visitor *visit, void *opaque)
+{
+    const blob output = got->result.output;
+    size_t in = 0;
+    size_t out = 0;
+    for (size_t i = 0; i < count_losses(got); i++) {
+        const hf_loss *loss = loss_of(got, i);
+        REQUIRE(loss->in_offset >= in && loss->in_offset + loss->in_bytes <= file.size);
+        out = visit_units(slice(file, in, (size_t)loss->in_offset), output, out, visit, opaque);
+        REQUIRE(loss->out_offset == out && out + loss->zeros <= output.size);
+        for (const size_t end = out + (size_t)loss->zeros; out < end; out++) {
+            REQUIRE(output.data[out] == 0);
+        }
+        in = (size_t)(loss->in_offset + loss->in_bytes);
+    }
+    REQUIRE(visit_units(slice(file, in, file.size), output, out, visit, opaque) == output.size);
+}
+
+salvage run_salvager(blob file, const hf_options *options, pacing pace)
+{
+    salvage got = {0};
+    hf_stream stream = HF_STREAM_INIT;
+    got.result.status = hf_salvage_init(&stream, options, note_loss, &got.reports);
+    if (got.result.status == HF_OK) {
+        got.result = drive(&stream, hf_decompress, file, pace);
+    }
+    hf_end(&stream);
+
+    const hf_status status = got.result.status;
+    if (status != HF_MEM_ERROR) {
+        REQUIRE(status == HF_STREAM_END || status == HF_DATA_ERROR || status == HF_FORMAT_ERROR);
+        REQUIRE((status == HF_STREAM_END) == (count_losses(&got) == 0));
+        REQUIRE(status != HF_FORMAT_ERROR || got.result.output.size == 0);
+        REQUIRE(got.result.consumed == file.size);
+        visit_kept_blocks(file, &got, NULL, NULL);
+    }
+    return got;
+}
+
+bool same_salvage(const salvage *a, const salvage *b)
+{
+    bool same = same_outcome(&a->result, &b->result) && count_losses(a) == count_losses(b);
+    for (size_t i = 0; same && i < count_losses(a); i++) {
+        const hf_loss *x = loss_of(a, i);
+        const hf_loss *y = loss_of(b, i);
+        same = x->in_offset == y->in_offset && x->in_bytes == y->in_bytes && x->zeros == y->zeros &&
+               x->is_exact == y->is_exact && strcmp(x->cause, y->cause) == 0;
+    }
+    return same;
+}
