@@ -14,7 +14,9 @@ enum {
     KEY_NO_SYNC,
     KEY_PLANES,
     KEY_PROGRESS,
-    KEY_RM
+    KEY_RANGE,
+    KEY_RM,
+    KEY_SALVAGE
 };
 
 /* What flags_next() returns besides keys. */

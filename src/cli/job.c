@@ -9,6 +9,14 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+static bool decompress(endpoints *io, const options *opts)
+{
+    if (opts->salvage) {
+        return coding_salvage(io, opts);
+    }
+    return opts->has_range ? coding_take_range(io, opts) : coding_decompress(io, opts);
+}
+
 static bool perform(endpoints *io, const options *opts)
 {
     switch (opts->action) {
@@ -17,7 +25,7 @@ static bool perform(endpoints *io, const options *opts)
     case ACTION_EXPLAIN:
         return explain_file(io, opts);
     default:
-        return opts->decode ? coding_decompress(io, opts) : coding_compress(io, opts);
+        return opts->decode ? decompress(io, opts) : coding_compress(io, opts);
     }
 }
 
@@ -65,12 +73,13 @@ static bool process(const source *in, const options *opts)
     }
     const bool complete = perform(&io, opts);
     message_clear_status();
-    if (!complete) {
+    const bool kept = complete || io.is_salvaged;
+    if (!kept) {
         output_abandon(&out);
     }
-    const bool finished = complete && output_finish(&out, in, opts);
+    const bool finished = kept && output_finish(&out, in, opts);
     signals_resume();
-    if (!finished) {
+    if (!finished || !complete) {
         return false;
     }
     note_sizes(&io.meter, opts->action);

@@ -6,6 +6,7 @@
 #include "system/cpus.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,48 +16,53 @@ enum {
     FLUSH_TIMEOUT_MS_MAX = 24 * 60 * 60 * 1000
 };
 
-/*
- * Returns the text after the leading digits, or NULL if there are none. A number too large to
- * matter becomes INT_MAX.
- */
-static const char *scan_number(const char *text, int *number)
+/* A number too large to matter becomes INT_MAX. */
+static bool parse_number(const char *text, int least, int most, int *number)
 {
+    char *rest = NULL;
+    const unsigned long value = strtoul(text, &rest, 10);
+    *number = value < INT_MAX ? (int)value : INT_MAX;
+    return isdigit((unsigned char)text[0]) && *rest == '\0' && *number >= least && *number <= most;
+}
+
+/* Returns the text after a count of bytes and its unit, or NULL if there is none or it overflows.
+ */
+static const char *scan_size(const char *text, uint64_t *bytes)
+{
+    static const char units[] = "KMG";
     if (!isdigit((unsigned char)text[0])) {
         return NULL;
     }
     char *rest = NULL;
-    const unsigned long value = strtoul(text, &rest, 10);
-    *number = value < INT_MAX ? (int)value : INT_MAX;
-    return rest;
+    errno = 0;
+    const uint64_t number = strtoull(text, &rest, 10);
+    const char *unit = *rest == '\0' ? NULL : strchr(units, toupper((unsigned char)*rest));
+    const unsigned shift = unit == NULL ? 0 : 10 * (unsigned)(unit - units + 1);
+    if (errno != 0 || number > UINT64_MAX >> shift) {
+        return NULL;
+    }
+    *bytes = number << shift;
+    return unit == NULL ? rest : rest + (strncmp(rest + 1, "iB", 2) == 0 ? 3 : 1);
 }
 
-static bool parse_number(const char *text, int least, int most, int *number)
+static bool set_range(options *opts, const char *text)
 {
-    const char *rest = scan_number(text, number);
-    return rest != NULL && *rest == '\0' && *number >= least && *number <= most;
-}
-
-/* Returns 0 for an unknown unit. */
-static uint64_t unit_bytes(const char *unit)
-{
-    if (unit[0] == '\0') {
-        return 1;
+    opts->has_range = true;
+    opts->decode = true;
+    opts->range_length = UINT64_MAX;
+    const char *rest = scan_size(text, &opts->range_offset);
+    if (rest != NULL && *rest == ':') {
+        rest = scan_size(rest + 1, &opts->range_length);
     }
-    if (unit[1] != '\0' && strcmp(unit + 1, "iB") != 0) {
-        return 0;
-    }
-    if (unit[0] == 'k' || unit[0] == 'K') {
-        return 1024;
-    }
-    return unit[0] == 'm' || unit[0] == 'M' ? 1024 * 1024 : 0;
+    return (rest != NULL && *rest == '\0') ||
+           fail(NULL, "bad range '%.60s': use OFFSET or OFFSET:LENGTH, as in 3G:64K", text);
 }
 
 static bool set_block_size(options *opts, const char *text)
 {
-    int number = 0;
-    const char *unit = scan_number(text, &number);
-    const uint64_t bytes = unit == NULL ? 0 : (uint64_t)number * unit_bytes(unit);
-    if (bytes < HF_BLOCK_SIZE_MIN || bytes > HF_BLOCK_SIZE_MAX) {
+    uint64_t bytes = 0;
+    const char *rest = scan_size(text, &bytes);
+    if (rest == NULL || *rest != '\0' || bytes < HF_BLOCK_SIZE_MIN || bytes > HF_BLOCK_SIZE_MAX) {
         return fail(NULL, "bad block size '%.40s': use %dKiB to %dMiB", text,
                     HF_BLOCK_SIZE_MIN >> 10, HF_BLOCK_SIZE_MAX >> 20);
     }
@@ -119,6 +125,8 @@ static bool apply_checked(options *opts, int key, const char *value)
         return set_explain(opts, value);
     case 'B':
         return set_block_size(opts, value);
+    case KEY_RANGE:
+        return set_range(opts, value);
     case KEY_PLANES:
         return set_planes(opts, value);
     case 'T':
@@ -153,6 +161,9 @@ static bool apply(options *opts, int key, char *value)
     case 'k':
     case KEY_RM:
         opts->remove_source = key == KEY_RM;
+        return true;
+    case KEY_SALVAGE:
+        opts->salvage = true;
         return true;
     case KEY_NO_SYNC:
         opts->no_sync = true;
@@ -221,6 +232,17 @@ static bool check_combination(const options *opts)
     if (many_inputs && opts->action == ACTION_EXPLAIN) {
         return fail(NULL, "--explain takes a single input");
     }
+    const bool decompresses =
+        opts->action == ACTION_TEST || (opts->action == ACTION_CODE && opts->decode);
+    if (opts->salvage && opts->has_range) {
+        return fail(NULL, "use only one of --salvage and --range");
+    }
+    if (opts->salvage && !decompresses) {
+        return fail(NULL, "--salvage needs -d or -t, and cannot be used with -l or --explain");
+    }
+    if (opts->has_range && !decompresses) {
+        return fail(NULL, "--range cannot be used with -z, -l or --explain");
+    }
     return true;
 }
 
@@ -244,6 +266,12 @@ static void fill_in_implied(options *opts)
     if (opts->output != NULL && strcmp(opts->output, "-") == 0) {
         opts->output = NULL;
         opts->to_stdout = true;
+    }
+    if (opts->has_range && opts->output == NULL) {
+        opts->to_stdout = true;
+    }
+    if (opts->has_range || opts->salvage) {
+        opts->remove_source = false;
     }
     if (opts->verbosity == VERBOSITY_QUIET && opts->progress == PROGRESS_AUTO) {
         opts->progress = PROGRESS_NEVER;

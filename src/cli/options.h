@@ -22,13 +22,17 @@ typedef enum progress_mode { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER } pr
 
 typedef struct options {
     action action;
-    bool decode; /* The input is compressed: -d, -t or -l. */
+    bool decode; /* The input is compressed: -d, -t, -l or --range. */
     bool to_stdout;
     bool force;
     bool remove_source;
     bool no_sync;
     bool no_sparse;
     bool recursive;
+    bool salvage;
+    bool has_range;
+    uint64_t range_offset;
+    uint64_t range_length; /* UINT64_MAX for all the rest. */
     verbosity verbosity;
     progress_mode progress;
     const struct explain_form *form;

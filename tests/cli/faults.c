@@ -4,6 +4,7 @@
  *   choppy      reads and writes are short, and every other one is interrupted
  *   not-ready   the first read finds nothing yet, as on a non-blocking descriptor
  *   read        reads fail after the first 300000 bytes
+ *   bad-sector  a pread() fails if it touches the 8 KiB from byte 204800 on
  *   full        writes to a file fail after the first 100000 bytes
  *   close       closing a file that was written fails
  *   sync        syncing a file fails
@@ -166,6 +167,18 @@ ssize_t read(int fd, void *buffer, size_t bytes)
     }
     return fault_is("read") ? limited(SYS_read, fd, buffer, bytes, READ_LIMIT, EIO)
                             : transfer(SYS_read, fd, buffer, bytes);
+}
+
+/* It meets the faults of read() too. */
+ssize_t pread(int fd, void *buffer, size_t bytes, off_t offset)
+{
+    if (fault_is("bad-sector") && offset < 204800 + 8192 && offset + (off_t)bytes > 204800) {
+        return fail_with(EIO);
+    }
+    const off_t before = lseek(fd, 0, SEEK_CUR);
+    const ssize_t count = lseek(fd, offset, SEEK_SET) < 0 ? -1 : read(fd, buffer, bytes);
+    lseek(fd, before, SEEK_SET);
+    return count;
 }
 
 ssize_t write(int fd, const void *data, size_t bytes)

@@ -14,7 +14,7 @@ _hfilter()
     [[ $1 == *huffcat ]] && decode=yes
     for given in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         case $given in
-            --decompress | --uncompress | --test | --list) decode=yes ;;
+            --decompress | --uncompress | --test | --list | --range) decode=yes ;;
             --*) ;;
             -*[dtl]*) decode=yes ;;
         esac
@@ -27,11 +27,13 @@ _hfilter()
         -B | --block-size | --block-size=) choices='16K 64K 256K 1M 4M' ;;
         -T | --threads | --threads=) choices='0 1 2 4 8' ;;
         -S | --suffix | --suffix= | --flush-timeout | --flush-timeout=) return ;;
+        --range | --range=) return ;;
         -o | --output | --output=) decode='' ;;
         *)
             if [[ $word == -* ]]; then
                 choices='--test --list --explain --suffix --force --recursive --threads --quiet
-                    --verbose --progress --no-progress --no-sparse --help --version'
+                    --verbose --progress --no-progress --no-sparse --range --salvage --help
+                    --version'
                 [[ $1 == *huffcat ]] || choices+=' --compress --decompress --stdout --output
                     --keep --rm --fast --best --block-size --planes --flush-timeout
                     --no-sync --no-name --to-stdout --uncompress'

@@ -1,6 +1,6 @@
 # fish completion for hfilter
 
-complete -c hfilter -n '__fish_contains_opt -s d -s t -s l decompress uncompress test list' \
+complete -c hfilter -n '__fish_contains_opt -s d -s t -s l decompress uncompress test list range' \
     -k -f -a '(__fish_complete_suffix .hf)'
 
 complete -c hfilter -s z -l compress -d 'Compress'
@@ -8,6 +8,8 @@ complete -c hfilter -s d -l decompress -l uncompress -d 'Decompress'
 complete -c hfilter -s t -l test -d 'Check compressed files, and write nothing'
 complete -c hfilter -s l -l list -d 'List the blocks and sizes of compressed files'
 complete -c hfilter -l explain -f -a 'table tree dot json' -d 'Show the codes'
+complete -c hfilter -l range -x -d 'Decompress only some bytes: OFFSET[:LENGTH]'
+complete -c hfilter -l salvage -d 'When decompressing, carry on after damage'
 complete -c hfilter -s c -l stdout -l to-stdout -d 'Write to standard output'
 complete -c hfilter -s o -l output -r -F -d 'Write to a file'
 complete -c hfilter -s S -l suffix -x -d 'Use another suffix in place of .hf'

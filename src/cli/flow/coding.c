@@ -1,6 +1,8 @@
 #include "flow/coding.h"
 
+#include "flow/cursor.h"
 #include "report/foreign.h"
+#include "report/loss.h"
 #include "report/message.h"
 #include "system/descriptor.h"
 
@@ -17,6 +19,8 @@ typedef struct coding {
     hf_stream stream;
     int flush_timeout_ms; /* 0 for none. */
     int64_t flush_due_ms; /* Set by the oldest byte that has not been flushed. */
+    bool can_seek;
+    cursor cursor;
 } coding;
 
 static coding start_coding(endpoints *io)
@@ -47,6 +51,14 @@ static ptrdiff_t read_input(void *opaque, void *buffer, size_t room, int may_wai
     return HF_READ_FLUSH;
 }
 
+static ptrdiff_t read_at_cursor(void *opaque, void *buffer, size_t room, int may_wait)
+{
+    (void)may_wait;
+    coding *p = opaque;
+    const ssize_t count = cursor_read(&p->cursor, buffer, room);
+    return count < 0 ? HF_READ_FAILED : count;
+}
+
 static int write_output(void *opaque, const void *data, size_t bytes)
 {
     const coding *p = opaque;
@@ -54,14 +66,25 @@ static int write_output(void *opaque, const void *data, size_t bytes)
 }
 
 /* Takes the result of initialising the stream, and ends it. */
+static hf_status run_stream(coding *p, hf_status status)
+{
+    while (status == HF_OK) {
+        status = hf_pump(&p->stream, p->can_seek ? read_at_cursor : read_input, write_output, p);
+        if (status == HF_SEEK_NEEDED) {
+            cursor_seek(&p->cursor, p->stream.total_in);
+            status = HF_OK;
+        }
+    }
+    if (status != HF_STREAM_END) {
+        endpoints_fail(p->io, &p->stream, status);
+    }
+    hf_end(&p->stream);
+    return status;
+}
+
 static bool pump(coding *p, hf_status status)
 {
-    if (status == HF_OK) {
-        status = hf_pump(&p->stream, read_input, write_output, p);
-    }
-    const bool ok = status == HF_STREAM_END || endpoints_fail(p->io, &p->stream, status);
-    hf_end(&p->stream);
-    return ok;
+    return run_stream(p, status) == HF_STREAM_END;
 }
 
 bool coding_compress(endpoints *io, const options *opts)
@@ -130,11 +153,46 @@ bool coding_decompress(endpoints *io, const options *opts)
     return accept_head(&p, &head) && pump(&p, hf_decompress_init(&p.stream, &opts->codec));
 }
 
+/* Returns the library's options, which tell it whether it may ask for seeks. */
+static hf_options offer_seeks(coding *p, const options *opts)
+{
+    hf_options codec = opts->codec;
+    p->can_seek = cursor_start(&p->cursor, p->io, opts->salvage);
+    codec.flags |= p->can_seek ? HF_SEEKABLE : 0;
+    return codec;
+}
+
+bool coding_take_range(endpoints *io, const options *opts)
+{
+    input_head head;
+    coding p = start_coding(io);
+    const hf_options codec = offer_seeks(&p, opts);
+    return read_head(io, &head) && accept_head(&p, &head) &&
+           pump(&p, hf_range_init(&p.stream, &codec, opts->range_offset, opts->range_length));
+}
+
+static void report_loss(void *opaque, const hf_loss *loss)
+{
+    const endpoints *io = opaque;
+    loss_report(io->in->place.path, loss);
+}
+
+bool coding_salvage(endpoints *io, const options *opts)
+{
+    coding p = start_coding(io);
+    const hf_options codec = offer_seeks(&p, opts);
+    const hf_status status = run_stream(&p, hf_salvage_init(&p.stream, &codec, report_loss, io));
+    /* The zeros that stand in for a bad sector may have passed for padding. */
+    io->is_salvaged = status == HF_DATA_ERROR || (status == HF_STREAM_END && p.cursor.bad_end > 0);
+    return status == HF_STREAM_END && !io->is_salvaged;
+}
+
 bool coding_inspect(endpoints *io, const options *opts, hf_inspect_depth depth,
                     hf_block_visitor *visit, void *opaque)
 {
     input_head head;
     coding p = start_coding(io);
+    const hf_options codec = offer_seeks(&p, opts);
     return read_head(io, &head) && accept_head(&p, &head) &&
-           pump(&p, hf_inspect_init(&p.stream, &opts->codec, depth, visit, opaque));
+           pump(&p, hf_inspect_init(&p.stream, &codec, depth, visit, opaque));
 }

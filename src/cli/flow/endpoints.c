@@ -120,5 +120,9 @@ bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status stat
         return fail_write(io->out->path);
     }
     const bool detailed = stream != NULL && stream->msg != NULL;
-    return fail(io->in->place.path, "%s", detailed ? stream->msg : hf_status_text(status));
+    /* A damaged kind or size looks like a newer format, or like a cut. */
+    const bool is_damage = status == HF_DATA_ERROR || status == HF_VERSION_ERROR ||
+                           (status == HF_TRUNCATED_ERROR && io->meter.bytes_in > 0);
+    return fail(io->in->place.path, "%s%s", detailed ? stream->msg : hf_status_text(status),
+                is_damage && !io->meter.opts->salvage ? "; --salvage may recover more" : "");
 }

@@ -17,7 +17,8 @@ typedef struct endpoints {
     const source *in;
     output *out;
     progress meter;
-    bool at_end; /* The input has ended. A read error never sets this. */
+    bool at_end;      /* The input has ended. A read error never sets this. */
+    bool is_salvaged; /* The work failed, but its output is all that could be had. */
 
     flow_gauge in_flow;
     flow_gauge out_flow;
