@@ -44,6 +44,7 @@ library_sources = files(
   'stream/salvage/salvage.c',
   'stream/salvage/search.c',
   'stream/salvage/window.c',
+  'stream/restart.c',
   'stream/stream.c',
   'stream/thread.c',
 )

@@ -35,7 +35,7 @@ struct hf_state {
     hf_status status;  /* HF_OK until the end or an error. */
     bool finishing;    /* The last call had HF_FINISH... */
     size_t input_left; /* ...and left this much input. */
-    char message[128];
+    char message[160];
 
     /* Output that is ready, and waits for room. */
     const uint8_t *pending;

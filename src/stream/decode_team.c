@@ -2,6 +2,7 @@
 
 #include "block/decode.h"
 #include "stream/pump.h"
+#include "stream/restart.h"
 
 enum {
     /* A job takes blocks until it has this much output, as a handover has its own cost. */
@@ -112,7 +113,8 @@ static bool next_block_fits(decode_team *team, block_prefix *prefix, size_t slac
 {
     const place *at = &team->next;
     return find_block(team, prefix, at->in, at->input) &&
-           coded_bytes(prefix) + slack <= at->input && prefix->decoded_bytes <= at->room;
+           coded_bytes(prefix) + slack <= at->input && prefix->decoded_bytes <= at->room &&
+           !hf_restart_may_straddle(at->in, coded_bytes(prefix), at->input);
 }
 
 static void plan_job(decode_team *team, decode_job *job, size_t enough_bytes, size_t slack)
@@ -213,7 +215,7 @@ static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
     plan_job(team, job, team->has.block_bytes, 0);
     team->planned_out += job->at.room - team->next.room;
     consume_input(stream, stream->avail_in - team->next.input);
-    return TOOK_JOB;
+    return job->end > job->at.in ? TOOK_JOB : TOOK_ALL;
 }
 
 static bool give_to_writer(void *context, unsigned slot)

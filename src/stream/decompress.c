@@ -9,43 +9,7 @@
 #include <inttypes.h>
 
 #include "block/decode.h"
-#include "stream/decode_team.h"
 #include "stream/pump.h"
-
-typedef enum decompress_phase {
-    READ_STREAM_HEADER,
-    READ_KIND,
-    READ_PREFIX,
-    READ_BLOCK,
-    SKIP_BLOCK,
-    READ_END_MARKER,
-    SKIP_PADDING,
-} decompress_phase;
-
-typedef struct decompressor {
-    hf_state base;
-    decompress_phase phase;
-    bool follows_stream; /* Another stream has ended before this one. */
-    uint32_t checksum;   /* Of the last block. */
-    uint64_t total;      /* Decoded bytes in this stream. */
-
-    uint64_t unit_offset;           /* Where in the input the current unit starts. */
-    size_t held;                    /* How much of it has been consumed... */
-    uint8_t head[END_MARKER_BYTES]; /* ...into here, if it is small or only begun... */
-    buffer block;                   /* ...and otherwise into here. */
-    block_prefix prefix;
-
-    buffer decoded;
-    buffer scratch;
-    decode_team *team;
-
-    hf_block_visitor *visit; /* NULL unless inspecting. */
-    void *opaque;
-    hf_inspect_depth depth;
-    buffer described;
-    bool has_sought;   /* Within the current block. */
-    bool has_overshot; /* A seek went past the end of the input. */
-} decompressor;
 
 /* A shorter way costs less to read than to seek over. */
 enum { SEEK_BYTES_MIN = 2048 };
@@ -292,6 +256,7 @@ static hf_status read_end_marker(decompressor *self, hf_stream *stream)
             .kind = HF_KIND_END, .offset = self->unit_offset, .coded_bytes = END_MARKER_BYTES};
         self->visit(self->opaque, &info);
     }
+    self->checksum = stored_checksum(self->head, END_MARKER_BYTES);
     self->follows_stream = true;
     self->phase = SKIP_PADDING;
     return self->base.settings.concatenated ? HF_OK : HF_STREAM_END;
@@ -301,6 +266,7 @@ static hf_status skip_padding(decompressor *self, hf_stream *stream)
 {
     while (stream->avail_in > 0 && stream->next_in[0] == 0) {
         consume_input(stream, 1);
+        self->checksum = 0;
     }
     if (stream->avail_in == 0) {
         return NEEDS_INPUT;
@@ -323,7 +289,7 @@ static hf_status end_of_input(decompressor *self, hf_stream *stream)
                    "truncated at byte %" PRIu64 ": unexpected end of input", stream->total_in);
 }
 
-static hf_status run_decompressor(hf_stream *stream, hf_flush flush)
+static hf_status run_units(hf_stream *stream, hf_flush flush)
 {
     static hf_status (*const states[])(decompressor *, hf_stream *) = {
         [READ_STREAM_HEADER] = read_stream_header,
@@ -345,11 +311,27 @@ static hf_status run_decompressor(hf_stream *stream, hf_flush flush)
     return status == NEEDS_INPUT || status == NEEDS_ROOM ? HF_OK : status;
 }
 
+static hf_status run_decompressor(hf_stream *stream, hf_flush flush)
+{
+    decompressor *self = (decompressor *)stream->state;
+    if (self->phase != SEEK_RESTART) {
+        const hf_status status = run_units(stream, flush);
+        if (status >= HF_OK || status == HF_MEM_ERROR || self->phase == SKIP_BLOCK) {
+            return status;
+        }
+        hf_start_restart_search(&self->restart, stream, status);
+        self->phase = SEEK_RESTART;
+    }
+    const hf_status status = hf_search_for_restart(&self->restart, stream, flush != HF_FINISH);
+    return status == NEEDS_INPUT ? HF_OK : status;
+}
+
 static void reset_decompressor(hf_state *state)
 {
     decompressor *self = (decompressor *)state;
     self->phase = READ_STREAM_HEADER;
     self->follows_stream = false;
+    self->checksum = 0;
     self->has_overshot = false;
     self->unit_offset = 0;
     self->held = 0;

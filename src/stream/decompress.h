@@ -1,8 +1,47 @@
-/* What lets one decompressor take up where another has been. */
+/* The decompressor's state, and what lets one decompressor take up where another has been. */
 #ifndef HF_STREAM_DECOMPRESS_H
 #define HF_STREAM_DECOMPRESS_H
 
-#include "hfilter.h"
+#include "block/frame.h"
+#include "stream/decode_team.h"
+#include "stream/restart.h"
+
+typedef enum decompress_phase {
+    READ_STREAM_HEADER,
+    READ_KIND,
+    READ_PREFIX,
+    READ_BLOCK,
+    SKIP_BLOCK,
+    READ_END_MARKER,
+    SKIP_PADDING,
+    SEEK_RESTART, /* After a failure, for its message. */
+} decompress_phase;
+
+typedef struct decompressor {
+    hf_state base;
+    decompress_phase phase;
+    bool follows_stream; /* Another stream has ended before this one. */
+    uint32_t checksum;   /* Of the unit just before, or 0. */
+    uint64_t total;      /* Decoded bytes in this stream. */
+
+    uint64_t unit_offset;           /* Where in the input the current unit starts. */
+    size_t held;                    /* How much of it has been consumed... */
+    uint8_t head[END_MARKER_BYTES]; /* ...into here, if it is small or only begun... */
+    buffer block;                   /* ...and otherwise into here. */
+    block_prefix prefix;
+    restart_search restart;
+
+    buffer decoded;
+    buffer scratch;
+    decode_team *team;
+
+    hf_block_visitor *visit; /* NULL unless inspecting. */
+    void *opaque;
+    hf_inspect_depth depth;
+    buffer described;
+    bool has_sought;   /* Within the current block. */
+    bool has_overshot; /* A seek went past the end of the input. */
+} decompressor;
 
 /* The start of a block or an end marker, and all that the units before it hand on. */
 typedef struct bookmark {

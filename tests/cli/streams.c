@@ -46,6 +46,13 @@ static void test_cut_at_any_byte(void)
     sh("head -c 300000 text | cmp - out");
 }
 
+static void test_cut_and_appended(void)
+{
+    sh("head -c -13 text.hf > a.hf; at=$(size a.hf); cat small.hf >> a.hf\n"
+       "huffcat a.hf > out 2> err && exit 1; cmp out text\n"
+       "grep -q \"^huffcat: a.hf: stream cut short at byte $at: another starts there\" err");
+}
+
 static void test_damage(void)
 {
     sh("hfilter -1 -B 100000 < text > a.hf; at=$(block_offset a.hf 4); flip a.hf $((at + 5000))\n"
@@ -198,6 +205,7 @@ int main(int argc, char **argv)
     cli_test_add("/streams/tar-padding", test_tar_padding);
     cli_test_add("/streams/trailing-bytes", test_trailing_bytes);
     cli_test_add("/streams/cut-at-any-byte", test_cut_at_any_byte);
+    cli_test_add("/streams/cut-and-appended", test_cut_and_appended);
     cli_test_add("/streams/damage", test_damage);
     cli_test_add("/streams/read-error", test_read_error);
     cli_test_add("/streams/closed-descriptors", test_closed_descriptors);

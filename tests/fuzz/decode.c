@@ -1,6 +1,6 @@
 /*
- * Decodes any bytes, in any chunks, within a memory cap. Inspecting the same bytes must end the
- * same way, and account for the same output.
+ * Decodes any bytes, in any chunks, within a memory cap. Inspecting or pumping the same bytes must
+ * end the same way, and account for the same output.
  */
 #include <string.h>
 
@@ -23,6 +23,17 @@ static void require_inspection_agrees(blob file, const hf_options *options, cons
     hf_end(&stream);
     REQUIRE(seen.status == decoded->status && strcmp(seen.message, decoded->message) == 0);
     REQUIRE(bytes == decoded->output.size);
+}
+
+static void require_pump_agrees(blob file, const hf_options *options, size_t in_step,
+                                const outcome *decoded)
+{
+    hf_stream stream = HF_STREAM_INIT;
+    REQUIRE(hf_decompress_init(&stream, options) == HF_OK);
+    SCOPED(outcome) pumped = drive_pump(&stream, file, in_step);
+    hf_end(&stream);
+    REQUIRE(pumped.status == decoded->status && strcmp(pumped.message, decoded->message) == 0);
+    REQUIRE(same_bytes(pumped.output, decoded->output));
 }
 
 /* Threads take over only after 1 MiB of output, so some input gets a stream of that much first. */
@@ -59,6 +70,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     REQUIRE(books.refusals == 0 && result.output.size <= claimed);
     if (roll(&rng, 0, 3) == 0) {
         require_inspection_agrees(file, &options, &result);
+    } else if (large || roll(&rng, 0, 3) == 0) {
+        books.cap_bytes *= 2;
+        require_pump_agrees(file, &options, pace.in_step, &result);
     }
     return 0;
 }

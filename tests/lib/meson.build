@@ -56,7 +56,7 @@ foreach topic, suite : suite_of
 endforeach
 
 # These reach the kernels only as the tests above do, so one level is enough.
-foreach topic : ['range', 'salvage']
+foreach topic : ['bounds', 'range', 'restarts', 'salvage']
   program = executable(topic, topic + '.c', dependencies: harness)
   test(topic, program, protocol: 'tap', suite: 'lib', timeout: 300)
 endforeach
@@ -74,6 +74,13 @@ test(
   ),
   protocol: 'tap',
   suite: 'lib',
+  timeout: 300,
+)
+test(
+  'pump',
+  executable('pump', 'pump.c', dependencies: harness, link_args: watch_threads),
+  protocol: 'tap',
+  suite: 'threads',
   timeout: 300,
 )
 test(

@@ -136,6 +136,39 @@ static void test_same_bytes_when_threads_never_run(void)
     assert_bytes(decoded.output, large);
 }
 
+/* Threads that are held back finish nothing, so a job that is left to them shows. */
+static void assert_full_blocks_out(hf_options options, size_t bytes, size_t step, bool then_idle)
+{
+    SCOPED(blob) room = make_room(2 * bytes);
+    hf_stream stream = HF_STREAM_INIT;
+    assert_status(hf_compress_init(&stream, &options), HF_OK);
+    aim(&stream, large, room);
+    hold_new_threads();
+    while (stream.total_in < bytes) {
+        stream.avail_in = smaller(step, bytes - (size_t)stream.total_in);
+        assert_status(hf_compress(&stream, HF_NO_FLUSH), HF_OK);
+    }
+    if (then_idle) {
+        assert_status(hf_compress(&stream, HF_NO_FLUSH), HF_OK);
+    }
+    assert_status(hf_compress(&stream, HF_NO_FLUSH), HF_BUF_ERROR);
+    release_new_threads();
+    SCOPED(outcome) so_far = run_decompressor(slice(room, 0, stream.total_out), NULL, AT_ONCE);
+    assert_bytes(so_far.output, slice(large, 0, bytes - bytes % options.block_size));
+    hf_end(&stream);
+}
+
+static void test_full_blocks_leave(void)
+{
+    const hf_options tiny = {.threads = 2, .block_size = KIB};
+    const hf_options usual = {.threads = 2, .block_size = HF_BLOCK_SIZE_DEFAULT};
+    assert_full_blocks_out(tiny, 204800, 204800, false);
+    assert_full_blocks_out(tiny, 2 * MIB + 9, 5000, false);
+    assert_full_blocks_out(usual, 2 * MIB, MIB, false);
+    assert_full_blocks_out(usual, large.size, large.size, false);
+    assert_full_blocks_out(usual, 5 * MIB / 4 + 9, 65536, true);
+}
+
 static void test_none_for_small_input(void)
 {
     const thread_watch *watch = watch_threads();
@@ -229,6 +262,7 @@ int main(int argc, char **argv)
     g_test_add_func("/threads/concatenated-legal-streams", test_concatenated_legal_streams);
     g_test_add_func("/threads/same-bytes-when-threads-never-run",
                     test_same_bytes_when_threads_never_run);
+    g_test_add_func("/threads/full-blocks-leave", test_full_blocks_leave);
     g_test_add_func("/threads/none-for-small-input", test_none_for_small_input);
     g_test_add_func("/threads/none-by-default", test_none_by_default);
     g_test_add_func("/threads/reset-and-end-with-jobs-in-flight",

@@ -25,6 +25,21 @@ static bool names_byte(const char *message, size_t offset)
     return strstr(message, words) != NULL;
 }
 
+/* The reference decoder does not look for the cause, but a header must be where one is said to be.
+ */
+static bool names_restart(const char *message, blob stream, size_t failed_at)
+{
+    static const char words[] = "cut short at byte ";
+    const char *found = strstr(message, words);
+    if (found == NULL) {
+        return false;
+    }
+    const size_t cut = strtoul(found + strlen(words), NULL, 10);
+    REQUIRE(cut < stream.size && cut + 4 >= failed_at);
+    REQUIRE(starts_with(slice(stream, cut, stream.size), text_blob(HF_MAGIC "\1")));
+    return true;
+}
+
 outcome decode_with_both(blob stream, const hf_options *options, pacing pace)
 {
     static const hf_status statuses[] = {
@@ -38,9 +53,13 @@ outcome decode_with_both(blob stream, const hf_options *options, pacing pace)
         reference_decode(stream.data, stream.size, reference_flags(options));
     const outcome first = run_decompressor(stream, options, pace);
 
-    REQUIRE(first.status == statuses[second.status]);
+    const bool restarts = names_restart(first.message, stream, second.consumed_bytes);
+    const bool is_cut = second.status == REFERENCE_TRUNCATED;
+    REQUIRE(first.status == (restarts && !is_cut ? HF_DATA_ERROR : statuses[second.status]));
     REQUIRE(same_bytes(first.output, (blob){second.output, second.output_bytes, 0}));
-    if (first.status == HF_STREAM_END) {
+    if (restarts) {
+        REQUIRE(second.status != REFERENCE_OK);
+    } else if (first.status == HF_STREAM_END) {
         REQUIRE(first.consumed == second.consumed_bytes);
     } else if (first.status == HF_TRUNCATED_ERROR) {
         REQUIRE(names_byte(first.message, stream.size));

@@ -92,6 +92,40 @@ outcome drive(hf_stream *stream, coder *code, blob input, pacing pace)
     return result;
 }
 
+typedef struct blob_ends {
+    blob input;
+    size_t in_step;
+    blob output;
+} blob_ends;
+
+static ptrdiff_t read_blob(void *opaque, void *buffer, size_t room, int may_wait)
+{
+    (void)may_wait;
+    blob_ends *ends = opaque;
+    const size_t count = smaller(smaller(room, ends->in_step), ends->input.size);
+    if (count > 0) {
+        memcpy(buffer, ends->input.data, count);
+        ends->input = slice(ends->input, count, ends->input.size);
+    }
+    return (ptrdiff_t)count;
+}
+
+static int write_blob(void *opaque, const void *data, size_t bytes)
+{
+    append(&((blob_ends *)opaque)->output, (blob){(uint8_t *)data, bytes, 0});
+    return 0;
+}
+
+outcome drive_pump(hf_stream *stream, blob input, size_t in_step)
+{
+    blob_ends ends = {input, in_step > 0 ? in_step : input.size, {0}};
+    stream->avail_in = 0;
+    outcome result = {.status = hf_pump(stream, read_blob, write_blob, &ends)};
+    result.output = ends.output;
+    record_ending(&result, stream);
+    return result;
+}
+
 static outcome run(hf_status (*init)(hf_stream *, const hf_options *), coder *code, blob input,
                    const hf_options *options, pacing pace)
 {

@@ -38,7 +38,10 @@ typedef hf_status coder(hf_stream *stream, hf_flush flush);
 /* `stream` is fresh from an init call or hf_reset(), and is not ended. */
 outcome drive(hf_stream *stream, coder *code, blob input, pacing pace);
 
-/* The same, on a stream of their own. A failed init call is an outcome too. */
+/* As drive(), through hf_pump(). Each read gives at most `in_step` bytes, unless that is 0. */
+outcome drive_pump(hf_stream *stream, blob input, size_t in_step);
+
+/* As drive(), on a stream of their own. A failed init call is an outcome too. */
 outcome run_compressor(blob input, const hf_options *options, pacing pace);
 outcome run_decompressor(blob input, const hf_options *options, pacing pace);
 
