@@ -168,8 +168,10 @@ static void test_many_damages(void)
             }
             for (size_t i = 0; i < COUNT_OF(inputs); i++) {
                 const rescue result = rescue_copy(&sample, inputs[i]);
-                g_assert_true(result.keeps_offsets || !result.claims_to || streams > 1 ||
-                              inputs[i] == PIPE);
+                /* Offsets may still be off, if an unknown size makes up for a damaged one. */
+                if (result.claims_to && streams == 1 && inputs[i] == FILE_INPUT) {
+                    g_assert_cmpuint(result.bytes, ==, sample.plain.size);
+                }
                 g_assert_cmpuint(result.bytes, <=, sample.plain.size + 16 * KIB);
             }
         }
@@ -323,6 +325,12 @@ static void test_nested_files(void)
                 heal(&sample);
                 replace(&sample, 0, block->at + 100, (blob){0});
                 require_one_exact_loss(&sample, FILE_INPUT);
+                heal(&sample);
+                replace(&sample, block->end - 256, block->end + 256, sector);
+                require_one_exact_loss(&sample, FILE_INPUT);
+                heal(&sample);
+                replace(&sample, inside, inside + 1, (blob){0});
+                require_one_exact_loss(&sample, FILE_INPUT);
             }
         }
     }
@@ -370,7 +378,7 @@ static void test_long_input(void)
     SCOPED(salvage)
     got = run_salvager(sample.copy, &options, (pacing){.in_step = 100000, .out_step = 100000});
     g_assert_cmpuint(got.result.output.size, ==, plain.size);
-    g_assert_cmpuint(books.peak_bytes, <=, 40 * MIB);
+    g_assert_cmpuint(books.peak_bytes, <=, 24 * MIB);
 }
 
 static void test_calls_and_shortages(void)

@@ -146,8 +146,11 @@ static bool spans_loss(const unit *sequel, uint64_t loss_start)
 /* If bytes are missing from a stored block, the stream's own next blocks move into its extent. */
 static bool is_enclosure_real(const prober *probe, const unit *found, const claim *lost)
 {
+    const uint64_t from = lost->last > probe->input.start ? lost->last : probe->input.start;
     unit after;
-    return probe->known.is_nest || hf_follows_header(&probe->input, found) ||
+    return probe->known.is_nest ||
+           (from < found->at &&
+            hf_holds_stream(bytes_at(&probe->input, from), (size_t)(found->at - from))) ||
            (hf_read_unit(&after, &probe->input, lost->next) == NULL &&
             (is_marker(&after) || hf_is_described(probe, &probe->input, &after)));
 }

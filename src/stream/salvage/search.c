@@ -1,7 +1,12 @@
 #include "stream/salvage/search.h"
 
+#include <assert.h>
+
 /* A debt is paid off within half a MiB of input, and then a block's length leads to a prefix. */
 enum { BACKTRACK_BYTES = MAX_CODED_BYTES + 1024 * 1024 };
+
+static_assert((BACKTRACK_BYTES + SEARCH_REACH) / 3 * 4 < WINDOW_BYTES,
+              "a full window always slides, and never grows");
 
 static bool is_chained(const prober *probe, const unit *found)
 {

@@ -2,6 +2,8 @@
 
 #include "block/decode.h"
 
+enum { SMALL_WINDOW_BYTES = 1024 * 1024 };
+
 static bool make_room(window *self, uint64_t from, size_t more, const hf_allocator *allocator)
 {
     const size_t dead = (size_t)(from - self->start);
@@ -15,7 +17,8 @@ static bool make_room(window *self, uint64_t from, size_t more, const hf_allocat
         self->start = from;
     }
     const size_t kept = (size_t)(self->end - self->start);
-    return hf_reserve(&self->held, kept + more, kept, allocator);
+    const bool is_large = kept + more > SMALL_WINDOW_BYTES && kept + more < WINDOW_BYTES;
+    return hf_reserve(&self->held, is_large ? WINDOW_BYTES : kept + more, kept, allocator);
 }
 
 hf_status hf_slide_window(window *self, hf_stream *stream, hf_flush flush, uint64_t from,

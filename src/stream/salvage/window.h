@@ -22,6 +22,9 @@ static inline bool holds(const view *input, uint64_t at, size_t bytes)
     return at >= input->start && at + bytes <= input->end;
 }
 
+/* A window grows with a small input, and then to this size at once. */
+enum { WINDOW_BYTES = 18 * 1024 * 1024 };
+
 typedef struct window {
     buffer held;
     uint64_t start;
