@@ -81,7 +81,8 @@ HF_API const char *hf_kernels_name(void);
 
 #define HF_PLANES_AUTO 0
 #define HF_PLANES_OFF 1
-#define HF_PLANES_MAX 8
+#define HF_PLANES_MAX 8 /* The widest planes that release 1.0.0 reads. */
+#define HF_WIDTH_MAX 64
 
 #define HF_THREADS_MAX 64
 
@@ -123,7 +124,11 @@ typedef struct hf_options {
      * statistics shift, and find planes. 8 and 9 search for the best of both.
      */
     int level;
-    /* HF_PLANES_AUTO, HF_PLANES_OFF, or the size of the input's numbers: 2 to 8 bytes. */
+    /*
+     * HF_PLANES_AUTO, HF_PLANES_OFF, or the size of the input's numbers or records:
+     * 2 to HF_WIDTH_MAX bytes. Release 1.0.0 can read all that HF_PLANES_OFF writes,
+     * and all that levels 1 and 2 do without a width above HF_PLANES_MAX.
+     */
     int planes;
     /*
      * How many threads may code at once, the caller's included; the default is 1.
@@ -358,18 +363,24 @@ typedef enum hf_kind {
     HF_KIND_RUN = 2, /* One repeated byte. */
     HF_KIND_HUFFMAN = 3,
     HF_KIND_PLANES = 4,
-    HF_KIND_END = 5 /* The marker that ends a stream. */
+    HF_KIND_END = 5,      /* The marker that ends a stream. */
+    HF_KIND_EXTENDED = 6, /* A block whose planes may be one, many or sparse. */
+    HF_KIND_SPARSE = 7    /* A plane that is mostly one byte. */
 } hf_kind;
 
 /* The library owns the next two structs, and may add fields at their ends. */
 typedef struct hf_plane_info {
-    hf_kind kind;          /* Stored, run or Huffman. */
+    hf_kind kind;          /* Stored, run or Huffman; outside `planes`, also sparse. */
     int delta;             /* Nonzero if it holds the differences between its bytes. */
     size_t bytes;          /* Decoded. */
-    uint64_t payload_bits; /* 8 a byte if stored, and 0 for a run. */
+    uint64_t payload_bits; /* 8 a byte if stored, and 0 if a run or sparse. */
     int lanes;             /* 0 unless Huffman. */
     uint32_t counts[256];  /* Of the bytes as coded: after the delta, if any. */
     hf_code code;          /* Every length is 0 unless Huffman. */
+
+    /* Since 1.1.0. A sparse plane is `common`, but for `others` where `bitmap` says. */
+    int common;
+    const struct hf_plane_info *bitmap, *others; /* NULL unless sparse. */
 } hf_plane_info;
 
 typedef struct hf_block_info {
@@ -383,6 +394,15 @@ typedef struct hf_block_info {
      */
     int plane_count;
     const hf_plane_info *planes[HF_PLANES_MAX];
+
+    /*
+     * Since 1.1.0: the same for any block. The three fields above cannot describe an
+     * extended one, and show it as HF_KIND_PLANES with one stored plane of its decoded
+     * bytes.
+     */
+    hf_kind full_kind;
+    int width; /* 0 where `plane_count` is. */
+    const hf_plane_info *const *all_planes;
 } hf_block_info;
 
 typedef enum hf_inspect_depth {

@@ -2,8 +2,11 @@ private_include = include_directories('.')
 
 library_sources = files(
   'block/decode.c',
+  'block/extended.c',
   'block/frame.c',
   'block/header.c',
+  'block/plane.c',
+  'block/report.c',
   'block/write.c',
   'encode/chunk.c',
   'encode/detect.c',

@@ -2,7 +2,8 @@
 
 #include <assert.h>
 
-#include "block/header.h"
+#include "block/extended.h"
+#include "block/plane.h"
 #include "block/scratch.h"
 
 static_assert(CHECKSUM_BYTES + DECODE_SLACK >= BIT_IO_SLACK, "the header's reader has its slack");
@@ -10,108 +11,75 @@ static_assert(DECODE_SLACK <= (int)END_MARKER_BYTES, "a whole stream is decoded 
 
 size_t hf_decode_scratch_bytes(const block_prefix *prefix)
 {
-    return prefix->kind == HF_KIND_PLANES ? plane_scratch_bytes(prefix->decoded_bytes) : 0;
-}
-
-static const char *decode_plane(uint8_t *out, const plane_header *plane, const uint8_t *payload,
-                                const kernel_table *kernels)
-{
-    if (plane->kind == HF_KIND_STORED) {
-        memcpy(out, payload, plane->bytes);
-        return NULL;
-    }
-    if (plane->kind == HF_KIND_RUN) {
-        memset(out, plane->run_byte, plane->bytes);
-        return NULL;
-    }
-    const unsigned padding_bits = -plane->map.entry[plane->map.lanes] % 8;
-    if (payload[payload_bytes(&plane->map) - 1] % (1U << padding_bits) != 0) {
-        return "nonzero padding";
-    }
-    return kernels->unpack(out, payload, &plane->map, &plane->code)
-               ? NULL
-               : "codewords do not match the bit lengths";
-}
-
-static void describe_plane(hf_plane_info *info, const plane_header *plane, const uint8_t *symbols,
-                           const kernel_table *kernels)
-{
-    info->kind = plane->kind;
-    info->delta = plane->delta;
-    info->bytes = plane->bytes;
-    info->payload_bits = 8 * (uint64_t)plane_payload_bytes(plane);
-    kernels->count_bytes(info->counts, symbols, plane->bytes);
-    if (plane->kind == HF_KIND_HUFFMAN) {
-        info->payload_bits = plane->map.entry[plane->map.lanes];
-        info->lanes = (int)plane->map.lanes;
-        list_codewords(info->code.length, info->code.word, &plane->code);
-    }
+    return prefix->kind == HF_KIND_EXTENDED ? hf_extended_scratch_bytes(prefix->decoded_bytes)
+           : prefix->kind == HF_KIND_PLANES ? plane_scratch_bytes(prefix->decoded_bytes, MAX_PLANES)
+                                            : 0;
 }
 
 static const char *decode_planes(uint8_t *out, size_t bytes, const block_header *header,
-                                 const uint8_t *payload, uint8_t *scratch, hf_plane_info *described,
+                                 const uint8_t *payload, uint8_t *scratch, block_report *report,
                                  const kernel_table *kernels)
 {
     const unsigned width = header->width;
-    const bool is_split = width != 1;
     uint8_t *places[MAX_PLANES] = {out};
-    if (is_split) {
+    if (width != 1) {
         place_planes(places, scratch, bytes, width);
     }
-
     const uint8_t *planes[MAX_PLANES];
     for (unsigned i = 0; i < width; i++) {
-        const plane_header *plane = &header->plane[i];
-        const bool used_in_place = is_split && plane->kind == HF_KIND_STORED;
-        const char *fault = used_in_place ? NULL : decode_plane(places[i], plane, payload, kernels);
+        decoded_plane plane = {.place = places[i], .may_stay = width != 1};
+        const char *fault = hf_decode_payload(&plane, &header->plane[i], payload, kernels);
         if (fault != NULL) {
             return fault;
         }
-        planes[i] = used_in_place ? payload : places[i];
-        if (described != NULL) {
-            describe_plane(&described[i], plane, planes[i], kernels);
+        hf_finish_plane(&plane, &header->plane[i], report, kernels);
+        planes[i] = plane.bytes;
+        if (report != NULL) {
+            report->planes[report->width++] = plane.info;
         }
-        if (plane->delta) {
-            kernels->undo_delta(places[i], planes[i], plane->bytes);
-            planes[i] = places[i];
-        }
-        payload += plane_payload_bytes(plane);
+        payload += plane_payload_bytes(&header->plane[i]);
     }
-    if (is_split) {
+    if (width != 1) {
         kernels->join(out, bytes, planes, width);
     }
     return NULL;
 }
 
 static const char *decode_body(uint8_t *out, uint32_t *open, const coded_block *block,
-                               uint8_t *scratch, hf_plane_info *described,
-                               const kernel_table *kernels)
+                               uint8_t *scratch, block_report *report, const kernel_table *kernels)
 {
     const block_prefix *prefix = &block->prefix;
     const uint8_t *body = block->start + PREFIX_BYTES;
-    if (described != NULL) {
-        memset(described, 0, MAX_PLANES * sizeof *described);
+    if (report != NULL) {
+        report->width = 0;
+        report->used = 0;
     }
 
-    block_header header;
+    uint32_t crc = FRESH_CRC;
     size_t description_bytes = 0;
-    const char *fault = hf_read_description(&header, &description_bytes, prefix, body, kernels);
-    if (fault == NULL) {
-        fault = decode_planes(out, prefix->decoded_bytes, &header, body + description_bytes,
-                              scratch, described, kernels);
+    const char *fault = NULL;
+    if (prefix->kind == HF_KIND_EXTENDED) {
+        fault = hf_decode_extended(out, &crc, prefix, body, scratch, report, kernels);
+    } else {
+        block_header header;
+        fault = hf_read_description(&header, &description_bytes, prefix, body, kernels);
+        if (fault == NULL) {
+            fault = decode_planes(out, prefix->decoded_bytes, &header, body + description_bytes,
+                                  scratch, report, kernels);
+        }
     }
     if (fault == NULL) {
-        *open = hf_open_checksum(block->start, PREFIX_BYTES + description_bytes, out,
+        *open = hf_open_checksum(crc, block->start, PREFIX_BYTES + description_bytes, out,
                                  prefix->decoded_bytes, kernels);
     }
     return fault;
 }
 
 const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scratch,
-                            hf_plane_info *described, const kernel_table *kernels)
+                            block_report *report, const kernel_table *kernels)
 {
     uint32_t open = 0;
-    const char *fault = decode_body(out, &open, block, scratch, described, kernels);
+    const char *fault = decode_body(out, &open, block, scratch, report, kernels);
     if (fault != NULL) {
         return fault;
     }
@@ -129,8 +97,12 @@ const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block 
 
 const char *hf_check_description(const coded_block *block, const kernel_table *kernels)
 {
+    const uint8_t *body = block->start + PREFIX_BYTES;
+    if (block->prefix.kind == HF_KIND_EXTENDED) {
+        uint32_t crc = FRESH_CRC;
+        return hf_decode_extended(NULL, &crc, &block->prefix, body, NULL, NULL, kernels);
+    }
     block_header header;
     size_t description_bytes = 0;
-    return hf_read_description(&header, &description_bytes, &block->prefix,
-                               block->start + PREFIX_BYTES, kernels);
+    return hf_read_description(&header, &description_bytes, &block->prefix, body, kernels);
 }

@@ -2,7 +2,7 @@
 #ifndef HF_BLOCK_DECODE_H
 #define HF_BLOCK_DECODE_H
 
-#include "block/frame.h"
+#include "block/report.h"
 
 /* How many readable bytes must follow a block. An end marker is enough. */
 enum { DECODE_SLACK = UNPACK_SLACK - CHECKSUM_BYTES };
@@ -18,11 +18,10 @@ size_t hf_decode_scratch_bytes(const block_prefix *prefix);
 
 /*
  * Writes no more than the block's decoded size to `out`. Returns NULL if that is the
- * original, and otherwise what is wrong. `described` is NULL, or has MAX_PLANES
- * entries: one is filled in for each plane, and the rest get zero bytes.
+ * original, and otherwise what is wrong. `report` is NULL, or hf_report_bytes() long.
  */
 const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scratch,
-                            hf_plane_info *described, const kernel_table *kernels);
+                            block_report *report, const kernel_table *kernels);
 
 /*
  * The same, for a block whose previous checksum is in doubt. It checks all but the checksum, and

@@ -3,7 +3,8 @@
 #include <assert.h>
 
 static_assert(HF_BLOCK_SIZE_MAX == MAX_SYMBOLS, "the kernels take the largest block");
-static_assert(HF_PLANES_MAX == MAX_PLANES && HF_CODE_BITS_MAX == MAX_CODE_BITS,
+static_assert(HF_PLANES_MAX == MAX_PLANES && HF_WIDTH_MAX == MAX_WIDTH &&
+                  HF_CODE_BITS_MAX == MAX_CODE_BITS,
               "the header tells the truth");
 
 enum { SIZE_BYTES = 3 };
@@ -40,11 +41,10 @@ const char *hf_read_prefix(block_prefix *prefix, const uint8_t in[PREFIX_BYTES])
     return NULL;
 }
 
-uint32_t hf_open_checksum(const uint8_t *header, size_t header_bytes, const uint8_t *decoded,
-                          size_t decoded_bytes, const kernel_table *kernels)
+uint32_t hf_open_checksum(uint32_t crc, const uint8_t *header, size_t header_bytes,
+                          const uint8_t *decoded, size_t decoded_bytes, const kernel_table *kernels)
 {
-    return kernels->crc32c(kernels->crc32c(UINT32_MAX, header, header_bytes), decoded,
-                           decoded_bytes);
+    return kernels->crc32c(kernels->crc32c(crc, header, header_bytes), decoded, decoded_bytes);
 }
 
 uint32_t hf_chain_checksum(uint32_t open, uint32_t previous, const kernel_table *kernels)
@@ -67,7 +67,7 @@ uint32_t hf_seal_blocks(uint8_t *blocks, size_t bytes, uint32_t previous,
 
 static uint32_t end_checksum(const uint8_t *marker, uint32_t previous, const kernel_table *kernels)
 {
-    const uint32_t open = kernels->crc32c(UINT32_MAX, marker, END_MARKER_BYTES - CHECKSUM_BYTES);
+    const uint32_t open = kernels->crc32c(FRESH_CRC, marker, END_MARKER_BYTES - CHECKSUM_BYTES);
     return hf_chain_checksum(open, previous, kernels);
 }
 

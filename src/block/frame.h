@@ -24,7 +24,7 @@ typedef struct block_prefix {
 
 static inline bool is_block_kind(uint8_t byte)
 {
-    return byte >= HF_KIND_STORED && byte <= HF_KIND_PLANES;
+    return (byte >= HF_KIND_STORED && byte <= HF_KIND_PLANES) || byte == HF_KIND_EXTENDED;
 }
 
 static inline size_t coded_bytes(const block_prefix *prefix)
@@ -53,10 +53,13 @@ const char *hf_read_prefix(block_prefix *prefix, const uint8_t in[PREFIX_BYTES])
 
 /*
  * A checksum is made in two parts. The first needs only the block itself, so blocks
- * can be coded in any order. The second chains it to the checksum before.
+ * can be coded in any order. The second chains it to the checksum before. `crc` is
+ * FRESH_CRC, continued over any descriptions that do not lie in `header`.
  */
-uint32_t hf_open_checksum(const uint8_t *header, size_t header_bytes, const uint8_t *decoded,
-                          size_t decoded_bytes, const kernel_table *kernels);
+#define FRESH_CRC UINT32_MAX
+uint32_t hf_open_checksum(uint32_t crc, const uint8_t *header, size_t header_bytes,
+                          const uint8_t *decoded, size_t decoded_bytes,
+                          const kernel_table *kernels);
 uint32_t hf_chain_checksum(uint32_t open, uint32_t previous, const kernel_table *kernels);
 
 /* Chains the open checksums of consecutive blocks, in place, and returns the last. */

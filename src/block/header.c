@@ -8,8 +8,13 @@ static unsigned bit_count_bits(size_t symbols)
     return bit_width(symbols) + 4;
 }
 
-size_t hf_huffman_description_bits(const plane_header *plane)
+size_t hf_plane_field_bits(const plane_header *plane)
 {
+    if (plane->kind != HF_KIND_HUFFMAN) {
+        return plane->kind == HF_KIND_RUN      ? 8
+               : plane->kind == HF_KIND_SPARSE ? 8 + bit_width(plane->bytes)
+                                               : 0;
+    }
     const lane_map *map = &plane->map;
     size_t bits = plane->tree.bits + bit_count_bits(plane->bytes) + bit_width(plane->bytes);
     if (map->lanes > 1) {
@@ -26,12 +31,14 @@ size_t hf_description_bytes(const block_header *header)
         bits += WIDTH_BITS + header->width * (PLANE_KIND_BITS + 1);
     }
     for (unsigned i = 0; i < header->width; i++) {
-        const plane_header *plane = &header->plane[i];
-        bits += plane->kind == HF_KIND_HUFFMAN ? hf_huffman_description_bits(plane)
-                : plane->kind == HF_KIND_RUN   ? 8
-                                               : 0;
+        bits += hf_plane_field_bits(&header->plane[i]);
     }
     return divide_up(bits, 8);
+}
+
+size_t hf_plane_description_bytes(const plane_header *plane)
+{
+    return divide_up(PLANE_KIND_BITS + 1 + hf_plane_field_bits(plane), 8);
 }
 
 static void write_lanes(bit_writer *writer, const plane_header *plane)
@@ -52,6 +59,24 @@ static void write_lanes(bit_writer *writer, const plane_header *plane)
     *writer = local;
 }
 
+static void write_plane(bit_writer *writer, const plane_header *plane, bool with_kind,
+                        const kernel_table *kernels)
+{
+    if (with_kind) {
+        put_bits(writer, plane->kind, PLANE_KIND_BITS);
+        put_bits(writer, plane->delta, 1);
+    }
+    if (plane->kind == HF_KIND_RUN) {
+        put_bits(writer, plane->common, 8);
+    } else if (plane->kind == HF_KIND_SPARSE) {
+        put_bits(writer, plane->common, 8);
+        put_bits(writer, plane->others, bit_width(plane->bytes));
+    } else if (plane->kind == HF_KIND_HUFFMAN) {
+        hf_write_tree(writer, &plane->code, &plane->tree, kernels);
+        write_lanes(writer, plane);
+    }
+}
+
 void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels)
 {
     bit_writer writer = {0};
@@ -60,18 +85,16 @@ void hf_write_description(uint8_t *out, const block_header *header, const kernel
         put_bits(&writer, header->width, WIDTH_BITS);
     }
     for (unsigned i = 0; i < header->width; i++) {
-        const plane_header *plane = &header->plane[i];
-        if (header->width > 1) {
-            put_bits(&writer, plane->kind, PLANE_KIND_BITS);
-            put_bits(&writer, plane->delta, 1);
-        }
-        if (plane->kind == HF_KIND_RUN) {
-            put_bits(&writer, plane->run_byte, 8);
-        } else if (plane->kind == HF_KIND_HUFFMAN) {
-            hf_write_tree(&writer, &plane->code, &plane->tree, kernels);
-            write_lanes(&writer, plane);
-        }
+        write_plane(&writer, &header->plane[i], header->width > 1, kernels);
     }
+}
+
+void hf_write_plane_description(uint8_t *out, const plane_header *plane,
+                                const kernel_table *kernels)
+{
+    bit_writer writer = {0};
+    writer.next = out;
+    write_plane(&writer, plane, true, kernels);
 }
 
 static const char *read_lanes(bit_reader *reader, lane_map *map, size_t symbols)
@@ -108,21 +131,47 @@ static const char *read_lanes(bit_reader *reader, lane_map *map, size_t symbols)
     return NULL;
 }
 
-static const char *read_plane(bit_reader *reader, plane_header *plane, const kernel_table *kernels)
+static const char *read_fields(bit_reader *reader, plane_header *plane, const kernel_table *kernels)
 {
     switch (plane->kind) {
     case HF_KIND_STORED:
         return NULL;
     case HF_KIND_RUN:
-        plane->run_byte = (uint8_t)get_bits(reader, 8);
+        plane->common = (uint8_t)get_bits(reader, 8);
         return NULL;
     case HF_KIND_HUFFMAN: {
         const char *fault = hf_read_tree(reader, &plane->code, kernels);
         return fault != NULL ? fault : read_lanes(reader, &plane->map, plane->bytes);
     }
+    case HF_KIND_SPARSE:
+        plane->common = (uint8_t)get_bits(reader, 8);
+        plane->others = get_bits(reader, bit_width(plane->bytes));
+        return plane->others == 0 || plane->others > most_others(plane->bytes)
+                   ? "sparse count out of range"
+                   : NULL;
     default:
         return "invalid plane kind";
     }
+}
+
+/* A block that is not split gives its own kind to its plane. */
+static const char *read_plane(bit_reader *reader, plane_header *plane, hf_kind block_kind,
+                              const kernel_table *kernels)
+{
+    const bool has_kind = block_kind == HF_KIND_PLANES || block_kind == HF_KIND_EXTENDED;
+    plane->kind = has_kind ? (hf_kind)get_bits(reader, PLANE_KIND_BITS) : block_kind;
+    plane->delta = has_kind && get_bits(reader, 1);
+    const char *fault = plane->kind == HF_KIND_SPARSE && block_kind != HF_KIND_EXTENDED
+                            ? "invalid plane kind"
+                            : read_fields(reader, plane, kernels);
+    return reader_overran(reader) ? "header runs past the block" : fault;
+}
+
+static const char *read_padding(bit_reader *reader, size_t *description_bytes)
+{
+    const uint32_t padding = get_bits(reader, -reader->position % 8);
+    *description_bytes = reader->position / 8;
+    return padding != 0 ? "nonzero padding" : NULL;
 }
 
 const char *hf_read_description(block_header *header, size_t *description_bytes,
@@ -140,21 +189,28 @@ const char *hf_read_description(block_header *header, size_t *description_bytes,
     size_t payloads = 0;
     for (unsigned i = 0; i < width; i++) {
         plane_header *plane = &header->plane[i];
-        plane->kind = is_split ? (hf_kind)get_bits(&reader, PLANE_KIND_BITS) : prefix->kind;
-        plane->delta = is_split && get_bits(&reader, 1);
         plane->bytes = plane_bytes(prefix->decoded_bytes, width, i);
-        const char *fault = read_plane(&reader, plane, kernels);
-        if (reader_overran(&reader)) {
-            return "header runs past the block";
-        }
+        const char *fault = read_plane(&reader, plane, prefix->kind, kernels);
         if (fault != NULL) {
             return fault;
         }
         payloads += plane_payload_bytes(plane);
     }
-    if (get_bits(&reader, -reader.position % 8) != 0) {
-        return "nonzero padding";
+    const char *fault = read_padding(&reader, description_bytes);
+    return fault != NULL || *description_bytes + payloads == prefix->body_bytes
+               ? fault
+               : "body size mismatch";
+}
+
+const char *hf_read_plane_description(plane_header *plane, size_t *description_bytes,
+                                      const uint8_t *in, size_t left, const kernel_table *kernels)
+{
+    bit_reader reader = {in, left, 0};
+    const char *fault = read_plane(&reader, plane, HF_KIND_EXTENDED, kernels);
+    if (fault == NULL) {
+        fault = read_padding(&reader, description_bytes);
     }
-    *description_bytes = reader.position / 8;
-    return *description_bytes + payloads == prefix->body_bytes ? NULL : "body size mismatch";
+    return fault != NULL || *description_bytes + plane_payload_bytes(plane) <= left
+               ? fault
+               : "body size mismatch";
 }

@@ -12,10 +12,11 @@ typedef struct lane_coding {
 } lane_coding;
 
 typedef struct plane_header {
-    hf_kind kind; /* Stored, run or Huffman. */
+    hf_kind kind; /* Stored, run, Huffman or sparse. */
     bool delta;
     size_t bytes;
-    uint8_t run_byte;
+    uint8_t common; /* A run's byte, or what a sparse plane mostly is. */
+    size_t others;  /* How many bytes of a sparse plane are not. */
     prefix_code code;
     lane_map map;
     /* Only for writing: */
@@ -42,8 +43,8 @@ static inline size_t plane_payload_bytes(const plane_header *plane)
                                            : 0;
 }
 
-/* A Huffman plane's part of the description. It is known before the entry points are. */
-size_t hf_huffman_description_bits(const plane_header *plane);
+/* A plane's fields, after its kind and delta. They are known before the entry points are. */
+size_t hf_plane_field_bits(const plane_header *plane);
 
 /* Needs BIT_IO_SLACK bytes of room beyond the description. */
 void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels);
@@ -59,5 +60,28 @@ size_t hf_description_bytes(const block_header *header);
 const char *hf_read_description(block_header *header, size_t *description_bytes,
                                 const block_prefix *prefix, const uint8_t *body,
                                 const kernel_table *kernels);
+
+/* ---- The planes of an extended block, each of which has a description of its own ---- */
+
+/* How many sparse planes may lie one within another. */
+enum { MAX_SPARSE_DEPTH = 3 };
+
+static inline size_t most_others(size_t bytes)
+{
+    return bytes * 3 / 4;
+}
+
+size_t hf_plane_description_bytes(const plane_header *plane);
+
+/* Needs BIT_IO_SLACK bytes of room beyond the description. */
+void hf_write_plane_description(uint8_t *out, const plane_header *plane,
+                                const kernel_table *kernels);
+
+/*
+ * As hf_read_description(), for a plane whose size is set. It has `left` bytes at `in` to fit in,
+ * with its payload.
+ */
+const char *hf_read_plane_description(plane_header *plane, size_t *description_bytes,
+                                      const uint8_t *in, size_t left, const kernel_table *kernels);
 
 #endif

@@ -4,22 +4,30 @@
 
 #include "kernels/kernels.h"
 
-enum { CACHE_LINE = 64, PLANE_SCRATCH_SPARE = 2 * CACHE_LINE * (MAX_PLANES + 1) };
+enum { CACHE_LINE = 64, SPARE_PER_PLANE = 2 * CACHE_LINE };
 
-static inline size_t plane_scratch_bytes(size_t block_bytes)
+static inline size_t plane_scratch_bytes(size_t block_bytes, unsigned width)
 {
-    return block_bytes + PLANE_SCRATCH_SPARE;
+    return block_bytes + SPARE_PER_PLANE * (width + 1);
 }
 
 /* Planes start on cache lines, an odd number of lines apart, so that they use different sets. */
-static inline void place_planes(uint8_t *planes[MAX_PLANES], uint8_t *scratch, size_t block_bytes,
+static inline size_t plane_pitch(size_t block_bytes, unsigned width)
+{
+    return (divide_up(plane_bytes(block_bytes, width, 0), CACHE_LINE) | 1) * CACHE_LINE;
+}
+
+static inline uint8_t *next_cache_line(uint8_t *place)
+{
+    return place + -(uintptr_t)place % CACHE_LINE;
+}
+
+static inline void place_planes(uint8_t *planes[], uint8_t *scratch, size_t block_bytes,
                                 unsigned width)
 {
-    const size_t pitch =
-        (divide_up(plane_bytes(block_bytes, width, 0), CACHE_LINE) | 1) * CACHE_LINE;
-    uint8_t *const first = scratch + -(uintptr_t)scratch % CACHE_LINE;
+    const size_t pitch = plane_pitch(block_bytes, width);
     for (unsigned i = 0; i < width; i++) {
-        planes[i] = first + i * pitch;
+        planes[i] = next_cache_line(scratch) + i * pitch;
     }
 }
 

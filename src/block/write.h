@@ -23,4 +23,22 @@ size_t hf_write_block(uint8_t *out, size_t room, block_plan *plan, const kernel_
 size_t hf_write_stored_block(uint8_t *out, size_t room, const uint8_t *in, size_t bytes,
                              const kernel_table *kernels);
 
+/* An extended block is written a plane at a time. Going back to a copy of this undoes planes. */
+typedef struct extended_writer {
+    const kernel_table *kernels;
+    uint8_t *out;
+    size_t used;
+    size_t room;  /* For all but the checksum. */
+    uint32_t crc; /* Of the descriptions so far. */
+} extended_writer;
+
+/* These two return whether there was room. A sparse plane has no `symbols`. */
+bool hf_begin_extended(extended_writer *writer, uint8_t *out, size_t room, size_t bytes,
+                       unsigned width, const kernel_table *kernels);
+bool hf_add_plane(extended_writer *writer, plane_header *plane, const uint8_t *symbols,
+                  bool tighten);
+
+/* Returns the block's size. Its checksum is open too. */
+size_t hf_end_extended(const extended_writer *writer, const uint8_t *in, size_t bytes);
+
 #endif

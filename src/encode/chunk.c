@@ -17,7 +17,7 @@ static size_t search_bytes(const encode_settings *settings)
 
 size_t hf_encode_workspace_bytes(size_t chunk_bytes, const encode_settings *settings)
 {
-    return SEGMENTS_BYTES + search_bytes(settings) + plane_scratch_bytes(chunk_bytes) +
+    return SEGMENTS_BYTES + search_bytes(settings) + plane_scratch_bytes(chunk_bytes, MAX_PLANES) +
            (settings->strategy == CUT_BY_SEARCH ? chunk_bound(chunk_bytes) : 0);
 }
 
@@ -58,7 +58,7 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
 
     /* The search goes by estimates, so its blocks are kept only if they really are smaller. */
     if (settings->strategy == CUT_BY_SEARCH) {
-        uint8_t *const searched = fresh.scratch + plane_scratch_bytes(bytes);
+        uint8_t *const searched = fresh.scratch + plane_scratch_bytes(bytes, MAX_PLANES);
         coder = fresh;
         coder.next = searched;
         hf_cut_by_search(&coder, in, bytes, settings->planes, after_segments);

@@ -98,7 +98,7 @@ static uint32_t sample_bits(const uint8_t *in, size_t bytes, size_t scale,
 static uint32_t try_layout(plane_layout *layout, const uint8_t *sample, size_t bytes, size_t scale,
                            const kernel_table *kernels)
 {
-    uint8_t scratch[SAMPLE_BYTES + PLANE_SCRATCH_SPARE];
+    uint8_t scratch[SAMPLE_BYTES + SPARE_PER_PLANE * (MAX_PLANES + 1)];
     uint8_t *planes[MAX_PLANES];
     place_planes(planes, scratch, bytes, layout->width);
     kernels->split(planes, layout->width, sample, bytes);

@@ -60,9 +60,10 @@ static size_t plan_plane(plane_header *plane, const uint32_t counted[SYMBOLS], u
         &plane->code, counts, coder->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, coder->kernels);
     if (payload_bits == 0) {
         plane->kind = HF_KIND_RUN;
-        plane->run_byte = symbols[0];
+        plane->common = symbols[0];
         return 0;
     }
+    plane->kind = HF_KIND_HUFFMAN;
     hf_plan_tree(&plane->tree, &plane->code);
     plane->map.symbols = plane->bytes;
     plane->map.stride =
@@ -72,7 +73,7 @@ static size_t plan_plane(plane_header *plane, const uint32_t counted[SYMBOLS], u
 
     const size_t payload = divide_up(payload_bits, 8);
     const bool pays =
-        divide_up(hf_huffman_description_bits(plane), 8) + payload + least_saving < plane->bytes;
+        divide_up(hf_plane_field_bits(plane), 8) + payload + least_saving < plane->bytes;
     plane->kind = pays ? HF_KIND_HUFFMAN : HF_KIND_STORED;
     return pays ? payload : plane->bytes;
 }

@@ -49,9 +49,9 @@ typedef struct bit_reader {
 /* `bits` is at most 32. */
 static inline uint32_t get_bits(bit_reader *reader, unsigned bits)
 {
-    const uint64_t window = peek_bits(reader->start, reader->bytes, reader->position);
+    const uint64_t upcoming = peek_bits(reader->start, reader->bytes, reader->position);
     reader->position += bits;
-    return (uint32_t)(window >> 1 >> (63 - bits));
+    return (uint32_t)(upcoming >> 1 >> (63 - bits));
 }
 
 static inline bool reader_overran(const bit_reader *reader)

@@ -159,15 +159,14 @@ static hf_status decode_block(decompressor *self, hf_stream *stream, const uint8
     const bool direct = !inspecting && stream->avail_out >= bytes;
     if (!hf_reserve(&self->scratch, hf_decode_scratch_bytes(&self->prefix), 0, allocator) ||
         !hf_reserve(&self->decoded, direct ? 0 : bytes, 0, allocator) ||
-        !hf_reserve(&self->described, inspecting ? MAX_PLANES * sizeof(hf_plane_info) : 0, 0,
-                    allocator)) {
+        !hf_reserve(&self->report, inspecting ? hf_report_bytes(&self->prefix) : 0, 0, allocator)) {
         return fail_for_memory(&self->base);
     }
 
     const coded_block block = {start, self->prefix, self->checksum};
     const char *fault =
         hf_decode_block(direct ? stream->next_out : self->decoded.data, &block, self->scratch.data,
-                        (void *)self->described.data, self->base.kernels);
+                        (void *)self->report.data, self->base.kernels);
     if (fault != NULL) {
         return fail_damaged(self, "block", fault);
     }
@@ -182,16 +181,8 @@ static hf_status decode_block(decompressor *self, hf_stream *stream, const uint8
 
 static void visit_block(const decompressor *self)
 {
-    hf_block_info info = {
-        .kind = self->prefix.kind,
-        .offset = self->unit_offset,
-        .coded_bytes = coded_bytes(&self->prefix),
-        .decoded_bytes = self->prefix.decoded_bytes,
-    };
-    const hf_plane_info *planes = (const void *)self->described.data;
-    for (size_t i = 0; planes != NULL && i < MAX_PLANES && planes[i].bytes > 0; i++) {
-        info.planes[info.plane_count++] = &planes[i];
-    }
+    const hf_block_info info =
+        hf_block_info_of(&self->prefix, self->unit_offset, (const void *)self->report.data);
     self->visit(self->opaque, &info);
 }
 
@@ -252,8 +243,10 @@ static hf_status read_end_marker(decompressor *self, hf_stream *stream)
         return fail_damaged(self, "end marker", fault);
     }
     if (self->visit != NULL) {
-        const hf_block_info info = {
-            .kind = HF_KIND_END, .offset = self->unit_offset, .coded_bytes = END_MARKER_BYTES};
+        const hf_block_info info = {.kind = HF_KIND_END,
+                                    .full_kind = HF_KIND_END,
+                                    .offset = self->unit_offset,
+                                    .coded_bytes = END_MARKER_BYTES};
         self->visit(self->opaque, &info);
     }
     self->checksum = stored_checksum(self->head, END_MARKER_BYTES);
@@ -345,7 +338,7 @@ static void release_decompressor(hf_state *state)
     hf_release(allocator, self->block.data);
     hf_release(allocator, self->decoded.data);
     hf_release(allocator, self->scratch.data);
-    hf_release(allocator, self->described.data);
+    hf_release(allocator, self->report.data);
 }
 
 static const coder_methods decompressor_methods = {

@@ -38,7 +38,7 @@ typedef struct decompressor {
     hf_block_visitor *visit; /* NULL unless inspecting. */
     void *opaque;
     hf_inspect_depth depth;
-    buffer described;
+    buffer report;
     bool has_sought;   /* Within the current block. */
     bool has_overshot; /* A seek went past the end of the input. */
 } decompressor;

@@ -75,6 +75,10 @@ const char *view_kind(hf_kind kind)
         return "huffman";
     case HF_KIND_PLANES:
         return "planes";
+    case HF_KIND_EXTENDED:
+        return "extended";
+    case HF_KIND_SPARSE:
+        return "sparse";
     case HF_KIND_END:
         break;
     }

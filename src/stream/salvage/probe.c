@@ -115,8 +115,8 @@ const char *hf_verify_unit(prober *self, const view *input, unit *found, purse p
     if (is_marker(found)) {
         const uint8_t *marker = bytes_at(input, found->at);
         return find_link(self, input, found,
-                         hf_open_checksum(marker, END_MARKER_BYTES - CHECKSUM_BYTES, marker, 0,
-                                          self->owner->kernels));
+                         hf_open_checksum(FRESH_CRC, marker, END_MARKER_BYTES - CHECKSUM_BYTES,
+                                          marker, 0, self->owner->kernels));
     }
     uint64_t cost = 0;
     const char *fault = verify_block(self, input, found, &cost);
