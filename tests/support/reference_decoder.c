@@ -4,8 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STORED = 1, RUN, HUFFMAN, PLANES, END };
+enum { STORED = 1, RUN, HUFFMAN, PLANES, END, EXTENDED, SPARSE };
 enum { SYMBOLS = 256, MAX_LENGTH = 11, MAX_LANES = 64, MAX_WIDTH = 8 };
+enum { MAX_EXTENDED_WIDTH = 64, MAX_DEPTH = 3 };
 enum { MAX_DECODED_BYTES = 4194304, MAX_BODY_SURPLUS = 8192 };
 enum { PREFIX_BYTES = 7, END_HEADER_BYTES = 9, CHECKSUM_BYTES = 4 };
 
@@ -15,6 +16,7 @@ typedef struct {
     uint64_t size_bits;
     uint64_t position;
     bool damaged;
+    uint32_t crc; /* Of the header, as far as it has been read. */
 } reader;
 
 /* A plane, or the whole of a block that has none. */
@@ -203,6 +205,13 @@ static void read_codewords(reader *in, const plane *p, uint8_t *out, uint64_t wi
     read_padding(in);
 }
 
+static void undo_delta(const reader *in, const plane *p, uint8_t *out, uint64_t width)
+{
+    for (uint64_t i = 1; p->delta && i < p->n && !in->damaged; i++) {
+        out[i * width] = (uint8_t)(out[i * width] + out[(i - 1) * width]);
+    }
+}
+
 /* Puts the plane's bytes `width` apart. */
 static void read_payload(reader *in, const plane *p, uint8_t *out, uint64_t width)
 {
@@ -213,13 +222,77 @@ static void read_payload(reader *in, const plane *p, uint8_t *out, uint64_t widt
             out[i * width] = p->kind == RUN ? p->run_byte : (uint8_t)read_bits(in, 8);
         }
     }
-    for (uint64_t i = 1; p->delta && i < p->n && !in->damaged; i++) {
-        out[i * width] = (uint8_t)(out[i * width] + out[(i - 1) * width]);
+    undo_delta(in, p, out, width);
+}
+
+/* Reads a description's padding, and adds all from the bit `start` on to the CRC. */
+static void end_description(reader *in, uint64_t start)
+{
+    read_padding(in);
+    if (!in->damaged) {
+        in->crc = reference_crc32c(in->crc, in->bytes + start / 8, (in->position - start) / 8);
     }
 }
 
-/* Returns the size of the description, in bytes. */
-static size_t read_body(reader *in, uint64_t kind, uint8_t *out, uint64_t n)
+/* NOLINTNEXTLINE(misc-no-recursion): the depth is bounded. */
+static void read_extended_plane(reader *in, uint8_t *out, uint64_t n, uint64_t width, int depth)
+{
+    const uint64_t start = in->position;
+    plane p = {.n = n};
+    p.kind = read_bits(in, 3);
+    p.delta = read_bits(in, 1);
+    if (p.kind != SPARSE) {
+        read_description(in, &p);
+        end_description(in, start);
+        if (!in->damaged) {
+            read_payload(in, &p, out, width);
+        }
+        return;
+    }
+
+    const uint8_t common = (uint8_t)read_bits(in, 8);
+    const uint64_t count = read_bits(in, digits(n));
+    must(in, count >= 1 && 4 * count <= 3 * n && depth < MAX_DEPTH);
+    end_description(in, start);
+    if (in->damaged) {
+        return;
+    }
+    const uint64_t bitmap_bytes = (n + 7) / 8;
+    uint8_t *bitmap = calloc((size_t)(bitmap_bytes + count), 1);
+    if (bitmap == NULL) {
+        abort();
+    }
+    uint8_t *others = bitmap + bitmap_bytes;
+    read_extended_plane(in, bitmap, bitmap_bytes, 1, depth + 1);
+    read_extended_plane(in, others, count, 1, depth + 1);
+
+    uint64_t taken = 0;
+    for (uint64_t i = 0; i < 8 * bitmap_bytes; i++) {
+        if ((bitmap[i / 8] >> (i % 8)) & 1) {
+            must(in, i < n && taken < count && others[taken] != common);
+            if (!in->damaged) {
+                out[i * width] = others[taken++];
+            }
+        } else if (i < n) {
+            out[i * width] = common;
+        }
+    }
+    must(in, taken == count);
+    free(bitmap);
+    undo_delta(in, &p, out, width);
+}
+
+static void read_extended_body(reader *in, uint8_t *out, uint64_t n)
+{
+    const uint64_t width = read_bits(in, 8);
+    must(in, width >= 1 && width <= MAX_EXTENDED_WIDTH && width <= n);
+    end_description(in, 0);
+    for (uint64_t i = 0; i < width && !in->damaged; i++) {
+        read_extended_plane(in, out + i, n / width + (i < n % width), width, 0);
+    }
+}
+
+static void read_body(reader *in, uint64_t kind, uint8_t *out, uint64_t n)
 {
     plane planes[MAX_WIDTH] = {{.n = n, .kind = kind}};
     uint64_t width = 1;
@@ -235,14 +308,11 @@ static size_t read_body(reader *in, uint64_t kind, uint8_t *out, uint64_t n)
         }
         read_description(in, &planes[i]);
     }
-    read_padding(in);
-    const size_t description_bytes = (size_t)(in->position / 8);
+    end_description(in, 0);
 
     for (uint64_t i = 0; i < width && !in->damaged; i++) {
         read_payload(in, &planes[i], out + i, width);
     }
-    must(in, in->position == in->size_bits);
-    return description_bytes;
 }
 
 static const uint8_t *next_input(const decoder *d)
@@ -285,11 +355,18 @@ static reference_status decode_block(decoder *d)
     }
     uint8_t *out = d->result.output + d->result.output_bytes;
     reader body = {.bytes = block + PREFIX_BYTES, .size_bits = 8 * (uint64_t)body_bytes};
-    const size_t header_bytes = PREFIX_BYTES + read_body(&body, block[0], out, n);
+    if (block[0] == EXTENDED) {
+        read_extended_body(&body, out, n);
+        body.crc = reference_crc32c(body.crc, block, PREFIX_BYTES);
+    } else {
+        body.crc = reference_crc32c(0, block, PREFIX_BYTES);
+        read_body(&body, block[0], out, n);
+    }
+    must(&body, body.position == body.size_bits);
     if (body.damaged) {
         return REFERENCE_DAMAGED;
     }
-    const uint32_t crc = reference_crc32c(reference_crc32c(0, block, header_bytes), out, n);
+    const uint32_t crc = reference_crc32c(body.crc, out, n);
     if (!checksum_matches(d, crc, body.bytes + body_bytes)) {
         return REFERENCE_DAMAGED;
     }
@@ -343,7 +420,7 @@ static reference_status decode_stream(decoder *d)
         if (kind == 0) {
             return REFERENCE_DAMAGED;
         }
-        if (kind > END) {
+        if (kind > EXTENDED) {
             return REFERENCE_UNKNOWN;
         }
         if (kind == END) {
