@@ -6,6 +6,7 @@
 
 #include "drive.h"
 #include "random_blocks.h"
+#include "random_extended.h"
 #include "samples.h"
 
 static void save(const char *folder, const char *name, unsigned number, blob bytes)
@@ -44,6 +45,19 @@ int main(int argc, char **argv)
         end_stream(&file);
         free_blob(&plane.symbols);
         save(argv[1], "long", i, file.stream);
+    }
+    for (unsigned i = 0; i < 40; i++) {
+        SCOPED(builder) file = {0};
+        const unsigned width = i < 30 ? 1 + i % 3 : (unsigned)roll(&rng, 9, HF_WIDTH_MAX);
+        const size_t size = roll_size(&rng, 70 * width, 9000);
+        begin_stream(&file);
+        if (i % 5 == 0) {
+            add_fullest_extended(&file, width, size);
+        } else {
+            add_random_extended(&file, &rng, width, size);
+        }
+        end_stream(&file);
+        save(argv[1], "extended", i, file.stream);
     }
     for (unsigned i = 0; i < 6 * SAMPLE_KINDS; i++) {
         SCOPED(blob) plain = make_sample(i, i % SAMPLE_KINDS, 500 << i / SAMPLE_KINDS);

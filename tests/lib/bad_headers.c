@@ -105,6 +105,93 @@ static const spelt_case spelt_cases[] = {
     {"other-bytes", HUFFMAN, TREE ONE_LANE, "0 10 0 11 0 11", "checksum mismatch"},
 };
 
+/* Extended blocks. A sparse plane's description is its kind, delta, common byte and count. */
+typedef struct extended_case {
+    const char *name;
+    const char *content;
+    const char *body;
+    const char *cause;
+} extended_case;
+
+#define A "01100001 "
+#define B "01100010 "
+#define C "01100011 "
+#define D "01100100 "
+#define E "01100101 "
+#define WIDTH_1 "00000001; "
+#define SPARSE "111 0 "
+#define STORED(bytes) "001 0; " bytes ". "
+#define RUN(byte) "010 0 " byte "; "
+#define RUNS_OF_ABACAB RUN(A) RUN(B) RUN(A) RUN(C) RUN(A) RUN(B)
+#define THREE_NOT_A WIDTH_1 SPARSE A "011; "
+#define BITMAP STORED("00101010")
+#define OTHERS STORED(B C B)
+
+/* Of "aabcde", all but "de", which is then a plane at depth 3. */
+#define THREE_DEEP                                                                                 \
+    WIDTH_1 SPARSE A "100; " STORED("00111100") SPARSE B "011; " STORED("00001110") SPARSE C       \
+        "10; " STORED("00000110")
+
+#define BAD_WIDTH "plane width out of range"
+#define BAD_COUNT "sparse count out of range"
+#define BAD_BITMAP "bitmap does not match the other bytes"
+
+static const extended_case extended_cases[] = {
+    {"legal-stored", CONTENT, WIDTH_1 STORED(A B A C A B), NULL},
+    {"legal-huffman", CONTENT, WIDTH_1 "011 0 " TREE ONE_LANE ";" PAYLOAD ".", NULL},
+    {"legal-widest", CONTENT, "00000110; " RUNS_OF_ABACAB, NULL},
+    {"legal-sparse", CONTENT, THREE_NOT_A BITMAP OTHERS, NULL},
+    {"legal-most-others", "abcd", WIDTH_1 SPARSE A "011; " STORED("00001110") STORED(B C D), NULL},
+    {"legal-deepest", "aabcde", THREE_DEEP STORED(D E), NULL},
+    {"legal-common-as-a-difference", "aab\xc3",
+     WIDTH_1 SPARSE A "010; " STORED("00001100") "001 1; " B A ".", NULL},
+
+    {"no-width", CONTENT, "", BAD_WIDTH},
+    {"width-0", CONTENT, "00000000; " STORED(A B A C A B), BAD_WIDTH},
+    {"width-above-size", CONTENT, "00000111; " RUNS_OF_ABACAB "001 0;", BAD_WIDTH},
+    {"no-planes", CONTENT, WIDTH_1, "header runs past the block"},
+    {"plane-missing", CONTENT, "00000010; " STORED(A A A), "header runs past the block"},
+    {"plane-too-many", CONTENT, WIDTH_1 STORED(A B A C A B) RUN(A), "body size mismatch"},
+    {"payload-too-short", CONTENT, WIDTH_1 STORED(A B A C A), "body size mismatch"},
+    {"payload-too-long", CONTENT, WIDTH_1 STORED(A B A C A B "00000000"), "body size mismatch"},
+    {"kind-0", CONTENT, WIDTH_1 "000 0;", "invalid plane kind"},
+    {"kind-4", CONTENT, WIDTH_1 "100 0;", "invalid plane kind"},
+    {"kind-5", CONTENT, WIDTH_1 "101 0;", "invalid plane kind"},
+    {"kind-6", CONTENT, WIDTH_1 "110 0;", "invalid plane kind"},
+    {"bitmap-kind", CONTENT, THREE_NOT_A "000 0; 00101010. " OTHERS, "invalid plane kind"},
+    {"others-kind", CONTENT, THREE_NOT_A BITMAP "110 0; " B C B ".", "invalid plane kind"},
+
+    {"stored-padding", CONTENT, WIDTH_1 "001 0 0001; " A B A C A B ".", "nonzero padding"},
+    {"run-padding", "aaa", WIDTH_1 RUN(A "1"), "nonzero padding"},
+    {"sparse-padding", CONTENT, WIDTH_1 SPARSE A "011 1; " BITMAP OTHERS, "nonzero padding"},
+    {"bitmap-padding", CONTENT, THREE_NOT_A "001 0 1; 00101010. " OTHERS, "nonzero padding"},
+    {"payload-padding", CONTENT, WIDTH_1 "011 0 " TREE ONE_LANE ";" PAYLOAD "1.",
+     "nonzero padding"},
+    {"others-code", CONTENT, THREE_NOT_A BITMAP "011 0 " GROUPS "0001 1;", "over-full code"},
+    {"others-lanes", CONTENT, THREE_NOT_A BITMAP "011 0 " TREE "000111 11; 10 11 10.", BAD_LANES},
+
+    {"count-0", "aaaaaa", WIDTH_1 SPARSE A "000; " STORED("00000000") STORED(""), BAD_COUNT},
+    {"count-too-high", "abcde", WIDTH_1 SPARSE A "100; " STORED("00011110") STORED(B C D E),
+     BAD_COUNT},
+    {"sparse-of-one-byte", "b", WIDTH_1 SPARSE A "1; " STORED("00000001") STORED(B), BAD_COUNT},
+    {"no-bitmap", CONTENT, THREE_NOT_A, "header runs past the block"},
+    {"no-others", CONTENT, THREE_NOT_A BITMAP, "header runs past the block"},
+    {"others-too-short", CONTENT, THREE_NOT_A BITMAP STORED(B C), "body size mismatch"},
+    {"bits-too-few", "abacaa", THREE_NOT_A STORED("00001010") OTHERS, BAD_BITMAP},
+    {"bits-too-many", CONTENT, THREE_NOT_A STORED("00111010") OTHERS, BAD_BITMAP},
+    {"spare-bit-counted", "abacaa", THREE_NOT_A STORED("01001010") OTHERS, BAD_BITMAP},
+    {"spare-bit-not-counted", CONTENT, THREE_NOT_A STORED("10101010") OTHERS, BAD_BITMAP},
+    {"other-is-common", "abaaab", THREE_NOT_A BITMAP STORED(B A B), BAD_BITMAP},
+    {"restored-other-is-common", "abaaab", THREE_NOT_A BITMAP "001 1; " B "11111111 00000001.",
+     BAD_BITMAP},
+    {"too-deep", "aabcde", THREE_DEEP SPARSE D "01; " STORED("00000010") STORED(E),
+     "sparse planes nested too deeply"},
+
+    {"other-bytes", CONTENT, THREE_NOT_A BITMAP STORED(B C C), "checksum mismatch"},
+    {"description-not-in-checksum", CONTENT, THREE_NOT_A BITMAP "001 0. " B C B ".",
+     "checksum mismatch"},
+};
+
 /* Streams that stop as soon as they have broken their rule. */
 typedef struct raw_case {
     const char *name;
@@ -130,6 +217,9 @@ static const raw_case raw_cases[] = {
     {"size-greatest", START "03 ffffff ffffff", HF_DATA_ERROR, "decoded size out of range"},
     {"body-above-limit", START "03 000001 002002", HF_DATA_ERROR, "body size out of range"},
     {"body-greatest", START "04 400000 ffffff", HF_DATA_ERROR, "body size out of range"},
+    {"extended-size-0", START "06 000000 000002", HF_DATA_ERROR, "decoded size out of range"},
+    {"extended-body-above-limit", START "06 000001 002002", HF_DATA_ERROR,
+     "body size out of range"},
     {"stored-too-short", START "01 000002 000001", HF_DATA_ERROR, "body size out of range"},
     {"stored-too-long", START "01 000002 000003", HF_DATA_ERROR, "body size out of range"},
     {"run-too-short", START "02 000002 000000", HF_DATA_ERROR, "body size out of range"},
@@ -173,17 +263,44 @@ static void assert_block_refused(builder *file, const char *cause)
     assert_refused(file->stream, HF_DATA_ERROR, cause);
 }
 
+/* Without a cause, the block is legal. */
+static void assert_verdict(builder *file, const char *cause)
+{
+    if (cause != NULL) {
+        assert_block_refused(file, cause);
+    } else {
+        end_stream(file);
+        require_decodes_to(file->stream, file->content, AT_ONCE);
+    }
+}
+
 static void test_spelt(const void *data)
 {
     const spelt_case *block = data;
     SCOPED(builder) file = {0};
     begin_stream(&file);
     add_spelt_block(&file, block->kind, block->description, block->payload, text_blob(CONTENT));
-    if (block->cause != NULL) {
-        assert_block_refused(&file, block->cause);
-    } else {
-        end_stream(&file);
-        require_decodes_to(file.stream, text_blob(CONTENT), AT_ONCE);
+    assert_verdict(&file, block->cause);
+}
+
+static void test_extended(const void *data)
+{
+    const extended_case *block = data;
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_spelt_extended(&file, block->body, text_blob(block->content));
+    assert_verdict(&file, block->cause);
+}
+
+static void test_65_planes(void)
+{
+    plane_plan planes[HF_WIDTH_MAX + 1];
+    for (unsigned width = 1; width <= COUNT_OF(planes); width++) {
+        planes[width - 1] = (plane_plan){.kind = HF_KIND_STORED, .symbols = text_blob(CONTENT)};
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        g_assert_true(add_extended_block(&file, planes, width));
+        assert_verdict(&file, width > 64 ? BAD_WIDTH : NULL);
     }
 }
 
@@ -249,6 +366,11 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < COUNT_OF(spelt_cases); i++) {
         add_case(spelt_cases[i].name, &spelt_cases[i], test_spelt);
     }
+    for (size_t i = 0; i < COUNT_OF(extended_cases); i++) {
+        g_autofree char *name = g_strconcat("extended/", extended_cases[i].name, NULL);
+        add_case(name, &extended_cases[i], test_extended);
+    }
+    g_test_add_func("/bad-headers/extended/65-planes", test_65_planes);
     g_test_add_func("/bad-headers/65-lanes", test_65_lanes);
     g_test_add_func("/bad-headers/incomplete-by-least", test_incomplete_by_least);
     g_test_add_func("/bad-headers/wrong-total", test_wrong_total);

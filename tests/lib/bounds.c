@@ -3,6 +3,8 @@
 #include "ledger.h"
 
 /* As the page gives them. */
+#define INSPECTING_BOUND (2 * MIB)
+
 static size_t memory_bound(int threads, bool pumped, bool default_blocks)
 {
     const size_t several = threads > 1 ? (size_t)threads : 0;
@@ -36,12 +38,18 @@ static void store_size(uint8_t *to, size_t size)
     }
 }
 
+static void ignore(void *opaque, const hf_block_info *block)
+{
+    (void)opaque;
+    (void)block;
+}
+
 /*
  * Memory is taken on the word of a block's prefix, and outlasts a reset. So one stream can be shown
  * a block of every kind that there may be, in sizes that make its buffers grow as badly as they
  * can. Before each comes enough for threads to start.
  */
-static size_t worst_peak(int threads, bool pumped, size_t largest)
+static size_t worst_peak(int threads, bool pumped, bool inspecting, size_t largest)
 {
     SCOPED(blob) room = make_room(MIB + largest);
     SCOPED(blob) file = compressed(slice(room, 0, MIB), &(hf_options){.level = 1});
@@ -51,7 +59,9 @@ static size_t worst_peak(int threads, bool pumped, size_t largest)
     SCOPED(ledger) books = {0};
     const hf_options options = {.threads = threads, .allocator = allocator_of(&books)};
     hf_stream stream = HF_STREAM_INIT;
-    assert_status(hf_decompress_init(&stream, &options), HF_OK);
+    assert_status(inspecting ? hf_inspect_init(&stream, &options, HF_INSPECT_CODES, ignore, NULL)
+                             : hf_decompress_init(&stream, &options),
+                  HF_OK);
     const size_t sizes[] = {largest / 2, largest - 2, largest};
     for (size_t turn = 0; turn < 2 * COUNT_OF(sizes); turn++) {
         hf_status status = HF_OK;
@@ -64,7 +74,7 @@ static size_t worst_peak(int threads, bool pumped, size_t largest)
             status = pumped && turn % 2
                          ? pump_all(&stream, file)
                          : decode_in_steps(&stream, file, room, turn % 2 ? file.size + MIB : 65536);
-            g_assert_true(status == HF_DATA_ERROR || status == HF_VERSION_ERROR);
+            assert_status(status, kind <= HF_KIND_EXTENDED ? HF_DATA_ERROR : HF_VERSION_ERROR);
         }
     }
     hf_end(&stream);
@@ -78,10 +88,23 @@ static void test_memory(void)
         const bool pumped = turn & 2;
         const bool default_blocks = turn & 4;
         const size_t largest = default_blocks ? HF_BLOCK_SIZE_DEFAULT : HF_BLOCK_SIZE_MAX;
-        const size_t peak = worst_peak(threads, pumped, largest);
+        const size_t peak = worst_peak(threads, pumped, false, largest);
         g_test_message("%d threads, pumped %d, blocks of %zu: %zu", threads, pumped, largest, peak);
         g_assert_cmpuint(peak, <=, memory_bound(threads, pumped, default_blocks));
         g_assert_cmpuint(peak, >, (2 + (size_t)threads) * largest);
+    }
+}
+
+static void test_memory_of_inspecting(void)
+{
+    for (int turn = 0; turn < 4; turn++) {
+        const bool pumped = turn & 1;
+        const bool default_blocks = turn & 2;
+        const size_t largest = default_blocks ? HF_BLOCK_SIZE_DEFAULT : HF_BLOCK_SIZE_MAX;
+        const size_t peak = worst_peak(1, pumped, true, largest);
+        g_test_message("pumped %d, blocks of %zu: %zu", pumped, largest, peak);
+        g_assert_cmpuint(peak, <=, memory_bound(1, pumped, default_blocks) + INSPECTING_BOUND);
+        g_assert_cmpuint(peak, >, 4 * largest + 960 * sizeof(hf_plane_info));
     }
 }
 
@@ -101,6 +124,7 @@ int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/bounds/memory", test_memory);
+    g_test_add_func("/bounds/memory-of-inspecting", test_memory_of_inspecting);
     g_test_add_func("/bounds/expansion", test_expansion);
     return g_test_run();
 }

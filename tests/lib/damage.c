@@ -1,6 +1,7 @@
 /* Every flipped bit, every cut and every misplaced block is caught before a wrong byte is out. */
 #include "harness.h"
 #include "random_blocks.h"
+#include "random_extended.h"
 
 static const hf_options concatenated = {.flags = HF_CONCATENATED};
 
@@ -52,6 +53,40 @@ static void test_built_blocks(void)
         end_stream(&file);
         damage_everywhere(file.stream, file.content);
     }
+}
+
+static void test_extended_blocks(void)
+{
+    dice rng = {5};
+    for (unsigned turn = 0; turn < 8; turn++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        if (turn == 0) {
+            add_fullest_extended(&file, 1, 333);
+        } else {
+            add_random_extended(&file, &rng, 1 + turn % 2, 9 + 20 * turn);
+        }
+        end_stream(&file);
+        damage_everywhere(file.stream, file.content);
+    }
+}
+
+/* A flip of the delta changes no decoded byte here: only the header shows it. */
+static void test_idle_bits(void)
+{
+    uint8_t zeros[12] = {0};
+    plane_plan planes[HF_PLANES_MAX + 1];
+    for (size_t i = 0; i < COUNT_OF(planes); i++) {
+        planes[i] = (plane_plan){.kind = HF_KIND_STORED + i % 3, .lengths = {1, 1}};
+        planes[i].symbols = (blob){zeros, sizeof zeros, 0};
+    }
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    g_assert_true(add_extended_block(&file, planes, COUNT_OF(planes)));
+    add_spelt_extended(&file, "00000001; 111 0 01100001 01; 001 0; 00000010. 010 0 01100010;",
+                       text_blob("ab"));
+    end_stream(&file);
+    damage_everywhere(file.stream, file.content);
 }
 
 /* Lanes this long reach the vector loops. */
@@ -132,8 +167,8 @@ static void test_dropped_repeated_and_swapped(void)
 {
     SCOPED(builder) file = {0};
     begin_stream(&file);
-    for (unsigned i = 0; i < 8; i++) {
-        add_random_block(&file, &(dice){4}, HF_KIND_STORED + i / 2, 100);
+    for (unsigned i = 0; i < 10; i++) {
+        add_random_block(&file, &(dice){4}, i < 8 ? HF_KIND_STORED + i / 2 : HF_KIND_EXTENDED, 100);
     }
     end_stream(&file);
     require_decodes_to(file.stream, file.content, AT_ONCE);
@@ -154,6 +189,8 @@ int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/damage/built-blocks", test_built_blocks);
+    g_test_add_func("/damage/extended-blocks", test_extended_blocks);
+    g_test_add_func("/damage/idle-bits", test_idle_bits);
     g_test_add_func("/damage/64-long-lanes", test_64_long_lanes);
     g_test_add_func("/damage/encoders-blocks", test_encoders_blocks);
     g_test_add_func("/damage/dropped-repeated-and-swapped", test_dropped_repeated_and_swapped);

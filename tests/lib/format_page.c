@@ -4,7 +4,7 @@
 #include "reference_decoder.h"
 
 /* The page's literal displays, in order. */
-enum { EMPTY_STREAM, EXAMPLE_STREAM, DESCRIPTION_BITS, CODEWORDS };
+enum { EMPTY_STREAM, EXAMPLE_STREAM, DESCRIPTION_BITS, CODEWORDS, EXTENDED_BYTES, EXTENDED_STREAM };
 
 /* Every match of the pattern's first group. */
 static GPtrArray *find_all(const char *pattern, const char *text)
@@ -91,6 +91,25 @@ static void test_example_bits(void)
     g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
 }
 
+/* The stream decodes to the bytes shown, and is what the words beside it say. */
+static void test_extended_example(void)
+{
+    SCOPED(blob) bytes = hex_display(EXTENDED_BYTES);
+    SCOPED(blob) shown = hex_display(EXTENDED_STREAM);
+    require_decodes_to(shown, bytes, AT_ONCE);
+
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_spelt_extended(&file,
+                       "00000010;"
+                       "111 1 00000001 00001;  001 0; 00000001 00000000 00000000.  010 0 00000000;"
+                       "111 0 00000111 00010;  001 0; 00000000 00000010 00000100."
+                       "001 0; 01000001 01000010.",
+                       bytes);
+    end_stream(&file);
+    g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
+}
+
 static void test_crc_check_value(void)
 {
     g_autofree char *shown = from_page("^\\.Dq 123456789\nit is\n\\.Li 0x(\\w+)", 0);
@@ -104,6 +123,7 @@ int main(int argc, char **argv)
     g_test_add_func("/format-page/empty-stream", test_empty_stream);
     g_test_add_func("/format-page/example-stream", test_example_stream);
     g_test_add_func("/format-page/example-bits", test_example_bits);
+    g_test_add_func("/format-page/extended-example", test_extended_example);
     g_test_add_func("/format-page/crc-check-value", test_crc_check_value);
     return g_test_run();
 }

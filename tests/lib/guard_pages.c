@@ -7,6 +7,7 @@
 #include "harness.h"
 #include "ledger.h"
 #include "random_blocks.h"
+#include "random_extended.h"
 
 static const fence_side sides[] = {FENCE_BEFORE, FENCE_AFTER};
 
@@ -81,10 +82,11 @@ static hf_status decode_fenced(blob stream, size_t room, int threads, fence_side
 
 static builder one_block(dice *rng, size_t turn)
 {
+    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_HUFFMAN, HF_KIND_EXTENDED};
     builder file = {0};
     begin_stream(&file);
     const size_t size = roll(rng, 0, 9) == 0 ? roll(rng, 40000, 80000) : roll_size(rng, 2, 10000);
-    add_random_block(&file, rng, turn % 2 ? HF_KIND_HUFFMAN : HF_KIND_PLANES, size);
+    add_random_block(&file, rng, kinds[turn % COUNT_OF(kinds)], size);
     end_stream(&file);
     return file;
 }
@@ -93,7 +95,7 @@ static builder one_block(dice *rng, size_t turn)
 static void test_decompress(const void *side)
 {
     dice rng = {2};
-    for (size_t turn = 0; turn < 14 * (END_SIZE + 1); turn++) {
+    for (size_t turn = 0; turn < 21 * (END_SIZE + 1); turn++) {
         SCOPED(builder) file = one_block(&rng, turn / (END_SIZE + 1));
         const size_t missing = turn % (END_SIZE + 1);
         const blob stream = slice(file.stream, 0, file.stream.size - missing);
@@ -111,7 +113,7 @@ static void test_decompress_damaged(const void *side)
 {
     dice rng = {3};
     size_t rejected = 0;
-    for (size_t turn = 0; turn < 200; turn++) {
+    for (size_t turn = 0; turn < 300; turn++) {
         SCOPED(builder) file = one_block(&rng, turn);
         const size_t body_end = file.stream.size - END_SIZE - CHECKSUM_SIZE;
         const size_t from = roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1);
@@ -120,7 +122,38 @@ static void test_decompress_damaged(const void *side)
         rejected +=
             decode_fenced(stream, file.content.size, 1, *(const fence_side *)side) == HF_DATA_ERROR;
     }
-    g_assert_cmpuint(rejected, >, 180);
+    g_assert_cmpuint(rejected, >, 270);
+}
+
+static void decode_fullest(unsigned width, size_t size, fence_side side)
+{
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_fullest_extended(&file, width, size);
+    end_stream(&file);
+    SCOPED(ledger) books = {.fence = side};
+    const hf_options options = {.allocator = allocator_of(&books)};
+    const pacing pace = {.out_step = size, .fence = side};
+    SCOPED(outcome) result = run_decompressor(file.stream, &options, pace);
+    assert_status(result.status, HF_STREAM_END);
+    assert_bytes(result.output, file.content);
+}
+
+/* Rounding weighs most in small blocks. In large ones, one or two planes take the most. */
+static void test_decompress_fullest(const void *data)
+{
+    const fence_side side = *(const fence_side *)data;
+    for (unsigned width = 1; width <= HF_WIDTH_MAX; width++) {
+        const size_t sizes[] = {width, 2 * width, 64 * width + 1, 701 * width - 1};
+        for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+            decode_fullest(width, sizes[i], side);
+        }
+    }
+    if (side == FENCE_AFTER) {
+        decode_fullest(1, HF_BLOCK_SIZE_MAX, side);
+        decode_fullest(2, HF_BLOCK_SIZE_MAX - 1, side);
+        decode_fullest(HF_WIDTH_MAX, HF_BLOCK_SIZE_MAX - 1, side);
+    }
 }
 
 static void add_for_each_side(const char *name, GTestDataFunc test)
@@ -140,5 +173,6 @@ int main(int argc, char **argv)
     add_for_each_side("compress-barely", test_compress_barely);
     add_for_each_side("decompress", test_decompress);
     add_for_each_side("decompress-damaged", test_decompress_damaged);
+    add_for_each_side("decompress-fullest", test_decompress_fullest);
     return g_test_run();
 }

@@ -1,7 +1,10 @@
 /* hf_inspect_init() reports what the builder put in. */
 #include "harness.h"
+#include "ledger.h"
 #include "random_blocks.h"
+#include "random_extended.h"
 
+/* NOLINTNEXTLINE(misc-no-recursion): the plan bounds it. */
 static void assert_plane_matches(const hf_plane_info *seen, const plane_plan *plan)
 {
     hf_plane_info expected = {.payload_bits = plan->kind == HF_KIND_STORED ? 8 * seen->bytes : 0};
@@ -21,6 +24,13 @@ static void assert_plane_matches(const hf_plane_info *seen, const plane_plan *pl
     g_assert_cmpint(seen->lanes, ==, expected.lanes);
     g_assert_cmpmem(seen->counts, sizeof seen->counts, expected.counts, sizeof expected.counts);
     g_assert_cmpmem(&seen->code, sizeof seen->code, &expected.code, sizeof expected.code);
+    g_assert_cmpint(seen->common, ==, plan->common);
+    if (plan->kind == HF_KIND_SPARSE) {
+        assert_plane_matches(seen->bitmap, plan->bitmap);
+        assert_plane_matches(seen->others, plan->others);
+    } else {
+        g_assert_true(seen->bitmap == NULL && seen->others == NULL);
+    }
 }
 
 /* Each block follows another, whose planes must leave no trace. */
@@ -50,17 +60,109 @@ static void test_planes_and_codes(void)
     }
 }
 
+/* Nested planes last only for the visit. The library's memory lies against a page that faults. */
+static void visit_blocks(blob file, hf_block_visitor *visit, void *opaque)
+{
+    SCOPED(ledger) books = {.fence = FENCE_AFTER};
+    const hf_options options = {.allocator = allocator_of(&books)};
+    hf_stream stream = HF_STREAM_INIT;
+    assert_status(hf_inspect_init(&stream, &options, HF_INSPECT_CODES, visit, opaque), HF_OK);
+    aim(&stream, file, (blob){0});
+    assert_status(hf_decompress(&stream, HF_FINISH), HF_STREAM_END);
+    hf_end(&stream);
+}
+
+typedef struct expectation {
+    plane_plan planes[HF_WIDTH_MAX];
+    unsigned width;
+    blob content;
+    unsigned met;
+} expectation;
+
+static void check_extended(void *opaque, const hf_block_info *block)
+{
+    expectation *expected = opaque;
+    if (block->full_kind != HF_KIND_EXTENDED) {
+        g_assert_cmpint(block->full_kind, ==, block->kind);
+        g_assert_cmpint(block->width, ==, block->plane_count);
+        for (int i = 0; i < block->width; i++) {
+            g_assert_true(block->all_planes[i] == block->planes[i]);
+        }
+        return;
+    }
+    g_assert_cmpint(block->width, ==, expected->width);
+    for (int i = 0; i < block->width; i++) {
+        assert_plane_matches(block->all_planes[i], &expected->planes[i]);
+    }
+    g_assert_cmpint(block->kind, ==, HF_KIND_PLANES);
+    g_assert_cmpint(block->plane_count, ==, 1);
+    assert_plane_matches(block->planes[0],
+                         &(plane_plan){.kind = HF_KIND_STORED, .symbols = expected->content});
+    expected->met++;
+}
+
+static void test_extended_planes(void)
+{
+    dice rng = {3};
+    for (unsigned width = 1; width <= HF_WIDTH_MAX; width += width < 10 ? 1 : 9) {
+        expectation expected = {.width = width};
+        for (unsigned i = 0; i < width; i++) {
+            expected.planes[i] = roll_extended_plane(&rng, 700 + (i == 0));
+        }
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_block(&file, &rng, HF_KIND_PLANES, 100);
+        g_assert_true(add_extended_block(&file, expected.planes, width));
+        add_random_block(&file, &rng, HF_KIND_HUFFMAN, 100);
+        end_stream(&file);
+        expected.content = slice(file.content, 100, file.content.size - 100);
+
+        visit_blocks(file.stream, check_extended, &expected);
+        g_assert_cmpuint(expected.met, ==, 1);
+        for (unsigned i = 0; i < width; i++) {
+            free_plane_plan(&expected.planes[i]);
+        }
+    }
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds it. */
+static unsigned planes_within(const hf_plane_info *plane)
+{
+    return plane == NULL ? 0 : 1 + planes_within(plane->bitmap) + planes_within(plane->others);
+}
+
+static void count_planes(void *opaque, const hf_block_info *block)
+{
+    for (int i = 0; i < block->width; i++) {
+        *(unsigned *)opaque += planes_within(block->all_planes[i]);
+    }
+}
+
+static void test_most_planes(void)
+{
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_fullest_extended(&file, HF_WIDTH_MAX, HF_WIDTH_MAX * 333);
+    end_stream(&file);
+    unsigned planes = 0;
+    visit_blocks(file.stream, count_planes, &planes);
+    g_assert_cmpuint(planes, ==, HF_WIDTH_MAX * (1 + 2 + 4 + 8));
+}
+
 static void test_places_and_sizes(void)
 {
     dice rng = {2};
     SCOPED(builder) file = {0};
-    hf_block_info expected[2 * HF_KIND_END];
+    static const hf_kind kinds[] = {HF_KIND_STORED, HF_KIND_RUN,      HF_KIND_HUFFMAN,
+                                    HF_KIND_PLANES, HF_KIND_EXTENDED, HF_KIND_END};
+    hf_block_info expected[2 * COUNT_OF(kinds)];
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
-        const hf_kind kind = HF_KIND_STORED + i % HF_KIND_END;
+        const hf_kind kind = kinds[i % COUNT_OF(kinds)];
         if (kind == HF_KIND_STORED) {
             begin_stream(&file);
         }
-        expected[i] = (hf_block_info){.kind = kind, .offset = file.stream.size};
+        expected[i] = (hf_block_info){.full_kind = kind, .offset = file.stream.size};
+        expected[i].kind = kind == HF_KIND_EXTENDED ? HF_KIND_PLANES : kind;
         if (kind == HF_KIND_END) {
             end_stream(&file);
         } else {
@@ -79,6 +181,8 @@ static void test_places_and_sizes(void)
         for (size_t i = 0; i < COUNT_OF(expected); i++) {
             const hf_block_info *info = &seen.blocks[i].info;
             g_assert_cmpint(info->kind, ==, expected[i].kind);
+            g_assert_cmpint(info->full_kind, ==, expected[i].full_kind);
+            g_assert_cmpint(info->width > 0, ==, info->plane_count > 0);
             g_assert_cmpuint(info->offset, ==, expected[i].offset);
             g_assert_cmpuint(info->coded_bytes, ==, expected[i].coded_bytes);
             g_assert_cmpuint(info->decoded_bytes, ==, expected[i].decoded_bytes);
@@ -148,6 +252,8 @@ int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/inspect/planes-and-codes", test_planes_and_codes);
+    g_test_add_func("/inspect/extended-planes", test_extended_planes);
+    g_test_add_func("/inspect/most-planes", test_most_planes);
     g_test_add_func("/inspect/places-and-sizes", test_places_and_sizes);
     g_test_add_func("/inspect/what-each-depth-checks", test_what_each_depth_checks);
     g_test_add_func("/inspect/needs-no-room", test_needs_no_room);

@@ -1,6 +1,7 @@
 /* Streams that the format allows and the encoder never writes. */
 #include "harness.h"
 #include "random_blocks.h"
+#include "random_extended.h"
 
 static void assert_plane_decodes(const plane_plan *plane)
 {
@@ -23,6 +24,34 @@ static void test_every_lane_count_and_stride(void)
             assert_plane_decodes(&plane);
             free_blob(&plane.symbols);
         }
+    }
+}
+
+/* Planes of one byte, and planes long enough for the vector loops, with and without a remainder. */
+static void test_every_extended_width(void)
+{
+    dice rng = {4};
+    for (unsigned width = 1; width <= HF_WIDTH_MAX; width++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_extended(&file, &rng, width, roll(&rng, width, 2 * width));
+        add_random_extended(&file, &rng, width, roll(&rng, 64 * width, 200 * width));
+        add_fullest_extended(&file, width, 128 * width);
+        end_stream(&file);
+        require_decodes_to(file.stream, file.content, AT_ONCE);
+    }
+}
+
+static void test_sparse_planes_of_every_size(void)
+{
+    dice rng = {5};
+    for (size_t size = 1; size <= 300; size++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_extended(&file, &rng, 1, size);
+        add_fullest_extended(&file, 1, size);
+        end_stream(&file);
+        require_decodes_to(file.stream, file.content, AT_ONCE);
     }
 }
 
@@ -75,6 +104,8 @@ int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/legal-streams/every-lane-count-and-stride", test_every_lane_count_and_stride);
+    g_test_add_func("/legal-streams/every-extended-width", test_every_extended_width);
+    g_test_add_func("/legal-streams/sparse-planes-of-every-size", test_sparse_planes_of_every_size);
     g_test_add_func("/legal-streams/random-files", test_random_files);
     g_test_add_func("/legal-streams/largest-block", test_largest_block);
     g_test_add_func("/legal-streams/largest-body", test_largest_body);

@@ -42,7 +42,7 @@ static void test_any_range(void)
         add_mixed_stream(&sample, &rng, 12 * KIB, i * 3 % 6);
         extend(&sample.file, i % 2 * 9);
     }
-    heal(&sample);
+    add_extended_stream(&sample, &rng, 12 * KIB, 4);
     for (unsigned round = 0; round < 1500; round++) {
         const mapped_block *near = &sample.blocks[roll(&rng, 0, sample.count - 1)];
         const size_t offset = round % 3 == 0 ? roll(&rng, 0, sample.plain.size + KIB)

@@ -108,15 +108,20 @@ static void test_sound_files(void)
     }
 }
 
-static void test_every_flipped_bit(void)
+static void test_every_flipped_bit(const void *extended)
 {
     dice rng = {2};
     SCOPED(specimen) sample = {0};
-    add_mixed_stream(&sample, &rng, KIB, 8);
+    if (extended != NULL) {
+        add_extended_stream(&sample, &rng, KIB / 2, 5);
+    } else {
+        add_mixed_stream(&sample, &rng, KIB, 8);
+    }
     size_t block = 0;
     for (size_t at = 0; at < sample.file.size; at++) {
         block += block + 1 < sample.count && at == sample.blocks[block].end;
         const mapped_block *hit = &sample.blocks[block];
+        const size_t body_bytes = MAX(KIB, hit->end - hit->at - PREFIX_SIZE - CHECKSUM_SIZE);
         const bool is_inside = at >= hit->at + PREFIX_SIZE && at < hit->end;
         const bool is_deep = is_inside && at + CHECKSUM_SIZE < hit->end;
         for (unsigned bit = is_deep ? at % 8 : 0; bit < 8; bit += is_deep ? 8 : 1) {
@@ -128,7 +133,7 @@ static void test_every_flipped_bit(void)
             g_assert_true(from_file.claims_to || at >= sample.file.size - END_SIZE);
             g_assert_true(!is_inside || (from_pipe.keeps_offsets && from_pipe.claims_to));
             g_assert_true(from_pipe.keeps_offsets || !from_pipe.claims_to);
-            g_assert_cmpuint(from_pipe.bytes, <=, sample.plain.size + 8 * KIB);
+            g_assert_cmpuint(from_pipe.bytes, <=, sample.plain.size + 8 * body_bytes);
         }
     }
 }
@@ -139,7 +144,8 @@ static void test_one_damage_keeps_offsets(void)
         dice rng = {seed};
         SCOPED(specimen) sample = {0};
         const size_t block_size = roll_size(&rng, KIB, 20 * KIB);
-        add_mixed_stream(&sample, &rng, block_size, roll(&rng, 1, 12));
+        const size_t blocks = roll(&rng, 1, 12);
+        (seed % 5 == 0 ? add_extended_stream : add_mixed_stream)(&sample, &rng, block_size, blocks);
         for (int round = 0; round < 20; round++) {
             heal(&sample);
             hurt(&sample, &rng, 0, last_link(&sample));
@@ -431,7 +437,8 @@ int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/salvage/sound-files", test_sound_files);
-    g_test_add_func("/salvage/every-flipped-bit", test_every_flipped_bit);
+    g_test_add_data_func("/salvage/every-flipped-bit", NULL, test_every_flipped_bit);
+    g_test_add_data_func("/salvage/every-flipped-bit-extended", "", test_every_flipped_bit);
     g_test_add_func("/salvage/one-damage-keeps-offsets", test_one_damage_keeps_offsets);
     g_test_add_func("/salvage/many-damages", test_many_damages);
     g_test_add_func("/salvage/losses-share-the-total", test_losses_share_the_total);

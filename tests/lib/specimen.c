@@ -1,5 +1,7 @@
 #include "specimen.h"
 
+#include "random_blocks.h"
+
 void free_specimen(specimen *sample)
 {
     free_blob(&sample->plain);
@@ -8,9 +10,8 @@ void free_specimen(specimen *sample)
     g_free(sample->blocks);
 }
 
-void add_stream(specimen *sample, blob plain, const hf_options *options)
+static void add_coded(specimen *sample, blob plain, blob stream)
 {
-    SCOPED(blob) stream = compressed(plain, options);
     SCOPED(survey) seen = inspect(stream, HF_INSPECT_SIZES, AT_ONCE);
     sample->blocks = g_renew(mapped_block, sample->blocks, sample->count + seen.count);
     size_t out = sample->plain.size;
@@ -25,6 +26,23 @@ void add_stream(specimen *sample, blob plain, const hf_options *options)
     append(&sample->plain, plain);
     append(&sample->file, stream);
     heal(sample);
+}
+
+void add_stream(specimen *sample, blob plain, const hf_options *options)
+{
+    SCOPED(blob) stream = compressed(plain, options);
+    add_coded(sample, plain, stream);
+}
+
+void add_extended_stream(specimen *sample, dice *rng, size_t block_size, size_t blocks)
+{
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    for (size_t i = 0; i < blocks; i++) {
+        add_random_block(&file, rng, HF_KIND_EXTENDED, block_size);
+    }
+    end_stream(&file);
+    add_coded(sample, file.content, file.stream);
 }
 
 void add_mixed_stream(specimen *sample, dice *rng, size_t block_size, size_t blocks)

@@ -111,6 +111,12 @@ static void test_concatenated_legal_streams(void)
         add_random_stream(&file, &rng, 300 * KIB);
         extend(&file.stream, roll(&rng, 0, 1));
     }
+    /* Those streams may all be too short to share out. In this one, the scratch has to grow. */
+    begin_stream(&file);
+    for (unsigned i = 0; i < 6; i++) {
+        add_random_block(&file, &rng, i < 3 ? HF_KIND_PLANES : HF_KIND_EXTENDED, 140 * KIB);
+    }
+    end_stream(&file);
     const hf_options options = {.flags = HF_CONCATENATED};
     SCOPED(outcome)
     result = run_with_each_count(run_decompressor, file.stream, options, AT_ONCE, true);

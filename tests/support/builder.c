@@ -1,5 +1,8 @@
 #include "builder.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "reference_decoder.h"
 
 typedef struct bit_string {
@@ -42,8 +45,8 @@ static unsigned digits(uint64_t number)
     return number == 0 ? 0 : 64 - (unsigned)__builtin_clzll(number);
 }
 
-/* Writes a block or an end marker. */
-static void seal(builder *file, blob header, blob payload, blob content)
+/* Ends a block or an end marker with its checksum. */
+static void seal(builder *file, blob header, blob content)
 {
     SCOPED(blob) covered = copy_of(header);
     append(&covered, content);
@@ -51,8 +54,6 @@ static void seal(builder *file, blob header, blob payload, blob content)
     file->checksum = reference_crc32c(0, covered.data, covered.size);
     file->total += content.size;
 
-    append(&file->stream, header);
-    append(&file->stream, payload);
     put_number(&file->stream, file->checksum, 4);
     append(&file->content, content);
 }
@@ -69,17 +70,36 @@ void end_stream(builder *file)
     SCOPED(blob) header = {0};
     append_byte(&header, HF_KIND_END);
     put_number(&header, file->total, 8);
-    seal(file, header, (blob){0}, (blob){0});
+    append(&file->stream, header);
+    seal(file, header, (blob){0});
+}
+
+static blob prefix_of(hf_kind kind, size_t decoded_bytes, size_t body_bytes)
+{
+    blob prefix = {0};
+    append_byte(&prefix, kind);
+    put_number(&prefix, decoded_bytes, 3);
+    put_number(&prefix, body_bytes, 3);
+    return prefix;
 }
 
 static void frame_block(builder *file, hf_kind kind, blob description, blob payload, blob content)
 {
-    SCOPED(blob) header = {0};
-    append_byte(&header, kind);
-    put_number(&header, content.size, 3);
-    put_number(&header, description.size + payload.size, 3);
+    SCOPED(blob) header = prefix_of(kind, content.size, description.size + payload.size);
     append(&header, description);
-    seal(file, header, payload, content);
+    append(&file->stream, header);
+    append(&file->stream, payload);
+    seal(file, header, content);
+}
+
+/* `header` has all but the prefix. */
+static void frame_extended(builder *file, blob *header, blob body, blob content)
+{
+    SCOPED(blob) prefix = prefix_of(HF_KIND_EXTENDED, content.size, body.size);
+    append(header, prefix);
+    append(&file->stream, prefix);
+    append(&file->stream, body);
+    seal(file, *header, content);
 }
 
 void assign_codewords(uint16_t words[256], const uint8_t lengths[256])
@@ -172,6 +192,20 @@ static void put_huffman(bit_string *description, blob *payloads, const plane_pla
     }
 }
 
+static void put_fields(bit_string *description, blob *payloads, const plane_plan *plane)
+{
+    if (plane->kind == HF_KIND_STORED) {
+        append(payloads, plane->symbols);
+    } else if (plane->kind == HF_KIND_RUN) {
+        put(description, plane->symbols.data[0], 8);
+    } else if (plane->kind == HF_KIND_SPARSE) {
+        put(description, plane->common, 8);
+        put(description, plane->others->symbols.size, digits(plane->symbols.size));
+    } else {
+        put_huffman(description, payloads, plane);
+    }
+}
+
 static blob interleave(const plane_plan *planes, unsigned width)
 {
     size_t size = 0;
@@ -201,23 +235,64 @@ void add_block(builder *file, const plane_plan *planes, unsigned width)
             put(&description, plane->kind, 3);
             put(&description, plane->delta, 1);
         }
-        if (plane->kind == HF_KIND_STORED) {
-            append(&payloads, plane->symbols);
-        } else if (plane->kind == HF_KIND_RUN) {
-            put(&description, plane->symbols.data[0], 8);
-        } else {
-            put_huffman(&description, &payloads, plane);
-        }
+        put_fields(&description, &payloads, plane);
     }
     SCOPED(blob) content = interleave(planes, width);
     frame_block(file, width > 1 ? HF_KIND_PLANES : planes->kind, description.bytes, payloads,
                 content);
 }
 
+/* NOLINTBEGIN(misc-no-recursion): plans nest only as deeply as the format allows. */
+void free_plane_plan(plane_plan *plane)
+{
+    free_blob(&plane->symbols);
+    if (plane->bitmap != NULL) {
+        free_plane_plan(plane->bitmap);
+        free_plane_plan(plane->others);
+        free(plane->bitmap);
+        free(plane->others);
+    }
+}
+
+static void put_extended_plane(blob *header, blob *body, const plane_plan *plane)
+{
+    SCOPED(bit_string) description = {0};
+    SCOPED(blob) payload = {0};
+    put(&description, plane->kind, 3);
+    put(&description, plane->delta, 1);
+    put_fields(&description, &payload, plane);
+    append(header, description.bytes);
+    append(body, description.bytes);
+    append(body, payload);
+    if (plane->kind == HF_KIND_SPARSE) {
+        put_extended_plane(header, body, plane->bitmap);
+        put_extended_plane(header, body, plane->others);
+    }
+}
+/* NOLINTEND(misc-no-recursion) */
+
+bool add_extended_block(builder *file, const plane_plan *planes, unsigned width)
+{
+    SCOPED(blob) header = {0};
+    SCOPED(blob) body = {0};
+    append_byte(&header, width);
+    append_byte(&body, width);
+    for (unsigned i = 0; i < width; i++) {
+        put_extended_plane(&header, &body, &planes[i]);
+    }
+    SCOPED(blob) content = interleave(planes, width);
+    if (body.size > content.size + 8192) {
+        return false;
+    }
+    frame_extended(file, &header, body, content);
+    return true;
+}
+
+/* Stops at anything but a digit or a space. */
 static blob unspell(const char *spelling)
 {
     bit_string string = {0};
-    for (; *spelling != '\0'; spelling++) {
+    for (const char *end = spelling + strspn(spelling, "01 "); spelling < end; spelling++) {
         if (*spelling != ' ') {
             put(&string, (uint64_t)(*spelling - '0'), 1);
         }
@@ -231,4 +306,18 @@ void add_spelt_block(builder *file, hf_kind kind, const char *description, const
     SCOPED(blob) description_bytes = unspell(description);
     SCOPED(blob) payload_bytes = unspell(payload);
     frame_block(file, kind, description_bytes, payload_bytes, content);
+}
+
+void add_spelt_extended(builder *file, const char *body, blob content)
+{
+    SCOPED(blob) header_bytes = {0};
+    SCOPED(blob) body_bytes = {0};
+    for (const char *end; (end = strpbrk(body, ";.")) != NULL; body = end + 1) {
+        SCOPED(blob) part = unspell(body);
+        append(&body_bytes, part);
+        if (*end == ';') {
+            append(&header_bytes, part);
+        }
+    }
+    frame_extended(file, &header_bytes, body_bytes, content);
 }

@@ -24,6 +24,10 @@ typedef struct plane_plan {
     bool delta;
     blob symbols; /* As coded: the differences, if there is a delta. */
 
+    /* For sparse planes. The two parts must make up the symbols. */
+    uint8_t common;
+    struct plane_plan *bitmap, *others;
+
     /* The rest is for Huffman planes. */
     uint8_t lengths[256];
     size_t stride;        /* 0 for a single lane. */
@@ -32,8 +36,14 @@ typedef struct plane_plan {
     unsigned first_round; /* Rounds go up from this length, and wrap around. */
 } plane_plan;
 
+/* Frees the symbols and the parts. */
+void free_plane_plan(plane_plan *plane);
+
 /* With a width of 1, the block is of its plane's kind. */
 void add_block(builder *file, const plane_plan *planes, unsigned width);
+
+/* Returns false, and adds nothing, if the body would be larger than the format allows. */
+bool add_extended_block(builder *file, const plane_plan *planes, unsigned width);
 
 /*
  * Adds a block, legal or not, whose description and payload are spelt in the digits 0 and 1. Spaces
@@ -41,6 +51,9 @@ void add_block(builder *file, const plane_plan *planes, unsigned width);
  */
 void add_spelt_block(builder *file, hf_kind kind, const char *description, const char *payload,
                      blob content);
+
+/* The same for an extended block. Each part of its header ends in ';', and each payload in '.'. */
+void add_spelt_extended(builder *file, const char *body, blob content);
 
 /* The canonical codeword of each symbol whose length is not 0. */
 void assign_codewords(uint16_t words[256], const uint8_t lengths[256]);

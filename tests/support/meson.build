@@ -8,6 +8,7 @@ support_sources = files(
   'fence.c',
   'ledger.c',
   'random_blocks.c',
+  'random_extended.c',
   'reference_decoder.c',
   'salvaging.c',
   'samples.c',

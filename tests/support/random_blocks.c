@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "random_extended.h"
+
 /* A vector decoder has a quicker path for codes in which this many bits tell the length. */
 enum { PEEK_BITS = 7 };
 
@@ -56,6 +58,17 @@ blob roll_symbols(dice *rng, const uint8_t lengths[256], symbol_mix mix, size_t 
     return symbols;
 }
 
+void roll_layout(dice *rng, plane_plan *plane, size_t size)
+{
+    const size_t least_stride = (size + 63) / 64;
+    const size_t lanes = roll(rng, 0, 1) ? roll_size(rng, 1, 64) : 64;
+    plane->stride = smaller(size, least_stride + roll(rng, 0, 3));
+    plane->stride = plane->stride * lanes < size ? (size + lanes - 1) / lanes : plane->stride;
+    plane->wasteful_tree = roll(rng, 0, 7) == 0;
+    plane->wasteful_lanes = roll(rng, 0, 7) == 0;
+    plane->first_round = (unsigned)roll(rng, 0, HF_CODE_BITS_MAX);
+}
+
 plane_plan roll_plane(dice *rng, hf_kind kind, size_t size)
 {
     plane_plan plane = {.kind = kind};
@@ -65,18 +78,17 @@ plane_plan roll_plane(dice *rng, hf_kind kind, size_t size)
     if (kind == HF_KIND_RUN) {
         memset(plane.symbols.data, plane.symbols.data[0], size);
     }
-    const size_t least_stride = (size + 63) / 64;
-    const size_t lanes = roll(rng, 0, 1) ? roll_size(rng, 1, 64) : 64;
-    plane.stride = smaller(size, least_stride + roll(rng, 0, 3));
-    plane.stride = plane.stride * lanes < size ? (size + lanes - 1) / lanes : plane.stride;
-    plane.wasteful_tree = roll(rng, 0, 7) == 0;
-    plane.wasteful_lanes = roll(rng, 0, 7) == 0;
-    plane.first_round = (unsigned)roll(rng, 0, HF_CODE_BITS_MAX);
+    roll_layout(rng, &plane, size);
     return plane;
 }
 
 void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size)
 {
+    if (kind == HF_KIND_EXTENDED) {
+        const size_t width = roll_size(rng, 1, smaller(size, HF_WIDTH_MAX));
+        add_random_extended(file, rng, (unsigned)width, size);
+        return;
+    }
     const bool split = kind == HF_KIND_PLANES;
     const unsigned width = split ? (unsigned)roll(rng, 2, smaller(size, HF_PLANES_MAX)) : 1;
     plane_plan planes[HF_PLANES_MAX];
@@ -94,8 +106,9 @@ void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size)
 
 void add_random_stream(builder *file, dice *rng, size_t most)
 {
-    static const hf_kind kinds[] = {HF_KIND_STORED,  HF_KIND_RUN,    HF_KIND_HUFFMAN,
-                                    HF_KIND_HUFFMAN, HF_KIND_PLANES, HF_KIND_PLANES};
+    static const hf_kind kinds[] = {HF_KIND_STORED,   HF_KIND_RUN,     HF_KIND_HUFFMAN,
+                                    HF_KIND_HUFFMAN,  HF_KIND_PLANES,  HF_KIND_PLANES,
+                                    HF_KIND_EXTENDED, HF_KIND_EXTENDED};
     begin_stream(file);
     for (size_t blocks = roll(rng, 0, 4); blocks > 0; blocks--) {
         const hf_kind kind = kinds[roll(rng, 0, COUNT_OF(kinds) - 1)];

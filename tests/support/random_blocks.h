@@ -19,7 +19,10 @@ typedef enum symbol_mix {
 /* Symbols that have a codeword. */
 blob roll_symbols(dice *rng, const uint8_t lengths[256], symbol_mix mix, size_t size);
 
-/* The caller frees the symbols. */
+/* Chooses how a Huffman plane of that size would lay out its tree and lanes. */
+void roll_layout(dice *rng, plane_plan *plane, size_t size);
+
+/* A stored, run or Huffman plane. The caller frees the symbols. */
 plane_plan roll_plane(dice *rng, hf_kind kind, size_t size);
 
 /* Adds a legal block of that kind. Planes need a size of at least 2. */
