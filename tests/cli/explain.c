@@ -4,7 +4,11 @@
 #define COMO "printf 'COMO COME COCORITO COME COMO COSMONAUTA' | "
 #define SWWS "printf SWWSSSTQ | "
 
-/* A stream with a block of every kind: stored, run, Huffman, and two planes. */
+#define GOLDEN "\"$SOURCE_DIR\"/tests/golden/"
+#define EXAMPLE GOLDEN "extended-example.hf"
+#define NESTED GOLDEN "extended-nested.hf"
+
+/* A stream with a block of every kind but extended: stored, run, Huffman, and two planes. */
 static void make_mixture(void)
 {
     sh("bytes {0..255} > all; head -c 1000 /dev/zero > zeros\n"
@@ -83,6 +87,8 @@ static void test_graphviz_reads_it(void)
         make_mixture();
         sh_prints("hfilter --explain=dot all | dot -Tplain | grep -c '^node .* box '", "256\n");
         sh_prints("huffcat --explain=dot mix.hf | dot -Tsvg | grep -c 'class=\"cluster\"'", "6\n");
+        sh_prints("huffcat --explain=dot " EXAMPLE " | dot -Tsvg | grep -c 'class=\"cluster\"'",
+                  "7\n");
     }
 }
 
@@ -95,6 +101,10 @@ static void test_jq_reads_it(void)
            "  [.[] | (.planes // [.])[] | select(.kind == \"huffman\")] | length == 2 and all(\n"
            "    .bits == ([.codes[] | .count * (.code | length)] | add) and\n"
            "    .bytes == ([.codes[].count] | add))'");
+        sh("huffcat --explain=json " NESTED " | jq -es '\n"
+           "  all(.bits == ([.planes[]?.bits] | add // 0)) and\n"
+           "  ([.. | objects | select(.kind == \"sparse\")] | length > 24 and all(\n"
+           "    .bits == .bitmap.bits + .others.bits and .bitmap.bytes == (.bytes / 8 | ceil)))'");
     }
 }
 
@@ -153,6 +163,44 @@ static void test_compressed_input(void)
        "<(hfilter -1c -B32k text | huffcat --explain=tree | grep '^  ')");
 }
 
+static void test_sparse_planes(void)
+{
+    sh("for form in table tree; do\n"
+       "  huffcat --explain=$form " EXAMPLE " | grep -Eo '^(block| plane).*|total.*' > $form\n"
+       "done; cmp table tree");
+    sh_prints("cat table",
+              "block 0 at byte 5: extended, 2 planes, 40 bytes coded in 31\n"
+              " plane 0: sparse, 20 bytes, delta, common 0x01, 1 other\ntotal 24 bits\n"
+              " plane 0.bitmap: stored, 3 bytes\ntotal 24 bits\n"
+              " plane 0.others: run, 1 byte\ntotal 0 bits\n"
+              " plane 1: sparse, 20 bytes, common 0x07, 2 others\ntotal 40 bits\n"
+              " plane 1.bitmap: stored, 3 bytes\ntotal 24 bits\n"
+              " plane 1.others: stored, 2 bytes\ntotal 16 bits\n");
+    sh_prints(
+        "huffcat --explain=json " EXAMPLE,
+        "{\"offset\": 5, \"kind\": \"extended\", \"coded_bytes\": 31, \"bytes\": 40, \"bits\": 64, "
+        "\"codes\": [], \"planes\": [{\"kind\": \"sparse\", \"bytes\": 20, \"bits\": 24, "
+        "\"delta\": true, *"
+        "\"common\": 1, \"bitmap\": {\"kind\": \"stored\", *}, \"others\": {\"kind\": \"run\", "
+        "*}}, "
+        "{\"kind\": \"sparse\", *\"common\": 7, *}}]}\n{*\"end\"*}\n");
+    sh_prints("huffcat --explain " NESTED, "block 0 at byte 5: extended, 1 plane, 500 bytes *");
+}
+
+/* Every form has each of the 960 planes once, under a name of its own. */
+static void test_widest_and_deepest(void)
+{
+    sh("for form in table tree dot json; do\n"
+       "  huffcat --explain=$form " GOLDEN "extended-fullest.hf > $form\n"
+       "done\n"
+       "for form in table tree dot; do\n"
+       "  same $(grep -o 'plane [^ ]*:' $form | sort -u | wc -l) 960\n"
+       "  grep -q 'plane 63.others.bitmap.others: ' $form\n"
+       "done\n"
+       "same $(grep -o 'cluster_b0p[a-z0-9_]* ' dot | sort -u | wc -l) 960\n"
+       "same $(grep -o '\"lanes\"' json | wc -l) 960");
+}
+
 static void test_damaged_input(void)
 {
     sh_fails(1, "flip text.hf $(($(size text.hf) - 999)); huffcat --explain=dot text.hf > out",
@@ -183,6 +231,8 @@ int main(int argc, char **argv)
     cli_test_add("/explain/delta", test_delta);
     cli_test_add("/explain/nothing-to-code", test_nothing_to_code);
     cli_test_add("/explain/compressed-input", test_compressed_input);
+    cli_test_add("/explain/sparse-planes", test_sparse_planes);
+    cli_test_add("/explain/widest-and-deepest", test_widest_and_deepest);
     cli_test_add("/explain/damaged-input", test_damaged_input);
     cli_test_add("/explain/streams-its-output", test_streams_its_output);
     return g_test_run();

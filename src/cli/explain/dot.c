@@ -68,32 +68,38 @@ static void print_tree(const char *tree, const leaf_list *leaves)
     }
 }
 
-static void print_plane(const block_view *block, int plane)
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds the depth. */
+static void print_plane(const block_view *block, plane_view plane)
 {
-    const hf_plane_info *info = block->info->planes[plane];
-    char tree[40]; /* A node's name is this, and then its path from the root. */
-    snprintf(tree, sizeof tree, "b%" PRIu64 "p%d_", block->number, plane);
-    const bool split = block->info->plane_count > 1;
-    if (split) {
+    char tree[24 + sizeof plane.name]; /* A node's name is this, and then its path from the root. */
+    snprintf(tree, sizeof tree, "b%" PRIu64 "p%s_", block->number, plane.name);
+    for (char *stop = tree; (stop = strchr(stop, '.')) != NULL;) {
+        *stop = '_';
+    }
+    const bool listed = view_lists_planes(block->info);
+    if (listed) {
         print("  subgraph cluster_%s {\n    label=\"", tree);
-        view_print_plane_title(block, plane);
+        view_print_plane_title(&plane);
         print("\";\n");
     }
     leaf_list leaves;
-    view_leaves(info, &leaves);
-    if (leaves.count == 0) {
-        /* Graphviz leaves out a cluster that has no node. */
-        print("    %s [shape=plaintext, label=\"%s\"];\n", tree, view_kind(info->kind));
-    }
+    view_leaves(plane.info, &leaves);
     print_tree(tree, &leaves);
-    if (split) {
+    if (plane.info->kind == HF_KIND_SPARSE) {
+        print_plane(block, view_bitmap(&plane));
+        print_plane(block, view_others(&plane));
+    } else if (leaves.count == 0) {
+        /* Graphviz leaves out a cluster that has no node. */
+        print("    %s [shape=plaintext, label=\"%s\"];\n", tree, view_kind(plane.info->kind));
+    }
+    if (listed) {
         print("  }\n");
     }
 }
 
 static void print_block(const block_view *block)
 {
-    if (block->info->kind == HF_KIND_END) {
+    if (block->info->full_kind == HF_KIND_END) {
         print("  // ");
         view_print_block_title(block);
         print("\n");
@@ -102,8 +108,8 @@ static void print_block(const block_view *block)
     print("  subgraph cluster_b%" PRIu64 " {\n    label=\"", block->number);
     view_print_block_title(block);
     print("; total %" PRIu64 " bits\";\n", view_payload_bits(block->info));
-    for (int i = 0; i < block->info->plane_count; i++) {
-        print_plane(block, i);
+    for (int i = 0; i < block->info->width; i++) {
+        print_plane(block, view_plane(block->info, i));
     }
     print("  }\n");
 }

@@ -33,7 +33,7 @@ static void show_block(void *opaque, const hf_block_info *block)
     state->opts->form->block(&view);
     print_flush();
 
-    state->totals.blocks += block->kind == HF_KIND_END ? 0 : 1;
+    state->totals.blocks += block->full_kind == HF_KIND_END ? 0 : 1;
     state->totals.bytes += block->decoded_bytes;
     state->totals.bits += view_payload_bits(block);
 }
@@ -73,12 +73,13 @@ static bool explain_plain(endpoints *io, report *state)
         for (int byte = 0; byte < 256; byte++) {
             plane.payload_bits += (uint64_t)plane.counts[byte] * plane.code.length[byte];
         }
+        const hf_plane_info *const planes[] = {&plane};
         const hf_block_info block = {
-            .kind = plane.kind,
             .offset = state->totals.bytes,
             .decoded_bytes = plane.bytes,
-            .plane_count = 1,
-            .planes = {&plane},
+            .full_kind = plane.kind,
+            .width = 1,
+            .all_planes = planes,
         };
         show_block(state, &block);
     }

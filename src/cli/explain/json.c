@@ -21,15 +21,25 @@ static void print_code(const hf_plane_info *plane, bool coded)
     print("]");
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds the depth. */
+static void print_plane(const char *before, const hf_plane_info *plane)
+{
+    print("%s{\"kind\": \"%s\", \"bytes\": %zu, \"bits\": %" PRIu64 ", ", before,
+          view_kind(plane->kind), plane->bytes, view_plane_bits(plane));
+    print_code(plane, true);
+    if (plane->kind == HF_KIND_SPARSE) {
+        print(", \"common\": %d", plane->common);
+        print_plane(", \"bitmap\": ", plane->bitmap);
+        print_plane(", \"others\": ", plane->others);
+    }
+    print("}");
+}
+
 static void print_planes(const hf_block_info *block)
 {
-    print(", \"planes\": [");
-    for (int i = 0; i < block->plane_count; i++) {
-        const hf_plane_info *plane = block->planes[i];
-        print("%s{\"kind\": \"%s\", \"bytes\": %zu, \"bits\": %" PRIu64 ", ", i == 0 ? "" : ", ",
-              view_kind(plane->kind), plane->bytes, plane->payload_bits);
-        print_code(plane, true);
-        print("}");
+    print("\"codes\": [], \"planes\": [");
+    for (int i = 0; i < block->width; i++) {
+        print_plane(i == 0 ? "" : ", ", block->all_planes[i]);
     }
     print("]");
 }
@@ -39,16 +49,16 @@ static void print_block(const block_view *block)
     const hf_block_info *info = block->info;
     print("{\"offset\": %" PRIu64 ", ", info->offset);
     if (block->coded) {
-        print("\"kind\": \"%s\", \"coded_bytes\": %zu, ", view_kind(info->kind), info->coded_bytes);
+        print("\"kind\": \"%s\", \"coded_bytes\": %zu, ", view_kind(info->full_kind),
+              info->coded_bytes);
     }
     print("\"bytes\": %zu, \"bits\": %" PRIu64 ", ", info->decoded_bytes, view_payload_bits(info));
-    if (info->plane_count == 1) {
-        print_code(info->planes[0], block->coded);
+    if (view_lists_planes(info)) {
+        print_planes(info);
+    } else if (info->width == 1) {
+        print_code(info->all_planes[0], block->coded);
     } else {
         print("\"codes\": []");
-    }
-    if (info->plane_count > 1) {
-        print_planes(info);
     }
     print("}\n");
 }

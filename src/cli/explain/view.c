@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <langinfo.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,7 +17,7 @@ static int by_codeword(const void *a, const void *b)
 void view_leaves(const hf_plane_info *plane, leaf_list *leaves)
 {
     leaves->count = 0;
-    if (plane->kind == HF_KIND_STORED) {
+    if (plane->kind == HF_KIND_STORED || plane->kind == HF_KIND_SPARSE) {
         return;
     }
     for (int byte = 0; byte < 256; byte++) {
@@ -55,13 +56,51 @@ double view_entropy(const hf_plane_info *plane)
     return bits;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds the depth. */
+uint64_t view_plane_bits(const hf_plane_info *plane)
+{
+    return plane->kind == HF_KIND_SPARSE
+               ? view_plane_bits(plane->bitmap) + view_plane_bits(plane->others)
+               : plane->payload_bits;
+}
+
 uint64_t view_payload_bits(const hf_block_info *block)
 {
     uint64_t bits = 0;
-    for (int i = 0; i < block->plane_count; i++) {
-        bits += block->planes[i]->payload_bits;
+    for (int i = 0; i < block->width; i++) {
+        bits += view_plane_bits(block->all_planes[i]);
     }
     return bits;
+}
+
+bool view_lists_planes(const hf_block_info *block)
+{
+    return block->full_kind == HF_KIND_PLANES || block->full_kind == HF_KIND_EXTENDED;
+}
+
+plane_view view_plane(const hf_block_info *block, int number)
+{
+    plane_view plane = {.info = block->all_planes[number]};
+    snprintf(plane.name, sizeof plane.name, "%d", number);
+    return plane;
+}
+
+static plane_view part_of(plane_view plane, const hf_plane_info *part, const char *word)
+{
+    const size_t used = strlen(plane.name);
+    snprintf(plane.name + used, sizeof plane.name - used, ".%s", word);
+    plane.info = part;
+    return plane;
+}
+
+plane_view view_bitmap(const plane_view *sparse)
+{
+    return part_of(*sparse, sparse->info->bitmap, "bitmap");
+}
+
+plane_view view_others(const plane_view *sparse)
+{
+    return part_of(*sparse, sparse->info->others, "others");
 }
 
 const char *view_kind(hf_kind kind)
@@ -98,12 +137,16 @@ static void print_traits(const hf_plane_info *plane)
     if (plane->lanes > 0) {
         print_count(", ", (uint64_t)plane->lanes, "lane");
     }
+    if (plane->kind == HF_KIND_SPARSE) {
+        print(", common 0x%02x", (unsigned)plane->common);
+        print_count(", ", plane->others->bytes, "other");
+    }
 }
 
 void view_print_block_title(const block_view *block)
 {
     const hf_block_info *info = block->info;
-    if (info->kind == HF_KIND_END) {
+    if (info->full_kind == HF_KIND_END) {
         print("end of stream at byte %" PRIu64, info->offset);
         print_count(": ", info->coded_bytes, "byte");
         return;
@@ -113,21 +156,23 @@ void view_print_block_title(const block_view *block)
         print_count("", info->decoded_bytes, "byte");
         return;
     }
-    if (info->plane_count > 1) {
-        print("%d ", info->plane_count);
+    if (view_lists_planes(info)) {
+        print_count(info->full_kind == HF_KIND_EXTENDED ? "extended, " : "", (uint64_t)info->width,
+                    "plane");
+    } else {
+        print("%s", view_kind(info->full_kind));
     }
-    print("%s", view_kind(info->kind));
     print_count(", ", info->decoded_bytes, "byte");
     print(" coded in %zu", info->coded_bytes);
-    if (info->plane_count == 1) {
-        print_traits(info->planes[0]);
+    if (!view_lists_planes(info)) {
+        print_traits(info->all_planes[0]);
     }
 }
 
-void view_print_plane_title(const block_view *block, int plane)
+void view_print_plane_title(const plane_view *plane)
 {
-    const hf_plane_info *info = block->info->planes[plane];
-    print("plane %d: %s", plane, view_kind(info->kind));
+    const hf_plane_info *info = plane->info;
+    print("plane %s: %s", plane->name, view_kind(info->kind));
     print_count(", ", info->bytes, "byte");
     print_traits(info);
 }
@@ -139,11 +184,24 @@ static void print_plane(const hf_plane_info *plane, void (*draw)(leaf_list *leav
     if (leaves.count > 0) {
         draw(&leaves);
     }
-    const double per_byte =
-        plane->bytes == 0 ? 0 : (double)plane->payload_bits / (double)plane->bytes;
+    const uint64_t bits = view_plane_bits(plane);
+    const double per_byte = plane->bytes == 0 ? 0 : (double)bits / (double)plane->bytes;
     print("  entropy %.3f, coded %.3f bits per byte", view_entropy(plane), per_byte);
-    print_count("; total ", plane->payload_bits, "bit");
+    print_count("; total ", bits, "bit");
     print("\n");
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds the depth. */
+static void list_plane(plane_view plane, void (*draw)(leaf_list *leaves))
+{
+    print("\n ");
+    view_print_plane_title(&plane);
+    print("\n");
+    print_plane(plane.info, draw);
+    if (plane.info->kind == HF_KIND_SPARSE) {
+        list_plane(view_bitmap(&plane), draw);
+        list_plane(view_others(&plane), draw);
+    }
 }
 
 void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves))
@@ -153,13 +211,12 @@ void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves))
     }
     view_print_block_title(block);
     print("\n");
-    for (int i = 0; i < block->info->plane_count; i++) {
-        if (block->info->plane_count > 1) {
-            print("\n ");
-            view_print_plane_title(block, i);
-            print("\n");
+    for (int i = 0; i < block->info->width; i++) {
+        if (view_lists_planes(block->info)) {
+            list_plane(view_plane(block->info, i), draw);
+        } else {
+            print_plane(block->info->all_planes[i], draw);
         }
-        print_plane(block->info->planes[i], draw);
     }
 }
 

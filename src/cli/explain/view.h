@@ -11,6 +11,12 @@ typedef struct block_view {
     bool coded;      /* It is really in a stream. Otherwise it has no coded size, or lanes. */
 } block_view;
 
+/* A block's own plane, or the bitmap or others of a sparse one. */
+typedef struct plane_view {
+    const hf_plane_info *info;
+    char name[sizeof "63.others.others.others"];
+} plane_view;
+
 typedef struct explain_totals {
     uint64_t blocks;
     uint64_t bytes;
@@ -40,7 +46,7 @@ typedef struct leaf_list {
     leaf at[256];
 } leaf_list;
 
-/* A stored plane has no leaves, and a run has one, whose codeword is empty. */
+/* A stored or sparse plane has no leaves, and a run has one, whose codeword is empty. */
 void view_leaves(const hf_plane_info *plane, leaf_list *leaves);
 
 /*
@@ -52,12 +58,21 @@ int view_final_run(const leaf *item, char digit);
 /* In bits per byte. */
 double view_entropy(const hf_plane_info *plane);
 
+/* These two count the bitmap and others of a sparse plane. */
+uint64_t view_plane_bits(const hf_plane_info *plane);
 uint64_t view_payload_bits(const hf_block_info *block);
+
+/* Are the block's planes shown one by one? If not, it has at most one, of its own kind. */
+bool view_lists_planes(const hf_block_info *block);
+plane_view view_plane(const hf_block_info *block, int number);
+plane_view view_bitmap(const plane_view *sparse);
+plane_view view_others(const plane_view *sparse);
+
 const char *view_kind(hf_kind kind);
 
 /* These print a one-line description, without a newline or anything that needs escaping. */
 void view_print_block_title(const block_view *block);
-void view_print_plane_title(const block_view *block, int plane);
+void view_print_plane_title(const plane_view *plane);
 
 /* The frame of both forms for the terminal. `draw` is called for each plane that has leaves. */
 void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves));
