@@ -24,6 +24,7 @@ if not glib.found() or not cc.links('int main(void) { return 0; }', dependencies
 endif
 
 subdir('lib')
+subdir('compat')
 if with_programs
   subdir('cli')
 endif

@@ -1,0 +1,136 @@
+/* A program that knows only the header of release 1.0.0, run against today's shared library. */
+#include <assert.h>
+#include <glib.h>
+
+#include "hfilter.h"
+
+#ifdef HF_WIDTH_MAX
+#error "This must be built with the header of release 1.0.0."
+#endif
+
+enum { MOST_BYTES = HF_BLOCK_SIZE_MAX, NEW_KIND = 6 };
+
+typedef struct findings {
+    const uint8_t *coded;
+    size_t coded_bytes;
+    size_t decoded_bytes;
+    unsigned new_blocks;
+} findings;
+
+/* Returns the plane's size. */
+static size_t check_plane(const hf_plane_info *plane)
+{
+    g_assert_cmpint(plane->kind, >=, HF_KIND_STORED);
+    g_assert_cmpint(plane->kind, <=, HF_KIND_HUFFMAN);
+    size_t counted = 0;
+    uint64_t bits = plane->kind == HF_KIND_STORED ? 8 * (uint64_t)plane->bytes : 0;
+    for (int byte = 0; byte < 256; byte++) {
+        counted += plane->counts[byte];
+        bits += (uint64_t)plane->counts[byte] * plane->code.length[byte];
+    }
+    g_assert_cmpuint(counted, ==, plane->bytes);
+    g_assert_cmpuint(bits, ==, plane->payload_bits);
+    g_assert_cmpint(plane->lanes > 0, ==, plane->kind == HF_KIND_HUFFMAN);
+    return plane->bytes;
+}
+
+static void check_block(void *opaque, const hf_block_info *block)
+{
+    findings *found = opaque;
+    static_assert(G_N_ELEMENTS(block->planes) == 8, "the array that old programs index");
+    g_assert_cmpint(block->kind, >=, HF_KIND_STORED);
+    g_assert_cmpint(block->kind, <=, HF_KIND_END);
+    g_assert_cmpint(block->plane_count, <=, G_N_ELEMENTS(block->planes));
+    size_t bytes = 0;
+    for (int i = 0; i < block->plane_count; i++) {
+        bytes += check_plane(block->planes[i]);
+    }
+    g_assert_cmpuint(bytes, ==, block->decoded_bytes);
+
+    g_assert_cmpuint(block->offset + block->coded_bytes, <=, found->coded_bytes);
+    found->decoded_bytes += bytes;
+    found->new_blocks += found->coded[block->offset] == NEW_KIND;
+}
+
+static findings inspect(const uint8_t *coded, size_t coded_bytes)
+{
+    findings found = {.coded = coded, .coded_bytes = coded_bytes};
+    hf_stream stream = HF_STREAM_INIT;
+    g_assert_cmpint(hf_inspect_init(&stream, NULL, HF_INSPECT_CODES, check_block, &found), ==,
+                    HF_OK);
+    stream.next_in = coded;
+    stream.avail_in = coded_bytes;
+    g_assert_cmpint(hf_decompress(&stream, HF_FINISH), ==, HF_STREAM_END);
+    hf_end(&stream);
+    return found;
+}
+
+static void test_golden_stream(const void *name)
+{
+    g_autofree char *path =
+        g_strdup_printf(SOURCE_DIR "/tests/golden/extended-%s.hf", (const char *)name);
+    g_autofree char *coded = NULL;
+    gsize coded_bytes = 0;
+    g_assert_true(g_file_get_contents(path, &coded, &coded_bytes, NULL));
+    const findings found = inspect((const uint8_t *)coded, coded_bytes);
+    g_assert_cmpuint(found.new_blocks, >, 0);
+
+    g_autofree uint8_t *decoded = g_malloc(MOST_BYTES);
+    size_t bytes = MOST_BYTES;
+    g_assert_cmpint(hf_decompress_buffer(decoded, &bytes, coded, coded_bytes, NULL), ==, HF_OK);
+    g_assert_cmpuint(bytes, ==, found.decoded_bytes);
+}
+
+/* Records of 12 bytes: a counter, a byte of noise, a rare flag, and zeros. */
+static uint8_t *make_records(size_t bytes)
+{
+    g_autoptr(GRand) dice = g_rand_new_with_seed(1);
+    uint8_t *records = g_malloc0(bytes);
+    for (size_t at = 0; at + 12 <= bytes; at += 12) {
+        records[at] = (uint8_t)(at / 12);
+        records[at + 5] = (uint8_t)g_rand_int(dice);
+        records[at + 10] = g_rand_int_range(dice, 0, 50) == 0;
+    }
+    return records;
+}
+
+static void test_round_trip(void)
+{
+    const size_t bytes = 600000;
+    g_autofree uint8_t *records = make_records(bytes);
+    g_autofree uint8_t *coded = g_malloc(MOST_BYTES);
+    g_autofree uint8_t *decoded = g_malloc(bytes);
+    for (int level = HF_LEVEL_MIN; level <= HF_LEVEL_MAX; level++) {
+        hf_options options = HF_OPTIONS_INIT;
+        options.level = level;
+        hf_stream stream = HF_STREAM_INIT;
+        g_assert_cmpint(hf_compress_init(&stream, &options), ==, HF_OK);
+        stream.next_in = records;
+        stream.avail_in = bytes;
+        stream.next_out = coded;
+        stream.avail_out = hf_compress_bound(bytes, &options);
+        g_assert_cmpint(hf_compress(&stream, HF_FINISH), ==, HF_STREAM_END);
+        const size_t coded_bytes = (size_t)stream.total_out;
+        hf_end(&stream);
+
+        const findings found = inspect(coded, coded_bytes);
+        g_assert_cmpuint(found.decoded_bytes, ==, bytes);
+
+        size_t room = bytes;
+        g_assert_cmpint(hf_decompress_buffer(decoded, &room, coded, coded_bytes, NULL), ==, HF_OK);
+        g_assert_cmpmem(decoded, room, records, bytes);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    static const char *const streams[] = {"every-width", "smallest", "nested", "fullest",
+                                          "largest"};
+    g_test_init(&argc, &argv, NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(streams); i++) {
+        g_autofree char *path = g_strconcat("/old-header/golden/", streams[i], NULL);
+        g_test_add_data_func(path, streams[i], test_golden_stream);
+    }
+    g_test_add_func("/old-header/round-trip", test_round_trip);
+    return g_test_run();
+}
