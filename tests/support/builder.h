@@ -20,9 +20,9 @@ void begin_stream(builder *file);
 void end_stream(builder *file);
 
 typedef struct plane_plan {
+    blob symbols; /* As coded: the differences, if there is a delta. */
     hf_kind kind;
     bool delta;
-    blob symbols; /* As coded: the differences, if there is a delta. */
 
     /* For sparse planes. The two parts must make up the symbols. */
     uint8_t common;

@@ -30,7 +30,7 @@ static int eligible_common(blob symbols)
 
 static bool is_run(blob symbols)
 {
-    return memcmp(symbols.data, symbols.data + 1, symbols.size - 1) == 0;
+    return same_bytes(slice(symbols, 0, symbols.size - 1), slice(symbols, 1, symbols.size));
 }
 
 static blob coded_form(blob bytes, bool delta)
