@@ -11,6 +11,7 @@ enum {
     PREFIX_BYTES = 7, /* Kind, decoded size, body size. */
     CHECKSUM_BYTES = 4,
     BLOCK_OVERHEAD = PREFIX_BYTES + CHECKSUM_BYTES,
+    MAX_PLANES = 8, /* In a block that is not extended. */
     END_MARKER_BYTES = 1 + 8 + CHECKSUM_BYTES,
     /* How much larger than its decoded size a block's body may be. */
     MAX_BODY_EXCESS = 8192,

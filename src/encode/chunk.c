@@ -3,69 +3,113 @@
 #include "block/scratch.h"
 #include "encode/cuts.h"
 #include "encode/detect.h"
+#include "encode/sparse.h"
 
 /* A short chunk is counted exactly, and a long plane needs only a thin sample. */
-enum { SHORT_CHUNK_BYTES = 32 * 1024, LONG_PLANE_BYTES = 128 * 1024 };
+enum { SHORT_CHUNK_BYTES = 32 * 1024, LONG_PLANE_BYTES = 128 * 1024, SEGMENTS = 3 };
 
-/* The workspace holds, in order: segments, the search's space, planes, the search's output. */
-enum { SEGMENTS = 3, SEGMENTS_BYTES = SEGMENTS * sizeof(segment) };
-
-static size_t search_bytes(const encode_settings *settings)
+static bool uses_sparse(const encode_settings *settings)
 {
-    return settings->strategy == CUT_BY_SEARCH ? hf_search_space_bytes() : 0;
+    return settings->strategy != CUT_NEVER && settings->planes != HF_PLANES_OFF;
+}
+
+/* Where the parts of the workspace start. It has the segments' counts first. */
+typedef struct workspace_map {
+    unsigned widest;
+    size_t search, trial, planes, sparse, rival, end;
+} workspace_map;
+
+static workspace_map map_workspace(size_t bytes, const encode_settings *settings)
+{
+    const bool searches = settings->strategy == CUT_BY_SEARCH;
+    workspace_map map;
+    map.widest =
+        settings->planes == HF_PLANES_AUTO ? widest_detected(bytes) : (unsigned)settings->planes;
+    map.search = (size_t)SEGMENTS * map.widest * SYMBOLS * sizeof(uint32_t);
+    map.trial = map.search + (searches ? hf_search_space_bytes() : 0);
+    map.planes = map.trial + hf_trial_store_bytes(map.widest);
+    map.sparse = map.planes + plane_scratch_bytes(bytes, map.widest);
+    map.rival = map.sparse + (uses_sparse(settings) ? hf_sparse_store_bytes(bytes) : 0);
+    map.end = map.rival + (searches ? chunk_bound(bytes) : 0);
+    return map;
 }
 
 size_t hf_encode_workspace_bytes(size_t chunk_bytes, const encode_settings *settings)
 {
-    return SEGMENTS_BYTES + search_bytes(settings) + plane_scratch_bytes(chunk_bytes, MAX_PLANES) +
-           (settings->strategy == CUT_BY_SEARCH ? chunk_bound(chunk_bytes) : 0);
+    return map_workspace(chunk_bytes, settings).end;
 }
 
-static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, int planes, segment *whole)
+static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, segment *whole)
 {
-    const plane_layout layout = planes > HF_PLANES_OFF
-                                    ? hf_best_layout(in, bytes, 1U << planes, coder->kernels)
-                                    : not_split;
+    const plane_layout layout = hf_stated_layout(in, bytes, coder);
     const unsigned weight = !coder->samples                            ? EXACT
                             : bytes / layout.width >= LONG_PLANE_BYTES ? THIN_SAMPLE
                                                                        : DENSE_SAMPLE;
-    hf_count_segment(whole, in, bytes, layout, weight, coder->scratch, coder->kernels);
-    hf_write_segment(coder, whole);
+    hf_start_segment(whole, in, bytes, bytes, layout, weight, coder);
+    hf_emit_segment(coder, whole);
+}
+
+/* Replaces the bytes at `out` with what was written between two states, if that is less. */
+static size_t keep_smaller(uint8_t *out, size_t bytes, const encoder *before, const encoder *after)
+{
+    const size_t written = before->room - after->room;
+    if (after->overflowed || written >= bytes) {
+        return bytes;
+    }
+    memcpy(out, before->next, written);
+    return written;
 }
 
 size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
                        const encode_settings *settings)
 {
-    void *const after_segments = (uint8_t *)workspace + SEGMENTS_BYTES;
+    const workspace_map map = map_workspace(bytes, settings);
+    uint8_t *const space = workspace;
+    uint32_t(*const counts)[SYMBOLS] = workspace;
+    segment work[SEGMENTS];
+    for (size_t i = 0; i < SEGMENTS; i++) {
+        work[i].counts = counts + i * map.widest;
+    }
     const encoder fresh = {
         .kernels = settings->kernels,
+        .planes = settings->planes,
         .thorough = settings->strategy == CUT_BY_SEARCH,
-        .scratch = (uint8_t *)after_segments + search_bytes(settings),
         .samples = settings->strategy != CUT_BY_SEARCH && bytes > SHORT_CHUNK_BYTES,
+        .uses_sparse = uses_sparse(settings),
+        .trial_store = space + map.trial,
+        .plane_store = space + map.planes,
+        .sparse_store = space + map.sparse,
         .next = out,
         .room = chunk_bound(bytes),
     };
 
     encoder coder = fresh;
     if (settings->strategy == CUT_NEVER) {
-        write_uncut(&coder, in, bytes, settings->planes, workspace);
+        write_uncut(&coder, in, bytes, work);
     } else {
-        hf_cut_greedily(&coder, in, bytes, settings->planes, workspace);
+        hf_cut_greedily(&coder, in, bytes, work);
     }
     size_t written = coder.overflowed
                          ? hf_write_stored_block(out, fresh.room, in, bytes, fresh.kernels)
                          : fresh.room - coder.room;
 
+    if (settings->strategy != CUT_BY_SEARCH) {
+        return written;
+    }
+
     /* The search goes by estimates, so its blocks are kept only if they really are smaller. */
-    if (settings->strategy == CUT_BY_SEARCH) {
-        uint8_t *const searched = fresh.scratch + plane_scratch_bytes(bytes, MAX_PLANES);
-        coder = fresh;
-        coder.next = searched;
-        hf_cut_by_search(&coder, in, bytes, settings->planes, after_segments);
-        if (!coder.overflowed && fresh.room - coder.room <= written) {
-            written = fresh.room - coder.room;
-            memcpy(out, searched, written);
-        }
+    encoder rival = fresh;
+    rival.next = space + map.rival;
+    coder = rival;
+    hf_cut_by_search(&coder, in, bytes, (void *)(space + map.search), work);
+    written = keep_smaller(out, written, &rival, &coder);
+
+    /* A short chunk has so little to gain that the default level may win by luck. */
+    if (bytes <= SHORT_CHUNK_BYTES) {
+        coder = rival;
+        coder.thorough = false;
+        hf_cut_greedily(&coder, in, bytes, work);
+        written = keep_smaller(out, written, &rival, &coder);
     }
     return written;
 }

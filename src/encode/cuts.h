@@ -1,8 +1,8 @@
-/* Two ways to choose where blocks end and which have planes. `planes` is as in hf_options. */
+/* Two ways to choose where blocks end and which have planes. */
 #ifndef HF_ENCODE_CUTS_H
 #define HF_ENCODE_CUTS_H
 
-#include "encode/plan.h"
+#include "encode/emit.h"
 
 /* The next stretch of about `usual` bytes. It takes in a short remainder. */
 static inline size_t next_stretch(size_t bytes_left, size_t usual)
@@ -11,12 +11,12 @@ static inline size_t next_stretch(size_t bytes_left, size_t usual)
 }
 
 /* One pass: a block grows while one tree serves it as well as two would. */
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, int planes, segment work[3]);
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, segment work[3]);
 
 /* The cheapest of all the ways to cut on a grid. */
 typedef struct search_space search_space;
 size_t hf_search_space_bytes(void);
-void hf_cut_by_search(encoder *coder, const uint8_t *in, size_t bytes, int planes,
-                      search_space *space);
+void hf_cut_by_search(encoder *coder, const uint8_t *in, size_t bytes, search_space *space,
+                      segment *work);
 
 #endif

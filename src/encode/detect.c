@@ -1,151 +1,219 @@
 /*
- * In an array of numbers, a byte resembles the one a whole number further on more
- * than it resembles its neighbours. That test is cheap, and passes little else. What
- * it passes is then split for real, on a larger sample, and its entropy compared.
+ * In an array, a byte resembles the one a whole record further on more than it
+ * resembles its neighbours. That test is cheap, and passes little else. What it
+ * passes is then split for real, on a larger sample, and its entropy compared.
  */
 #include "encode/detect.h"
 
 #include "block/scratch.h"
+#include "encode/estimate.h"
 
 enum {
     /* Below this, a header for each plane costs more than planes can save. */
     LEAST_SPLIT_BYTES = 2048,
+    TEXT_SPOTS = 6,
+    TEXT_SPOT_BYTES = 16,
 
-    ANY_ROWS = 840, /* Bytes that are whole rows at every width. */
-    SAMPLE_SPOTS = 4,
-    SAMPLE_BYTES = SAMPLE_SPOTS * ANY_ROWS,
+    SAMPLE_SPOTS = 8,
+    SAMPLE_BYTES = 3360,
+    LEAST_SAMPLE_ROWS = 192,
     /* Planes must save this part of the sample's bits, to pay for their time and the risk. */
     LEAST_SAVING = 24,
+    /* The same for input that is largely blank, where the estimates run high. */
+    LEAST_SAVING_IF_BLANK = 64,
+    BLANK_BITS_PER_BYTE = 4,
     /* About what a Huffman plane's description takes, beyond its code lengths. */
     PLANE_DESCRIPTION_BITS = 600,
 };
 
-/* How far a lag's score stands above those of the lags that are not its multiples. */
-static int32_t prominence(const uint32_t scores[MAX_PLANES], unsigned width)
+/* Printable, and not one long run, as a label's would be. */
+static bool is_text_spot(const uint8_t *spot)
 {
-    uint32_t sum = 0;
-    for (unsigned lag = 1; lag <= MAX_PLANES; lag++) {
-        sum += lag % width != 0 ? scores[lag - 1] : 0;
+    uint8_t odd_bytes = 0;
+    uint8_t changes = 0;
+    for (size_t i = 0; i < TEXT_SPOT_BYTES; i++) {
+        odd_bytes |=
+            ((uint8_t)(spot[i] - ' ') > '~' - ' ') & ((uint8_t)(spot[i] - '\t') > '\r' - '\t');
+        changes = (uint8_t)(changes + (spot[i] != spot[i + 1]));
     }
-    const uint32_t usual = sum / (MAX_PLANES - MAX_PLANES / width);
-    /* Chance moves a score least when it is near either end of its range. */
-    const size_t noise = LAG_FULL_SCORE / 50 + min_size(usual, LAG_FULL_SCORE - usual) / 3;
-    return (int32_t)scores[width - 1] - (int32_t)(usual + noise);
+    return odd_bytes == 0 && changes >= TEXT_SPOT_BYTES / 4;
 }
 
-static bool looks_like_text(const uint8_t *first_spot, size_t spacing)
+static bool looks_like_text(const uint8_t *in, size_t bytes)
 {
     unsigned text_spots = 0;
-    for (size_t spot = 0; spot < LAG_SPOTS; spot++) {
-        bool is_text = true;
-        for (size_t i = 0; i < 2 * (size_t)MAX_PLANES; i++) {
-            const uint8_t byte = first_spot[spot * spacing + i];
-            is_text &= (byte >= ' ' && byte <= '~') || (byte >= '\t' && byte <= '\r');
-        }
-        text_spots += is_text;
+    for (size_t spot = 0; spot < TEXT_SPOTS; spot++) {
+        text_spots += is_text_spot(in + spot * (bytes / TEXT_SPOTS));
     }
-    return 2 * text_spots > LAG_SPOTS;
+    return 2 * text_spots > TEXT_SPOTS;
 }
 
-unsigned hf_likely_widths(const uint8_t *in, size_t bytes, bool eager, const kernel_table *kernels)
+/* What the distance would be at this lag without a rhythm: that of the lags around it. */
+static uint32_t usual_distance(const uint32_t distances[], unsigned lags, unsigned lag)
+{
+    if (lag == 1) {
+        /* Neighbours are alike in most data, and deltas pay only if they are very much so. */
+        return distances[NARROW_LAGS - 1] * 3 / 4;
+    }
+    return (distances[lag - 2] + distances[lag < lags ? lag : lag - 2]) / 2;
+}
+
+/*
+ * How far chance may move a distance: up to `base`, and more in the middle of its range. Where
+ * most of the input is blank, `usual` is small, and so is that.
+ */
+static uint32_t margin_at(uint32_t distance, uint32_t usual, uint32_t base)
+{
+    return (uint32_t)(min_size(base, usual / 16) +
+                      min_size(distance, LAG_FULL_DISTANCE - distance) / 11);
+}
+
+/* Every multiple of the true width is about as near as it is, so the first such lag wins. */
+static unsigned first_near_lag(const uint32_t distances[], unsigned lags)
+{
+    uint32_t nearest = LAG_FULL_DISTANCE;
+    uint32_t sum = 0;
+    for (unsigned i = 0; i < lags; i++) {
+        nearest = distances[i] < nearest ? distances[i] : nearest;
+        sum += distances[i];
+    }
+    const uint32_t near = nearest + margin_at(nearest, sum / lags, LAG_FULL_DISTANCE / 40);
+    unsigned lag = 1;
+    while (lag < lags && distances[lag - 1] > near) {
+        lag++;
+    }
+    return lag;
+}
+
+likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, bool eager,
+                               const kernel_table *kernels)
 {
     if (bytes < LEAST_SPLIT_BYTES) {
-        return 0;
+        return (likely_widths){0};
     }
-    uint32_t scores[MAX_PLANES];
-    kernels->score_lags(scores, in, bytes / LAG_SPOTS);
-
-    unsigned best = 0;
-    int32_t best_prominence = 0;
-    UNROLLED
-    for (unsigned width = 2; width <= MAX_PLANES; width++) {
-        if (prominence(scores, width) > best_prominence) {
-            best = width;
-            best_prominence = prominence(scores, width);
-        }
-    }
-
     /* Columns and markup give text a rhythm too, but planes seldom pay for it. */
-    if (!eager && best != 0 && best_prominence < LAG_FULL_SCORE / 3 &&
-        looks_like_text(in, bytes / LAG_SPOTS)) {
-        return 0;
+    const bool is_text = !eager && looks_like_text(in, bytes);
+    const unsigned lags = wide && !is_text ? widest_detected(bytes) : NARROW_LAGS;
+    uint32_t distances[MAX_WIDTH];
+    /* An odd spacing, so that the spots do not all see the same columns. */
+    kernels->measure_lags(distances, lags, in, (bytes / LAG_SPOTS - 2) | 1);
+
+    const unsigned width = first_near_lag(distances, lags);
+    const uint32_t usual = usual_distance(distances, lags, width);
+    const uint32_t noise = margin_at(usual, usual, LAG_FULL_DISTANCE / (eager ? 50U : 30U));
+    if (distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) >= usual) {
+        return (likely_widths){0};
     }
 
-    /* A multiple of the true width stands out as well as the width does. */
-    unsigned widths = 0;
-    for (unsigned width = 2; width <= best; width++) {
-        if (best % width == 0 && 2 * prominence(scores, width) >= best_prominence) {
-            widths |= 1U << width;
+    likely_widths likely = {width, 0};
+    uint32_t to_beat = (distances[width - 1] + usual) / 2;
+    for (unsigned divisor = width / 2; divisor > 0; divisor--) {
+        if (width % divisor == 0 && distances[divisor - 1] < to_beat) {
+            likely.divisor = divisor;
+            to_beat = distances[divisor - 1];
         }
     }
-    return widths;
+    return likely;
+}
+
+static size_t most_sample_bytes(unsigned width)
+{
+    return LEAST_SAMPLE_ROWS * width > SAMPLE_BYTES ? LEAST_SAMPLE_ROWS * width : SAMPLE_BYTES;
+}
+
+size_t hf_trial_store_bytes(unsigned widest)
+{
+    return most_sample_bytes(widest) + plane_scratch_bytes(most_sample_bytes(widest), widest);
+}
+
+typedef struct row_sample {
+    uint8_t *rows;
+    size_t bytes;
+    size_t scale; /* How many times as large the whole is. */
+} row_sample;
+
+static void sample_rows(row_sample *sample, const uint8_t *in, size_t bytes, unsigned width)
+{
+    const size_t spot_bytes = most_sample_bytes(width) / width / SAMPLE_SPOTS * width;
+    sample->bytes = min_size(bytes, SAMPLE_SPOTS * spot_bytes);
+    sample->scale = bytes / sample->bytes;
+    if (sample->bytes == bytes) {
+        memcpy(sample->rows, in, bytes);
+        return;
+    }
+    const size_t spacing = bytes / width / SAMPLE_SPOTS * width;
+    const size_t first = (spacing - spot_bytes) / 2 / width * width;
+    for (size_t spot = 0; spot < SAMPLE_SPOTS; spot++) {
+        memcpy(sample->rows + spot * spot_bytes, in + first + spot * spacing, spot_bytes);
+    }
 }
 
 /* The bits that a sample's bytes take, with its share of the header of `scale` times as many. */
-static uint32_t sample_bits(const uint8_t *in, size_t bytes, size_t scale,
-                            const kernel_table *kernels)
+static uint32_t sample_bits(const uint8_t *in, size_t bytes, size_t scale, const encoder *coder)
 {
     uint32_t counts[SYMBOLS];
-    kernels->count_bytes(counts, in, bytes);
-    const code_estimate code = hf_estimate_code(counts, bytes, kernels);
+    coder->kernels->count_bytes(counts, in, bytes);
+    const code_estimate code = hf_estimate_code(counts, bytes, coder->kernels);
     const size_t header_bits = code.symbols < 2 ? 0 : PLANE_DESCRIPTION_BITS + 3 * code.symbols;
+    const size_t price_bits = hf_sparse_price_bits(bytes * scale, false) / scale;
     /* A small sample's entropy is too low, by about a bit for each symbol that it has. */
-    const size_t bits = code.payload_bits + code.symbols;
+    const size_t bits = hf_cheaper_payload_bits(code, bytes, price_bits, coder) + code.symbols;
     return (uint32_t)min_size(bits + header_bits / scale, 8 * bytes);
 }
 
 /* Chooses the layout's deltas, and returns the bits that the sample then takes. */
-static uint32_t try_layout(plane_layout *layout, const uint8_t *sample, size_t bytes, size_t scale,
-                           const kernel_table *kernels)
+static uint32_t try_layout(plane_layout *layout, const row_sample *sample, const encoder *coder)
 {
-    uint8_t scratch[SAMPLE_BYTES + SPARE_PER_PLANE * (MAX_PLANES + 1)];
-    uint8_t *planes[MAX_PLANES];
-    place_planes(planes, scratch, bytes, layout->width);
-    kernels->split(planes, layout->width, sample, bytes);
+    uint8_t *planes[MAX_WIDTH];
+    place_planes(planes, sample->rows + sample->bytes, sample->bytes, layout->width);
+    if (layout->width > 1) {
+        coder->kernels->split(planes, layout->width, sample->rows, sample->bytes);
+    }
 
     uint32_t bits = 0;
     for (unsigned i = 0; i < layout->width; i++) {
-        const size_t size = plane_bytes(bytes, layout->width, i);
-        const uint32_t plain = sample_bits(planes[i], size, scale, kernels);
-        kernels->apply_delta(planes[i], planes[i], size);
-        const uint32_t delta = sample_bits(planes[i], size, scale, kernels);
+        const uint8_t *plane = layout->width > 1 ? planes[i] : sample->rows;
+        const size_t size = plane_bytes(sample->bytes, layout->width, i);
+        const uint32_t plain = sample_bits(plane, size, sample->scale, coder);
+        coder->kernels->apply_delta(planes[i], plane, size);
+        const uint32_t delta = sample_bits(planes[i], size, sample->scale, coder);
         const bool delta_pays = delta + delta / 64 < plain;
-        layout->deltas |= (unsigned)delta_pays << i;
+        layout->deltas |= (uint64_t)delta_pays << i;
         bits += delta_pays ? delta : plain;
     }
     return bits;
 }
 
-plane_layout hf_best_layout(const uint8_t *in, size_t bytes, unsigned widths,
-                            const kernel_table *kernels)
+plane_layout hf_best_layout(const uint8_t *in, size_t bytes, likely_widths likely,
+                            const encoder *coder)
 {
-    uint8_t sample[SAMPLE_BYTES];
-    const size_t sample_bytes = min_size(bytes, SAMPLE_BYTES);
-    if (bytes <= SAMPLE_BYTES) {
-        memcpy(sample, in, bytes);
-    } else {
-        for (size_t spot = 0; spot < SAMPLE_SPOTS; spot++) {
-            const size_t from = bytes / ANY_ROWS * (2 * spot + 1) / (2 * SAMPLE_SPOTS) * ANY_ROWS;
-            memcpy(sample + spot * ANY_ROWS, in + from, ANY_ROWS);
-        }
-    }
-    const size_t scale = bytes / sample_bytes;
+    row_sample sample = {.rows = coder->trial_store};
+    sample_rows(&sample, in, bytes, likely.width);
 
-    plane_layout best = not_split;
-    uint32_t best_bits = UINT32_MAX;
-    if (widths & 1U << 1) {
-        best_bits = sample_bits(sample, sample_bytes, scale, kernels);
-        best_bits -= best_bits / LEAST_SAVING;
-    }
-    for (unsigned width = 2; width <= min_size(MAX_PLANES, bytes); width++) {
-        if (widths & 1U << width) {
-            plane_layout layout = {width, 0};
-            const uint32_t bits = try_layout(&layout, sample, sample_bytes, scale, kernels);
-            if (bits < best_bits) {
-                best = layout;
-                best_bits = bits;
-            }
+    plane_layout best = as_it_is;
+    uint32_t best_bits = sample_bits(sample.rows, sample.bytes, sample.scale, coder);
+    const bool is_blank = best_bits < BLANK_BITS_PER_BYTE * sample.bytes;
+    best_bits -= best_bits / (is_blank ? LEAST_SAVING_IF_BLANK : LEAST_SAVING);
+    const unsigned widths[] = {likely.divisor, likely.width};
+    for (size_t i = likely.divisor == 0; i < 2; i++) {
+        plane_layout layout = {widths[i], 0};
+        const uint32_t bits = try_layout(&layout, &sample, coder);
+        if (bits < best_bits) {
+            best = layout;
+            best_bits = bits;
         }
     }
     return best;
+}
+
+plane_layout hf_stated_layout(const uint8_t *in, size_t bytes, const encoder *coder)
+{
+    plane_layout layout = {(unsigned)coder->planes, 0};
+    if (layout.width < 2 || layout.width > bytes) {
+        return as_it_is;
+    }
+    row_sample sample = {.rows = coder->trial_store};
+    sample_rows(&sample, in, bytes, layout.width);
+    try_layout(&layout, &sample, coder);
+    return layout;
 }

@@ -1,20 +1,35 @@
-/* Finding out from samples whether some input is an array of numbers. */
+/* Finding out from samples whether some input is an array of numbers or records. */
 #ifndef HF_ENCODE_DETECT_H
 #define HF_ENCODE_DETECT_H
 
 #include "encode/segment.h"
 
-/*
- * Bit w is set if planes of width w are worth a closer look. Cheap enough for all input.
- * `eager` also passes what seldom repays that look.
- */
-unsigned hf_likely_widths(const uint8_t *in, size_t bytes, bool eager, const kernel_table *kernels);
+/* Wide records are looked for only where their planes would be long enough to pay. */
+static inline unsigned widest_detected(size_t bytes)
+{
+    return bytes >= (size_t)MAX_WIDTH * 256 ? MAX_WIDTH : NARROW_LAGS;
+}
+
+/* A width that is worth a closer look, and a divisor of it that may serve as well. 0 for none. */
+typedef struct likely_widths {
+    unsigned width, divisor;
+} likely_widths;
 
 /*
- * The layout that codes a sample best, among the widths whose bits are set. Width 1
- * is favoured if it is among them, and the result if no other fits in `bytes`.
+ * Tries widths up to NARROW_LAGS, which is cheap enough for all input, or `wide` ones too.
+ * Width 1 means deltas. `eager` also passes what seldom repays a closer look.
  */
-plane_layout hf_best_layout(const uint8_t *in, size_t bytes, unsigned widths,
-                            const kernel_table *kernels);
+likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, bool eager,
+                               const kernel_table *kernels);
+
+/* How large the encoder's trial store must be for widths up to this. */
+size_t hf_trial_store_bytes(unsigned widest);
+
+/* The layout that codes a sample best, which may be to leave the bytes as they are. */
+plane_layout hf_best_layout(const uint8_t *in, size_t bytes, likely_widths likely,
+                            const encoder *coder);
+
+/* The best deltas for a width that the caller has stated, if there are bytes enough for it. */
+plane_layout hf_stated_layout(const uint8_t *in, size_t bytes, const encoder *coder);
 
 #endif

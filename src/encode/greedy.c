@@ -1,7 +1,7 @@
 /*
  * Counts the input piece by piece. A piece joins the open block if that is estimated
  * to cost no more than a block of its own; otherwise the open block is written, while
- * it is still in the cache, and the piece opens the next. Only then is the input tested
+ * it is still in the cache, and the piece opens the next. That is when the input is tested
  * for planes: while the statistics hold, so does the kind of data.
  */
 #include "encode/cuts.h"
@@ -10,15 +10,23 @@
 
 enum {
     PIECE_BYTES = 8 * 1024,
-    /* How much is tested for planes at a time, and the size of a piece that has them. */
+    /* How much is tested for planes at a time, and the least size of a piece that has them. */
     REGION_BYTES = 32 * 1024,
-    /* What a cut must save beyond its header, for the time that another block takes. */
-    CUT_PENALTY_BITS = 1000,
+    PIECE_ROWS = 2048,
+    /* A block without planes may have begun where they did not show, and is tested again. */
+    RETEST_BYTES = 96 * 1024,
+    /* Wide records cost more to look for, so that is done only this often, or after some. */
+    WIDE_TEST_BYTES = 256 * 1024,
+    /* What a cut must save beyond its header, for the time that a block and its planes take. */
+    CUT_PENALTY_BITS = 1100,
+    PLANE_PENALTY_BITS = 400,
 };
 
 typedef struct cutter {
     encoder *coder;
+    const uint8_t *in;
     size_t bytes;
+    size_t next_test, next_wide_test;
     segment *open;
     segment *piece;
     segment *joined;
@@ -33,40 +41,82 @@ static void swap_segments(segment **a, segment **b)
     *b = held;
 }
 
-static bool same_layout(plane_layout a, plane_layout b)
+/* In whole rows. */
+static size_t region_bytes(unsigned width)
 {
-    return a.width == b.width && a.deltas == b.deltas;
+    return width * (width * PIECE_ROWS > REGION_BYTES ? PIECE_ROWS : (size_t)REGION_BYTES / width);
 }
+
+typedef struct piece_size {
+    size_t bytes;
+    unsigned weight;
+} piece_size;
 
 /*
- * A piece with planes holds whole rows, unless it is the last. After `steady_bytes` of
- * steady input, a cut that comes a little late costs little, so pieces are longer and
- * their samples thinner.
+ * A piece with planes holds whole rows, unless it is the last. After `steady_bytes` of steady
+ * input, a cut that comes a little late costs little, so pieces are longer and samples thinner.
  */
-static void count_piece(cutter *cut, const uint8_t *in, size_t left, plane_layout layout,
-                        size_t steady_bytes)
+static piece_size size_piece(const cutter *cut, size_t at, plane_layout layout, size_t steady_bytes)
 {
-    const encoder *coder = cut->coder;
-    const size_t usual = layout.width > 1 ? REGION_BYTES - REGION_BYTES % layout.width
-                         : steady_bytes >= 2 * (size_t)REGION_BYTES ? REGION_BYTES
-                         : steady_bytes >= REGION_BYTES             ? 2 * PIECE_BYTES
-                                                                    : PIECE_BYTES;
-    const unsigned weight = !coder->samples         ? EXACT
-                            : layout.width > 1      ? DENSE_SAMPLE
-                            : usual == REGION_BYTES ? THIN_SAMPLE
-                                                    : USUAL_SAMPLE;
-    hf_count_segment(cut->piece, in, next_stretch(left, usual), layout, weight, coder->scratch,
-                     coder->kernels);
-    /* A piece that is all of the input has nothing to be compared with. */
-    cut->piece_bits =
-        cut->piece->bytes < cut->bytes ? hf_estimate_segment_bits(cut->piece, coder->kernels) : 0;
+    const bool is_steady = steady_bytes >= 2 * (size_t)REGION_BYTES;
+    piece_size size;
+    if (!same_layout(layout, as_it_is)) {
+        const size_t bytes = region_bytes(layout.width);
+        size =
+            is_steady ? (piece_size){2 * bytes, USUAL_SAMPLE} : (piece_size){bytes, DENSE_SAMPLE};
+    } else if (is_steady) {
+        size = (piece_size){REGION_BYTES, THIN_SAMPLE};
+    } else {
+        size = (piece_size){steady_bytes >= REGION_BYTES ? 2 * PIECE_BYTES : PIECE_BYTES,
+                            USUAL_SAMPLE};
+    }
+    return (piece_size){next_stretch(cut->bytes - at, size.bytes),
+                        cut->coder->samples ? size.weight : EXACT};
 }
 
-static bool join_piece(cutter *cut)
+static plane_layout choose_layout(cutter *cut, size_t at, unsigned last_width)
 {
+    const encoder *coder = cut->coder;
+    const uint8_t *in = cut->in + at;
+    const size_t left = cut->bytes - at;
+    cut->next_test = at + RETEST_BYTES;
+    if (coder->planes != HF_PLANES_AUTO) {
+        return hf_stated_layout(in, next_stretch(left, region_bytes((unsigned)coder->planes)),
+                                coder);
+    }
+    const bool wide = at >= cut->next_wide_test || last_width > NARROW_LAGS;
+    if (wide) {
+        cut->next_wide_test = at + WIDE_TEST_BYTES;
+    }
+    const likely_widths likely =
+        hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, false, coder->kernels);
+    return likely.width == 0
+               ? as_it_is
+               : hf_best_layout(in, next_stretch(left, region_bytes(likely.width)), likely, coder);
+}
+
+static void open_block(cutter *cut, size_t at, plane_layout layout)
+{
+    const piece_size size = size_piece(cut, at, layout, 0);
+    hf_start_segment(cut->open, cut->in + at, size.bytes, cut->bytes - at, layout, size.weight,
+                     cut->coder);
+    /* The last piece has nothing to be compared with. */
+    cut->open_bits =
+        at + size.bytes < cut->bytes ? hf_estimate_segment_bits(cut->open, cut->coder) : 0;
+}
+
+/* Counts the piece at `at`, and joins it to the open block unless a cut there would pay. */
+static bool join_piece(cutter *cut, size_t at)
+{
+    const plane_layout layout = cut->open->layout;
+    const piece_size size = size_piece(cut, at, layout, cut->open->bytes);
+    hf_continue_segment(cut->piece, cut->open, size.bytes, size.weight, cut->coder);
+    cut->piece_bits = hf_estimate_segment_bits(cut->piece, cut->coder);
+
     hf_join_segments(cut->joined, cut->open, cut->piece);
-    const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->coder->kernels);
-    if (bits > cut->open_bits + cut->piece_bits + CUT_PENALTY_BITS) {
+    const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->coder);
+    if (bits >
+        cut->open_bits + cut->piece_bits + CUT_PENALTY_BITS + PLANE_PENALTY_BITS * layout.width) {
         return false;
     }
     swap_segments(&cut->open, &cut->joined);
@@ -74,44 +124,40 @@ static bool join_piece(cutter *cut)
     return true;
 }
 
-static void open_with_piece(cutter *cut)
+/* Writes the open block, and opens the next with the piece that did not join it. */
+static void cut_before_piece(cutter *cut, size_t at)
 {
-    swap_segments(&cut->open, &cut->piece);
-    cut->open_bits = cut->piece_bits;
+    hf_emit_segment(cut->coder, cut->open);
+    const plane_layout layout = choose_layout(cut, at, cut->open->layout.width);
+    if (same_layout(layout, cut->piece->layout)) {
+        hf_cut_off_segment(cut->piece);
+        swap_segments(&cut->open, &cut->piece);
+        cut->open_bits = cut->piece_bits;
+    } else {
+        open_block(cut, at, layout);
+    }
 }
 
-static plane_layout choose_layout(const uint8_t *in, size_t left, int planes,
-                                  const kernel_table *kernels)
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, segment work[3])
 {
-    const size_t bytes = next_stretch(left, REGION_BYTES);
-    if (planes == HF_PLANES_OFF) {
-        return not_split;
-    }
-    if (planes != HF_PLANES_AUTO) {
-        return hf_best_layout(in, bytes, 1U << planes, kernels);
-    }
-    const unsigned widths = hf_likely_widths(in, bytes, false, kernels);
-    return widths == 0 ? not_split : hf_best_layout(in, bytes, widths | 1U << 1, kernels);
-}
-
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, int planes, segment work[3])
-{
-    cutter cut = {coder, bytes, &work[0], &work[1], &work[2], 0, 0};
-    count_piece(&cut, in, bytes, choose_layout(in, bytes, planes, coder->kernels), 0);
-    open_with_piece(&cut);
+    cutter cut = {.coder = coder,
+                  .in = in,
+                  .bytes = bytes,
+                  .open = &work[0],
+                  .piece = &work[1],
+                  .joined = &work[2]};
+    open_block(&cut, 0, choose_layout(&cut, 0, 1));
 
     for (size_t at = cut.open->bytes; at < bytes;
          at = (size_t)(cut.open->start - in) + cut.open->bytes) {
-        count_piece(&cut, in + at, bytes - at, cut.open->layout, cut.open->bytes);
-        if (join_piece(&cut)) {
-            continue;
+        const bool retests = at >= cut.next_test && same_layout(cut.open->layout, as_it_is);
+        const plane_layout found = retests ? choose_layout(&cut, at, 1) : as_it_is;
+        if (!same_layout(found, as_it_is)) {
+            hf_emit_segment(coder, cut.open);
+            open_block(&cut, at, found);
+        } else if (!join_piece(&cut, at)) {
+            cut_before_piece(&cut, at);
         }
-        hf_write_segment(coder, cut.open);
-        const plane_layout layout = choose_layout(in + at, bytes - at, planes, coder->kernels);
-        if (!same_layout(layout, cut.piece->layout)) {
-            count_piece(&cut, in + at, bytes - at, layout, 0);
-        }
-        open_with_piece(&cut);
     }
-    hf_write_segment(coder, cut.open);
+    hf_emit_segment(coder, cut.open);
 }

@@ -1,6 +1,7 @@
 #include "encode/plan.h"
 
 #include "encode/lanes.h"
+#include "encode/sample.h"
 #include "huffman/code.h"
 
 enum {
@@ -8,7 +9,7 @@ enum {
     LEAST_SAVING = 256,
     /* Beyond this, tight entry points save too little to pay for moving the payloads. */
     TIGHTEN_UP_TO_BYTES = 64 * 1024,
-    /* A block that outgrows its sample's promise by this part, and this much, is counted anew. */
+    /* A payload that outgrows its sample's promise by this part, and this much, is counted anew. */
     SAMPLE_ERROR = 32,
     SAMPLE_ERROR_BYTES = 1024,
 };
@@ -38,83 +39,69 @@ static bool has_one_length(const prefix_code *code)
     return lengths == 1;
 }
 
-/* Chooses the plane's kind. Returns the size that the counts promise for its payload. */
-static size_t plan_plane(plane_header *plane, const uint32_t counted[SYMBOLS], unsigned weight,
-                         const uint8_t *symbols, const encoder *coder)
+void hf_estimate_counted(counted_plane *plane, const kernel_table *kernels)
 {
+    plane->estimate = hf_estimate_code(plane->counts, plane->bytes, kernels);
+    if (plane->estimate.symbols == 1 && plane->weight != EXACT) {
+        hf_cover_missed_bytes(plane->counts, plane->symbols, plane->bytes, kernels);
+        plane->estimate = hf_estimate_code(plane->counts, plane->bytes, kernels);
+    }
+}
+
+void hf_count_plane(counted_plane *plane, unsigned weight, const kernel_table *kernels)
+{
+    plane->weight = weight;
+    hf_sample_counts(plane->counts, plane->symbols, plane->bytes, weight, kernels);
+    hf_estimate_counted(plane, kernels);
+}
+
+size_t hf_plan_plane(plane_header *header, counted_plane *plane, const encoder *coder)
+{
+    const code_estimate estimate = plane->estimate;
+    header->bytes = plane->bytes;
+    header->delta = plane->delta;
+    if (estimate.symbols == 1) {
+        header->kind = HF_KIND_RUN;
+        header->common = plane->symbols[0];
+        return 0;
+    }
     /* The estimate errs on the low side, and spares random bytes the building of a tree. */
     const size_t least_saving = coder->thorough ? 0 : plane->bytes / LEAST_SAVING;
-    const code_estimate estimate = hf_estimate_code(counted, plane->bytes, coder->kernels);
-    const size_t likely_bits = estimate.payload_bits + sampling_loss_bits(estimate.symbols, weight);
-    if (estimate.symbols > 1 && likely_bits / 8 + least_saving >= plane->bytes) {
-        plane->kind = HF_KIND_STORED;
+    const size_t likely_bits =
+        estimate.payload_bits + sampling_loss_bits(estimate.symbols, plane->weight);
+    if (likely_bits / 8 + least_saving >= plane->bytes) {
+        header->kind = HF_KIND_STORED;
         return plane->bytes;
     }
 
-    uint32_t counts[SYMBOLS];
-    memcpy(counts, counted, sizeof counts);
-    if (weight != EXACT) {
-        hf_cover_missed_bytes(counts, symbols, plane->bytes, coder->kernels);
+    if (plane->weight != EXACT) {
+        hf_cover_missed_bytes(plane->counts, plane->symbols, plane->bytes, coder->kernels);
     }
-    const uint32_t payload_bits = hf_build_prefix_code(
-        &plane->code, counts, coder->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, coder->kernels);
-    if (payload_bits == 0) {
-        plane->kind = HF_KIND_RUN;
-        plane->common = symbols[0];
-        return 0;
-    }
-    plane->kind = HF_KIND_HUFFMAN;
-    hf_plan_tree(&plane->tree, &plane->code);
-    plane->map.symbols = plane->bytes;
-    plane->map.stride =
-        choose_stride(plane->bytes, coder->thorough && !has_one_length(&plane->code));
-    plane->map.lanes = (unsigned)divide_up(plane->bytes, plane->map.stride);
-    plane->lanes = bound_lanes(plane);
+    const uint32_t payload_bits =
+        hf_build_prefix_code(&header->code, plane->counts,
+                             coder->thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, coder->kernels);
+    header->kind = HF_KIND_HUFFMAN;
+    hf_plan_tree(&header->tree, &header->code);
+    header->map.symbols = plane->bytes;
+    header->map.stride =
+        choose_stride(plane->bytes, coder->thorough && !has_one_length(&header->code));
+    header->map.lanes = (unsigned)divide_up(plane->bytes, header->map.stride);
+    header->lanes = bound_lanes(header);
 
     const size_t payload = divide_up(payload_bits, 8);
-    const bool pays =
-        divide_up(hf_plane_field_bits(plane), 8) + payload + least_saving < plane->bytes;
-    plane->kind = pays ? HF_KIND_HUFFMAN : HF_KIND_STORED;
-    return pays ? payload : plane->bytes;
+    if (divide_up(hf_plane_field_bits(header), 8) + payload + least_saving >= plane->bytes) {
+        header->kind = HF_KIND_STORED;
+        return plane->bytes;
+    }
+    return payload;
 }
 
-/* Returns the block's size, or 0 if it does not fit or is much larger than a sample promised. */
-static size_t try_block(const encoder *coder, block_plan *plan, const segment *part)
+bool hf_should_tighten(size_t payload_bytes, const encoder *coder)
 {
-    size_t promised = 0;
-    for (unsigned i = 0; i < plan->header.width; i++) {
-        promised += plan_plane(&plan->header.plane[i], part->counts[i], part->weight,
-                               plan->symbols[i], coder);
-    }
-    plan->tighten = coder->thorough || promised <= TIGHTEN_UP_TO_BYTES;
-    const size_t written = hf_write_block(coder->next, coder->room, plan, coder->kernels);
-    const size_t most = BLOCK_OVERHEAD + hf_description_bytes(&plan->header) + promised +
-                        promised / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
-    return written <= most ? written : 0;
+    return coder->thorough || payload_bytes <= TIGHTEN_UP_TO_BYTES;
 }
 
-void hf_write_segment(encoder *coder, segment *part)
+bool hf_kept_promise(size_t payload_bytes, size_t promised_bytes)
 {
-    if (coder->overflowed) {
-        return;
-    }
-    block_plan plan;
-    plan.in = part->start;
-    plan.bytes = part->bytes;
-    plan.header.width = part->layout.width;
-    hf_prepare_planes(plan.symbols, part, coder->scratch, coder->kernels);
-    for (unsigned i = 0; i < plan.header.width; i++) {
-        plan.header.plane[i].delta = has_delta(part->layout, i);
-        plan.header.plane[i].bytes = plane_bytes(part->bytes, plan.header.width, i);
-    }
-
-    size_t written = try_block(coder, &plan, part);
-    if (written == 0 && part->weight != EXACT) {
-        hf_count_segment(part, part->start, part->bytes, part->layout, EXACT, coder->scratch,
-                         coder->kernels);
-        written = try_block(coder, &plan, part);
-    }
-    coder->overflowed = written == 0;
-    coder->next += written;
-    coder->room -= written;
+    return payload_bytes <= promised_bytes + promised_bytes / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
 }

@@ -1,20 +1,32 @@
-/* One counted segment in, one block out: chooses each plane's kind, code and lanes. */
+/* From one plane's counts to its kind, code and lanes. */
 #ifndef HF_ENCODE_PLAN_H
 #define HF_ENCODE_PLAN_H
 
-#include "block/write.h"
-#include "encode/segment.h"
+#include "block/header.h"
+#include "encode/estimate.h"
 
-typedef struct encoder {
-    const kernel_table *kernels;
-    bool thorough;    /* Spend time, the decoder's too, on every byte that can be saved. */
-    uint8_t *scratch; /* For the planes of the largest block. */
-    bool samples;     /* Counts need not be exact. */
-    uint8_t *next;
-    size_t room;
-    bool overflowed; /* A block did not fit, and nothing more is written. */
-} encoder;
+typedef struct counted_plane {
+    const uint8_t *symbols; /* Its bytes as coded. */
+    size_t bytes;
+    bool delta;
+    uint32_t *counts;
+    unsigned weight;
+    code_estimate estimate;
+} counted_plane;
 
-void hf_write_segment(encoder *coder, segment *part);
+/* Given all the other fields. A plane that then has one symbol is a run, even if sampled. */
+void hf_estimate_counted(counted_plane *plane, const kernel_table *kernels);
+
+/* Counts it anew, with this weight, and estimates it. */
+void hf_count_plane(counted_plane *plane, unsigned weight, const kernel_table *kernels);
+
+/* Makes it stored, a run or Huffman. Returns the size that the counts promise for its payload. */
+size_t hf_plan_plane(plane_header *header, counted_plane *plane, const encoder *coder);
+
+/* Whether payloads of this size are worth moving, for the sake of tight entry points. */
+bool hf_should_tighten(size_t payload_bytes, const encoder *coder);
+
+/* If not, the counts came from a sample that misled, and are best made again. */
+bool hf_kept_promise(size_t payload_bytes, size_t promised_bytes);
 
 #endif

@@ -7,19 +7,18 @@
 #include "block/scratch.h"
 #include "encode/cuts.h"
 #include "encode/detect.h"
+#include "encode/estimate.h"
 
 enum {
     WINDOW_BYTES = 256 * 1024,
     CELLS = 64,
-    /* Blocks with planes have more to pay for, and start and end on every other line. */
-    SPLIT_STEP = 2,
     PROBE_BYTES = 16 * 1024,
 };
 
 typedef struct candidate {
     uint32_t bits;
-    uint8_t width;
-    uint8_t deltas;
+    unsigned width;
+    uint64_t deltas;
 } candidate;
 
 struct search_space {
@@ -27,7 +26,6 @@ struct search_space {
     uint32_t totals[2][CELLS + 1][SYMBOLS];
     candidate best[CELLS + 1][CELLS + 1]; /* By first and last line. */
     candidate trial[CELLS + 1][CELLS + 1];
-    segment chosen;
 };
 
 typedef struct grid {
@@ -47,47 +45,53 @@ static size_t line_offset(const grid *lines, unsigned line)
     return line < lines->cells ? line * lines->cell_bytes : lines->bytes;
 }
 
+/* Blocks with more planes have more to pay for, and start and end on fewer lines. */
 static bool can_cut(const grid *lines, unsigned line, unsigned width)
 {
-    return width == 1 || line % SPLIT_STEP == 0 || line == lines->cells;
+    const unsigned step = width == 1 ? 1 : width <= 8 ? 2 : width <= 24 ? 8 : 16;
+    return line % step == 0 || line == lines->cells;
 }
 
 /* `before[line]` is how many of the plane's bytes come before that line. */
 static void total_counts(uint32_t totals[][SYMBOLS], const uint8_t *plane, const size_t *before,
-                         unsigned cells, const kernel_table *kernels)
+                         const grid *lines, unsigned width, const kernel_table *kernels)
 {
     memset(totals[0], 0, sizeof totals[0]);
-    for (unsigned line = 1; line <= cells; line++) {
-        kernels->count_bytes(totals[line], plane + before[line - 1],
-                             before[line] - before[line - 1]);
-        for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
-            totals[line][symbol] += totals[line - 1][symbol];
+    for (unsigned line = 1, last = 0; line <= lines->cells; line++) {
+        if (!can_cut(lines, line, width)) {
+            continue;
         }
+        kernels->count_bytes(totals[line], plane + before[last], before[line] - before[last]);
+        for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
+            totals[line][symbol] += totals[last][symbol];
+        }
+        last = line;
     }
 }
 
 static uint32_t bits_between(const uint32_t *first, const uint32_t *last, size_t bytes,
-                             const kernel_table *kernels)
+                             const encoder *coder)
 {
     uint32_t counts[SYMBOLS];
     for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
         counts[symbol] = last[symbol] - first[symbol];
     }
-    return hf_estimate_plane_bits(counts, bytes, EXACT, true, kernels);
+    return hf_estimate_plane_bits(counts, bytes, EXACT, true, coder);
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
 static void add_plane(search_space *space, const grid *lines, unsigned width, unsigned plane,
-                      const uint8_t *symbols, uint8_t *delta, const kernel_table *kernels)
+                      const uint8_t *symbols, uint8_t *delta, const encoder *coder)
 {
+    const kernel_table *kernels = coder->kernels;
     size_t before[CELLS + 1];
     for (unsigned line = 0; line <= lines->cells; line++) {
         before[line] = plane_bytes(line_offset(lines, line), width, plane);
     }
-    total_counts(space->totals[0], symbols, before, lines->cells, kernels);
+    total_counts(space->totals[0], symbols, before, lines, width, kernels);
     if (delta != NULL) {
         kernels->apply_delta(delta, symbols, before[lines->cells]);
-        total_counts(space->totals[1], delta, before, lines->cells, kernels);
+        total_counts(space->totals[1], delta, before, lines, width, kernels);
     }
 
     for (unsigned first = 0; first < lines->cells; first++) {
@@ -101,53 +105,70 @@ static void add_plane(search_space *space, const grid *lines, unsigned width, un
             uint32_t bits[2] = {0, UINT32_MAX};
             for (unsigned form = 0; form < (delta != NULL ? 2U : 1U); form++) {
                 bits[form] = bits_between(space->totals[form][first], space->totals[form][last],
-                                          bytes, kernels);
+                                          bytes, coder);
             }
             const bool delta_pays = bits[1] < bits[0];
             space->trial[first][last].bits += bits[delta_pays];
-            space->trial[first][last].deltas |= (uint8_t)(delta_pays << number);
+            space->trial[first][last].deltas |= (uint64_t)delta_pays << number;
         }
     }
 }
 
-static void try_width(search_space *space, const grid *lines, unsigned width, const encoder *coder)
+static void try_width(search_space *space, const grid *lines, unsigned width, bool with_deltas,
+                      const encoder *coder)
 {
     memset(space->trial, 0, sizeof space->trial);
-    if (width == 1) {
-        add_plane(space, lines, 1, 0, lines->in, NULL, coder->kernels);
-    } else {
-        uint8_t *planes[MAX_PLANES];
-        place_planes(planes, coder->scratch, lines->bytes, width);
+    uint8_t *planes[MAX_WIDTH];
+    place_planes(planes, coder->plane_store, lines->bytes, width);
+    if (width > 1) {
         coder->kernels->split(planes, width, lines->in, lines->bytes);
-        for (unsigned i = 0; i < width; i++) {
-            add_plane(space, lines, width, i, planes[i], planes[i], coder->kernels);
-        }
+    }
+    for (unsigned i = 0; i < width; i++) {
+        add_plane(space, lines, width, i, width > 1 ? planes[i] : lines->in,
+                  with_deltas ? planes[i] : NULL, coder);
     }
 
     for (unsigned first = 0; first < lines->cells; first++) {
         for (unsigned last = first + 1; last <= lines->cells; last++) {
             const candidate trial = space->trial[first][last];
             if (trial.bits != 0 && trial.bits < space->best[first][last].bits) {
-                space->best[first][last] = (candidate){trial.bits, (uint8_t)width, trial.deltas};
+                space->best[first][last] = (candidate){trial.bits, width, trial.deltas};
             }
         }
     }
 }
 
-static unsigned widths_to_try(const grid *lines, int planes, const kernel_table *kernels)
+/* Bit w - 1 is set for each width that is best somewhere. For width 1, that means with deltas. */
+static uint64_t promising_widths(const grid *lines, const encoder *coder)
 {
-    if (planes != HF_PLANES_AUTO) {
-        return 1U << ((size_t)planes <= lines->bytes ? planes : 1);
-    }
-    unsigned widths = 1U << 1;
+    uint64_t widths = 0;
     for (size_t at = 0, bytes = 0; at < lines->bytes; at += bytes) {
         bytes = next_stretch(lines->bytes - at, PROBE_BYTES);
-        const unsigned likely = hf_likely_widths(lines->in + at, bytes, true, kernels);
-        if ((likely & ~widths) != 0) {
-            widths |= 1U << hf_best_layout(lines->in + at, bytes, likely | 1U << 1, kernels).width;
+        const likely_widths likely =
+            hf_likely_widths(lines->in + at, bytes, true, true, coder->kernels);
+        if (likely.width != 0 && (widths >> (likely.width - 1) & 1) == 0) {
+            const plane_layout best = hf_best_layout(lines->in + at, bytes, likely, coder);
+            widths |= (uint64_t)!same_layout(best, as_it_is) << (best.width - 1);
         }
     }
     return widths;
+}
+
+static void try_widths(search_space *space, const grid *lines, const encoder *coder)
+{
+    memset(space->best, 0xFF, sizeof space->best);
+    if (coder->planes != HF_PLANES_AUTO) {
+        const unsigned width = (size_t)coder->planes <= lines->bytes ? (unsigned)coder->planes : 1;
+        try_width(space, lines, width, width > 1, coder);
+        return;
+    }
+    const uint64_t widths = promising_widths(lines, coder);
+    for (unsigned width = 1; width <= MAX_WIDTH; width++) {
+        const bool is_promising = widths >> (width - 1) & 1;
+        if (is_promising || width == 1) {
+            try_width(space, lines, width, is_promising, coder);
+        }
+    }
 }
 
 /* Sets next[line] to where the cheapest chain from that line to the end first stops. */
@@ -167,8 +188,8 @@ static void find_cheapest_chain(unsigned next[CELLS], const search_space *space,
     }
 }
 
-static void search_window(encoder *coder, const uint8_t *in, size_t bytes, int planes,
-                          search_space *space)
+static void search_window(encoder *coder, const uint8_t *in, size_t bytes, search_space *space,
+                          segment *work)
 {
     const size_t least_cell = HF_BLOCK_SIZE_MIN;
     grid lines = {in, bytes, divide_up(bytes, CELLS * least_cell) * least_cell, 1};
@@ -176,31 +197,25 @@ static void search_window(encoder *coder, const uint8_t *in, size_t bytes, int p
         lines.cells = (unsigned)(bytes / lines.cell_bytes);
     }
 
-    memset(space->best, 0xFF, sizeof space->best);
-    const unsigned widths = widths_to_try(&lines, planes, coder->kernels);
-    for (unsigned width = 1; width <= MAX_PLANES; width++) {
-        if (widths & 1U << width) {
-            try_width(space, &lines, width, coder);
-        }
-    }
+    try_widths(space, &lines, coder);
 
     unsigned next[CELLS] = {0};
     find_cheapest_chain(next, space, lines.cells);
     for (unsigned line = 0; line < lines.cells; line = next[line]) {
         const candidate block = space->best[line][next[line]];
         const size_t start = line_offset(&lines, line);
-        hf_count_segment(&space->chosen, in + start, line_offset(&lines, next[line]) - start,
-                         (plane_layout){block.width, block.deltas}, EXACT, coder->scratch,
-                         coder->kernels);
-        hf_write_segment(coder, &space->chosen);
+        const size_t size = line_offset(&lines, next[line]) - start;
+        hf_start_segment(work, in + start, size, size, (plane_layout){block.width, block.deltas},
+                         EXACT, coder);
+        hf_emit_segment(coder, work);
     }
 }
 
-void hf_cut_by_search(encoder *coder, const uint8_t *in, size_t bytes, int planes,
-                      search_space *space)
+void hf_cut_by_search(encoder *coder, const uint8_t *in, size_t bytes, search_space *space,
+                      segment *work)
 {
     for (size_t at = 0, window = 0; at < bytes; at += window) {
         window = next_stretch(bytes - at, WINDOW_BYTES);
-        search_window(coder, in + at, window, planes, space);
+        search_window(coder, in + at, window, space, work);
     }
 }

@@ -20,7 +20,7 @@ static const kernel_table portable_kernels = {
     .undo_delta = hf_undo_delta_portable,
     .sift = hf_sift_portable,
     .spread = hf_spread_portable,
-    .score_lags = hf_score_lags_portable,
+    .measure_lags = hf_measure_lags_portable,
     .extract_bits = hf_extract_bits_portable,
     .deposit_bits = hf_deposit_bits_portable,
 };

@@ -11,7 +11,6 @@
 
 enum {
     MAX_LANES = 64,
-    MAX_PLANES = 8,
     MAX_WIDTH = 64,
     /* The most symbols in one call. It keeps bit offsets in 32 bits and counts exact in a float. */
     MAX_SYMBOLS = 1 << 22,
@@ -21,12 +20,14 @@ enum {
     UNPACK_SLACK = 16,
     SPARSE_SLACK = 64,
     LOG_FRACTION_BITS = 16,
-    /* `score_lags` looks at this many spots, and at MAX_PLANES bytes after each. */
-    LAG_SPOTS = 6,
-    LAG_SPOT_BYTES = 128,
-    /* What two equal bytes score. Each step of difference costs a point, down to zero. */
-    LAG_TOP_SCORE = 8,
-    LAG_FULL_SCORE = LAG_SPOTS * LAG_SPOT_BYTES * LAG_TOP_SCORE,
+    /* `measure_lags` looks at this many spots, and at as many bytes after each as it has lags. */
+    LAG_SPOTS = 12,
+    LAG_SPOT_BYTES = 64,
+    /* It takes lags in multiples of this. */
+    NARROW_LAGS = 8,
+    /* Two bytes are as distant as their difference, up to this. */
+    LAG_FARTHEST = 8,
+    LAG_FULL_DISTANCE = LAG_SPOTS * LAG_SPOT_BYTES * LAG_FARTHEST,
 };
 
 /* How a payload is cut into lanes. Each holds `stride` symbols, and the last what is left. */
@@ -100,9 +101,9 @@ typedef size_t sift_kernel(uint8_t *bitmap, uint8_t *others, const uint8_t *in, 
 typedef bool spread_kernel(uint8_t *out, size_t bytes, const uint8_t *bitmap, const uint8_t *others,
                            size_t other_count, uint8_t common);
 
-/* Sets scores[lag - 1] to how alike the spots' bytes are to those `lag` further on. */
-typedef void score_lags_kernel(uint32_t scores[MAX_PLANES], const uint8_t *first_spot,
-                               size_t spacing);
+/* Sets distances[lag - 1] to how far the spots' bytes are from those `lag` further on, in all. */
+typedef void measure_lags_kernel(uint32_t distances[], unsigned lags, const uint8_t *first_spot,
+                                 size_t spacing);
 
 /* Gathers the bits of `word` under `mask` into the low bits, or scatters them back. */
 typedef uint64_t move_bits_kernel(uint64_t word, uint64_t mask);
@@ -122,7 +123,7 @@ typedef struct kernel_table {
     delta_kernel *undo_delta;
     sift_kernel *sift;
     spread_kernel *spread;
-    score_lags_kernel *score_lags;
+    measure_lags_kernel *measure_lags;
     move_bits_kernel *extract_bits;
     move_bits_kernel *deposit_bits;
 } kernel_table;

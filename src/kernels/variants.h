@@ -18,7 +18,7 @@ crc32c_kernel hf_crc32c_portable, hf_crc32c_hardware, hf_crc32c_avx2, hf_crc32c_
 count_bytes_kernel hf_count_bytes_portable, hf_count_bytes_avx2, hf_count_bytes_avx512;
 scan_kernel hf_scan_portable, hf_scan_avx2, hf_scan_avx512;
 summarize_kernel hf_summarize_portable, hf_summarize_avx2, hf_summarize_avx512;
-sort_kernel hf_sort_counts_portable, hf_sort_counts_avx512;
+sort_kernel hf_sort_counts_portable, hf_sort_counts_avx2, hf_sort_counts_avx512;
 pack_kernel hf_pack_portable, hf_pack_avx2, hf_pack_avx512;
 unpack_kernel hf_unpack_portable, hf_unpack_avx2, hf_unpack_avx512;
 split_kernel hf_split_portable, hf_split_avx2, hf_split_avx512;
@@ -27,7 +27,7 @@ delta_kernel hf_apply_delta_portable, hf_apply_delta_avx2;
 delta_kernel hf_undo_delta_portable, hf_undo_delta_avx2, hf_undo_delta_avx512;
 sift_kernel hf_sift_portable, hf_sift_avx2, hf_sift_avx512;
 spread_kernel hf_spread_portable, hf_spread_avx2, hf_spread_avx512;
-score_lags_kernel hf_score_lags_portable, hf_score_lags_avx2;
+measure_lags_kernel hf_measure_lags_portable, hf_measure_lags_avx2, hf_measure_lags_avx512;
 move_bits_kernel hf_extract_bits_portable, hf_extract_bits_avx2;
 move_bits_kernel hf_deposit_bits_portable, hf_deposit_bits_avx2;
 

@@ -8,8 +8,8 @@ static const char *check_compression(const hf_options *options)
     if (options->level < 0 || options->level > HF_LEVEL_MAX) {
         return "level must be from 1 to 9";
     }
-    if (options->planes < 0 || options->planes > HF_PLANES_MAX) {
-        return "planes must be automatic, off, or a width from 2 to 8";
+    if (options->planes < 0 || options->planes > HF_WIDTH_MAX) {
+        return "planes must be automatic, off, or a width from 2 to 64";
     }
     if (options->block_size != 0 &&
         (options->block_size < HF_BLOCK_SIZE_MIN || options->block_size > HF_BLOCK_SIZE_MAX)) {

@@ -50,6 +50,12 @@ static void compress_samples(void)
         SCOPED(blob) input = make_sample(i, i % SAMPLE_KINDS, sizes[i / SAMPLE_KINDS]);
         compress_each_way(input, 1);
     }
+    SCOPED(blob) arrays = {0};
+    dice rng = {1};
+    append_records(&arrays, &rng, 50, 64 * KIB);
+    append_masked(&arrays, &rng, (number_format){SAMPLE_AUDIO, 4, false}, text_blob("fill"), 4,
+                  96 * KIB);
+    compress_each_way(arrays, 1);
     /* Threads start only past 1 MiB. */
     SCOPED(blob) large = make_sample(1, SAMPLE_MIXED, 3 * MIB / 2);
     compress_each_way(large, 1);

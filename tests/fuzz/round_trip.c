@@ -20,6 +20,9 @@ static blob lengthen(blob start, dice *rng)
         const unsigned decoys = (unsigned)roll_size(rng, 1, 256);
         const size_t period = 8 * KIB << roll(rng, 0, 3);
         append_misleading(&input, rng, SAMPLE_MIXED, decoys, period, 60 * KIB);
+    } else if (roll(rng, 0, 31) == 0) {
+        const unsigned width = (unsigned)roll(rng, 1, HF_WIDTH_MAX);
+        append_records(&input, rng, width, roll(rng, 0, 60 * KIB));
     } else if (start.size > 0 && roll(rng, 0, 31) == 0) {
         while (input.size < 40 * KIB) {
             append(&input, start);
@@ -42,7 +45,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     dice rng = dice_for(start);
     SCOPED(blob) input = lengthen(start, &rng);
     hf_options options = {.level = (int)roll(&rng, HF_LEVEL_MIN, HF_LEVEL_MAX)};
-    options.planes = (int)(roll(&rng, 0, 1) * roll(&rng, 1, HF_PLANES_MAX));
+    options.planes = (int)(roll(&rng, 0, 1) * roll_size(&rng, 1, HF_WIDTH_MAX));
     options.block_size = roll(&rng, 0, 3) == 0 ? roll_size(&rng, HF_BLOCK_SIZE_MIN, 64 * KIB) : 0;
 
     const size_t bound = hf_compress_bound(input.size, &options);

@@ -10,7 +10,7 @@ static size_t percent_at_width(const survey *seen, size_t from, size_t to, unsig
     size_t start = 0;
     for (size_t i = 0; i < seen->count; i++) {
         const size_t end = start + seen->blocks[i].info.decoded_bytes;
-        if (seen->blocks[i].info.plane_count == (int)width && start < to && end > from) {
+        if (seen->blocks[i].info.width == (int)width && start < to && end > from) {
             matching += MIN(end, to) - MAX(start, from);
         }
         start = end;
@@ -87,7 +87,7 @@ static void test_delta_where_it_pays(void)
         for (size_t i = 0; i < STRATEGIES; i++) {
             const hf_options options = {.level = strategy_levels[i], .planes = 2};
             SCOPED(survey) seen = survey_round_trip(input, &options);
-            g_assert_cmpint(seen.blocks[0].plane[0].delta != 0, ==, kind == SAMPLE_AUDIO);
+            g_assert_cmpint(seen.blocks[0].deltas & 1, ==, kind == SAMPLE_AUDIO);
         }
     }
 }
@@ -168,7 +168,7 @@ static void test_best_level_is_never_larger(void)
     dice rng = {4};
     for (size_t turn = 0; turn < 40 * SAMPLE_KINDS; turn++) {
         SCOPED(blob) input = make_sample(turn, turn % SAMPLE_KINDS, roll_size(&rng, 1, 300 * KIB));
-        const int planes = turn % 4 == 0 ? (int)roll(&rng, 1, HF_PLANES_MAX) : HF_PLANES_AUTO;
+        const int planes = turn % 4 == 0 ? (int)roll_size(&rng, 1, HF_WIDTH_MAX) : HF_PLANES_AUTO;
         g_assert_cmpuint(size_with(input, HF_LEVEL_MAX, planes), <=,
                          size_with(input, HF_LEVEL_DEFAULT, planes));
     }

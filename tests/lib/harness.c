@@ -60,6 +60,10 @@ static void note_block(void *opaque, const hf_block_info *block)
     for (int i = 0; i < block->plane_count; i++) {
         copy.plane[i] = *block->planes[i];
     }
+    for (int i = 0; i < block->width; i++) {
+        copy.deltas |= (uint64_t)(block->all_planes[i]->delta != 0) << i;
+        copy.sparse |= (uint64_t)(block->all_planes[i]->kind == HF_KIND_SPARSE) << i;
+    }
     g_array_append_val((GArray *)opaque, copy);
 }
 

@@ -36,6 +36,7 @@ size_t round_trip_size(blob input, const hf_options *options);
 typedef struct seen_block {
     hf_block_info info; /* Its pointers to planes are stale: use these copies. */
     hf_plane_info plane[HF_PLANES_MAX];
+    uint64_t deltas, sparse; /* A bit for each of all its planes. */
 } seen_block;
 
 /* What hf_inspect_init() reports of a file, end markers included. */

@@ -212,18 +212,23 @@ void check_deltas(const kernel_table *kernels, fence_side side)
     }
 }
 
-void check_score_lags(const kernel_table *kernels, fence_side side)
+void check_measure_lags(const kernel_table *kernels, fence_side side)
 {
     SCOPED(yard) space = make_yard(LARGEST, side);
-    for (size_t spacing = 0; spacing < 50 * SAMPLE_KINDS; spacing++) {
-        const size_t reach = (LAG_SPOTS - 1) * spacing + LAG_SPOT_BYTES + MAX_PLANES;
+    for (size_t spacing = 0; spacing < 20 * SAMPLE_KINDS; spacing++) {
+        const unsigned lags = spacing % 2 == 0 ? NARROW_LAGS : MAX_WIDTH;
+        const size_t reach = (LAG_SPOTS - 1) * spacing + LAG_SPOT_BYTES + lags;
         SCOPED(blob) sample = make_sample(spacing, spacing % SAMPLE_KINDS, reach);
-        uint32_t scores[MAX_PLANES] = {1};
-        uint32_t expected[MAX_PLANES] = {0};
-        kernels->score_lags(scores, place_copy(space, sample), spacing);
-        hf_kernels_at(LEVEL_PORTABLE)->score_lags(expected, sample.data, spacing);
-        g_assert_cmpmem(scores, sizeof scores, expected, sizeof expected);
-        g_assert_true(spacing % SAMPLE_KINDS != SAMPLE_RUN || scores[0] == LAG_FULL_SCORE);
+        uint32_t distances[MAX_WIDTH] = {1};
+        uint32_t expected[MAX_WIDTH] = {0};
+        for (size_t i = 0; i < (size_t)LAG_SPOTS * LAG_SPOT_BYTES; i++) {
+            const uint8_t *byte = sample.data + i / LAG_SPOT_BYTES * spacing + i % LAG_SPOT_BYTES;
+            for (unsigned lag = 1; lag <= lags; lag++) {
+                expected[lag - 1] += MIN(ABS((int8_t)(byte[lag] - *byte)), LAG_FARTHEST);
+            }
+        }
+        kernels->measure_lags(distances, lags, place_copy(space, sample), spacing);
+        g_assert_cmpmem(distances, sizeof distances, expected, sizeof expected);
     }
 }
 

@@ -20,7 +20,7 @@ static const struct {
     {"deltas", check_deltas},
     {"sift", check_sift},
     {"spread", check_spread},
-    {"score-lags", check_score_lags},
+    {"measure-lags", check_measure_lags},
     {"bit-moves", check_bit_moves},
 };
 

@@ -19,6 +19,7 @@ watch_threads = ['-Wl,--wrap=pthread_create', '-Wl,--wrap=pthread_attr_init']
 
 # These go through the public interface, once for each level of kernels.
 suite_of = {
+  'arrays': 'lib',
   'bad_headers': 'lib',
   'choices': 'lib',
   'codes': 'lib',

@@ -32,7 +32,7 @@ static void test_bad_options(void)
         {{.level = -1}, "level", true},
         {{.level = HF_LEVEL_MAX + 1}, "level", true},
         {{.planes = -1}, "planes", true},
-        {{.planes = HF_PLANES_MAX + 1}, "planes", true},
+        {{.planes = HF_WIDTH_MAX + 1}, "planes", true},
         {{.block_size = HF_BLOCK_SIZE_MIN - 1}, "block size", true},
         {{.block_size = HF_BLOCK_SIZE_MAX + 1}, "block size", true},
         {{.threads = -1}, "threads", false},

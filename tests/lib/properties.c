@@ -7,7 +7,7 @@ enum { BATCHES = 8, BATCH_CASES = 27 };
 static hf_options roll_options(dice *rng)
 {
     hf_options options = {.level = (int)roll(rng, 0, HF_LEVEL_MAX)};
-    options.planes = roll(rng, 0, 1) ? (int)roll(rng, 1, HF_PLANES_MAX) : HF_PLANES_AUTO;
+    options.planes = roll(rng, 0, 1) ? (int)roll_size(rng, 1, HF_WIDTH_MAX) : HF_PLANES_AUTO;
     options.block_size = roll(rng, 0, 1) ? roll_size(rng, HF_BLOCK_SIZE_MIN, 200 * KIB) : 0;
     options.threads = (int)roll(rng, 0, 3);
     return options;

@@ -9,10 +9,12 @@ static void round_trip_each_strategy(blob input, size_t block_size)
     }
 }
 
-static void assert_all_blocks_are(hf_kind kind, blob input)
+static void assert_all_blocks_are(hf_kind kind, blob input, int planes)
 {
     for (size_t i = 0; i < STRATEGIES; i++) {
-        SCOPED(survey) seen = survey_round_trip(input, &(hf_options){.level = strategy_levels[i]});
+        SCOPED(survey)
+        seen =
+            survey_round_trip(input, &(hf_options){.level = strategy_levels[i], .planes = planes});
         g_assert_cmpuint(seen.count, >, 1);
         for (size_t block = 0; block + 1 < seen.count; block++) {
             g_assert_cmpint(seen.blocks[block].info.kind, ==, kind);
@@ -39,7 +41,7 @@ static void test_repeated_byte(void)
     static const size_t sizes[] = {2, 100, HF_BLOCK_SIZE_DEFAULT + 2};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         SCOPED(blob) input = make_sample(i, SAMPLE_RUN, sizes[i]);
-        assert_all_blocks_are(HF_KIND_RUN, input);
+        assert_all_blocks_are(HF_KIND_RUN, input, HF_PLANES_AUTO);
     }
 }
 
@@ -55,7 +57,8 @@ static void test_every_alphabet_size(void)
             input.data[i] = alphabet[i < input.size / 2 ? i % used : 0];
         }
         shuffle(&rng, input.data, input.size);
-        assert_all_blocks_are(used == 1 ? HF_KIND_RUN : HF_KIND_HUFFMAN, input);
+        assert_all_blocks_are(used == 1 ? HF_KIND_RUN : HF_KIND_HUFFMAN, input, HF_PLANES_OFF);
+        round_trip_each_strategy(input, 0);
     }
 }
 
@@ -84,7 +87,7 @@ static void test_fibonacci_counts(void)
 static void test_noise_is_stored(void)
 {
     SCOPED(blob) input = make_sample(3, SAMPLE_NOISE, HF_BLOCK_SIZE_DEFAULT + 5000);
-    assert_all_blocks_are(HF_KIND_STORED, input);
+    assert_all_blocks_are(HF_KIND_STORED, input, HF_PLANES_AUTO);
 }
 
 static void test_noise_barely_grows(void)

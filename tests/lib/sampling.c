@@ -2,32 +2,46 @@
 #include "encode/sample.h"
 #include "harness.h"
 
-/* The payload's bits, had the plane's bytes been counted exactly. */
-static uint64_t exact_bits(const hf_plane_info *plane)
+typedef struct payload_sums {
+    uint64_t bits;
+    uint64_t exact_bits; /* Had the planes' bytes been counted exactly. */
+} payload_sums;
+
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds the depth. */
+static void add_plane(payload_sums *sums, const hf_plane_info *plane)
 {
+    if (plane->kind == HF_KIND_SPARSE) {
+        add_plane(sums, plane->bitmap);
+        add_plane(sums, plane->others);
+        return;
+    }
     hf_code code;
     assert_status(hf_build_code(&code, plane->counts, NULL), HF_OK);
-    uint64_t bits = 0;
+    sums->bits += plane->payload_bits;
     for (size_t symbol = 0; symbol < SYMBOLS; symbol++) {
-        bits += (uint64_t)plane->counts[symbol] * code.length[symbol];
+        sums->exact_bits += (uint64_t)plane->counts[symbol] * code.length[symbol];
     }
-    return bits;
+}
+
+static void add_block(void *sums, const hf_block_info *block)
+{
+    for (int i = 0; i < block->width; i++) {
+        add_plane(sums, block->all_planes[i]);
+    }
 }
 
 /* The payloads' size in thousandths of what exact counts give for the same blocks. */
 static uint64_t permille_of_exact(blob input, int level, int planes)
 {
-    SCOPED(survey) seen = survey_round_trip(input, &(hf_options){.level = level, .planes = planes});
-    uint64_t bits = 0;
-    uint64_t exact = 0;
-    for (size_t i = 0; i < seen.count; i++) {
-        for (int plane = 0; plane < seen.blocks[i].info.plane_count; plane++) {
-            bits += seen.blocks[i].plane[plane].payload_bits;
-            exact += exact_bits(&seen.blocks[i].plane[plane]);
-        }
-    }
-    REQUIRE(exact > 0);
-    return 1000 * bits / exact;
+    SCOPED(blob) coded = round_trip(input, &(hf_options){.level = level, .planes = planes});
+    payload_sums sums = {0};
+    hf_stream stream = HF_STREAM_INIT;
+    assert_status(hf_inspect_init(&stream, NULL, HF_INSPECT_CODES, add_block, &sums), HF_OK);
+    aim(&stream, coded, (blob){0});
+    assert_status(hf_decompress(&stream, HF_FINISH), HF_STREAM_END);
+    hf_end(&stream);
+    REQUIRE(sums.exact_bits > 0);
+    return 1000 * sums.bits / sums.exact_bits;
 }
 
 static void test_records_of_any_width(void)

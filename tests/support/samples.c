@@ -112,6 +112,19 @@ void append_records(blob *out, dice *rng, unsigned width, size_t size)
     }
 }
 
+void append_masked(blob *out, dice *rng, number_format format, blob background, unsigned rarity,
+                   size_t size)
+{
+    const size_t start = out->size;
+    append_numbers(out, rng, format, size);
+    for (size_t at = 0; at < size; at += format.width * roll(rng, 1, 60)) {
+        const size_t end = smaller(size, at + format.width * roll(rng, 1, 60 * (rarity - 1)));
+        for (; at < end; at++) {
+            out->data[start + at] = background.data[at % background.size];
+        }
+    }
+}
+
 void append_misleading(blob *out, dice *rng, sample_kind kind, unsigned decoys, size_t period,
                        size_t size)
 {

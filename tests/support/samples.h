@@ -32,6 +32,10 @@ void append_numbers(blob *out, dice *rng, number_format format, size_t size);
 /* Records whose every column has a few byte values of its own. */
 void append_records(blob *out, dice *rng, unsigned width, size_t size);
 
+/* Runs of `background` between runs of numbers, which are about one part in `rarity`. */
+void append_masked(blob *out, dice *rng, number_format format, blob background, unsigned rarity,
+                   size_t size);
+
 /*
  * Bytes of `kind`, but with `decoys` byte values in the places that the encoder samples, if it
  * starts a sample every `period` bytes.

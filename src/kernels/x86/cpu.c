@@ -53,6 +53,7 @@ static bool raise_to_avx2(kernel_table *table)
     table->count_bytes = hf_count_bytes_avx2;
     table->scan = hf_scan_avx2;
     table->summarize = hf_summarize_avx2;
+    table->sort_counts = hf_sort_counts_avx2;
     table->pack = hf_pack_avx2;
     table->unpack = hf_unpack_avx2;
     table->split = hf_split_avx2;
@@ -61,7 +62,7 @@ static bool raise_to_avx2(kernel_table *table)
     table->undo_delta = hf_undo_delta_avx2;
     table->sift = hf_sift_avx2;
     table->spread = hf_spread_avx2;
-    table->score_lags = hf_score_lags_avx2;
+    table->measure_lags = hf_measure_lags_avx2;
     table->extract_bits = hf_extract_bits_avx2;
     table->deposit_bits = hf_deposit_bits_avx2;
     return true;
@@ -80,6 +81,7 @@ static bool raise_to_avx512(kernel_table *table)
     table->count_bytes = hf_count_bytes_avx512;
     table->scan = hf_scan_avx512;
     table->summarize = hf_summarize_avx512;
+    table->measure_lags = hf_measure_lags_avx512;
     table->sort_counts = hf_sort_counts_avx512;
     table->pack = hf_pack_avx512;
     table->unpack = hf_unpack_avx512;

@@ -7,7 +7,8 @@ count_summary hf_summarize_avx2(const uint32_t counts[SYMBOLS], uint32_t least)
     return summarize_counts(counts, least);
 }
 
-void hf_score_lags_avx2(uint32_t scores[MAX_PLANES], const uint8_t *first_spot, size_t spacing)
+void hf_measure_lags_avx2(uint32_t distances[], unsigned lags, const uint8_t *first_spot,
+                          size_t spacing)
 {
-    score_spot_lags(scores, first_spot, spacing);
+    measure_spot_lags(distances, lags, first_spot, spacing);
 }

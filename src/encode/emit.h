@@ -1,0 +1,10 @@
+/* One counted segment in, one block out, of the oldest kind that can hold it. */
+#ifndef HF_ENCODE_EMIT_H
+#define HF_ENCODE_EMIT_H
+
+#include "encode/segment.h"
+
+/* Writes at `coder->next`, or sets `coder->overflowed`. The segment's counts are spent. */
+void hf_emit_segment(encoder *coder, const segment *part);
+
+#endif

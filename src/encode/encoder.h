@@ -1,0 +1,25 @@
+/* What every part of the encoder knows about the chunk in hand. */
+#ifndef HF_ENCODE_ENCODER_H
+#define HF_ENCODE_ENCODER_H
+
+#include <stdbool.h>
+
+#include "kernels/kernels.h"
+
+typedef struct encoder {
+    const kernel_table *kernels;
+    int planes;       /* As in hf_options. */
+    bool thorough;    /* Spend time, the decoder's too, on every byte that can be saved. */
+    bool samples;     /* Counts need not be exact. */
+    bool uses_sparse; /* Planes may be sparse, which release 1.0.0 cannot read. */
+
+    uint8_t *trial_store;  /* For a sample, and its planes. */
+    uint8_t *plane_store;  /* For the planes of the whole chunk. */
+    uint8_t *sparse_store; /* For the bitmaps and others of one plane. */
+
+    uint8_t *next;
+    size_t room;
+    bool overflowed; /* A block did not fit, and nothing more is written. */
+} encoder;
+
+#endif

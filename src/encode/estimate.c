@@ -1,0 +1,81 @@
+#include "encode/estimate.h"
+
+#include "encode/lanes.h"
+#include "encode/sample.h"
+#include "kernels/log2.h"
+
+/* Typical sizes in a Huffman plane's description. */
+enum { FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, THRIFTY_ENTRY_BITS = 9, ENTRY_BITS = 12 };
+
+/* What a sparse plane adds: a description, and time, for itself and for each of its bytes. */
+enum { SECOND_TREE_BITS = 400, SPARSE_TIME_BITS = 2500, BYTES_PER_TIME_BIT = 16 };
+
+/* The bits that `total` symbols take, if each has its share of the code space. */
+static uint32_t shared_bits(uint32_t total, uint32_t shares, uint64_t weighted_logs)
+{
+    const uint64_t whole = (uint64_t)total * fixed_log2(shares);
+    return whole > weighted_logs ? (uint32_t)((whole - weighted_logs) >> LOG_FRACTION_BITS) : 0;
+}
+
+static uint64_t weighted_log(uint32_t count)
+{
+    return (uint64_t)count * fixed_log2(count);
+}
+
+/* The entropy, but for a code's two limits: no codeword is under 1 bit or over MAX_CODE_BITS. */
+code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
+                               const kernel_table *kernels)
+{
+    const uint32_t total = (uint32_t)bytes;
+    const count_summary all = kernels->summarize(counts, total / CODE_SPACE);
+    code_estimate code = {.symbols = all.used, .largest = all.largest};
+    if (has_common_byte(code, bytes)) {
+        /* That byte takes half the space, and the rest share half. */
+        const uint32_t rest = total - all.largest;
+        const count_summary again = kernels->summarize(counts, rest / (CODE_SPACE / 2));
+        code.other_bits = shared_bits(rest, again.shares - all.largest,
+                                      again.weighted_logs - weighted_log(all.largest));
+        code.payload_bits = total + code.other_bits;
+    } else if (all.used > 1) {
+        code.payload_bits = shared_bits(total, all.shares, all.weighted_logs);
+    }
+    return code;
+}
+
+uint32_t hf_bitmap_bits(code_estimate code, size_t bytes)
+{
+    const uint32_t total = (uint32_t)bytes;
+    return shared_bits(total, total,
+                       weighted_log(code.largest) + weighted_log(total - code.largest));
+}
+
+uint32_t hf_sparse_price_bits(size_t bytes, bool thrifty)
+{
+    return thrifty ? SECOND_TREE_BITS : SPARSE_TIME_BITS + (uint32_t)bytes / BYTES_PER_TIME_BIT;
+}
+
+uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_bits,
+                                 const encoder *coder)
+{
+    if (!coder->uses_sparse || !has_common_byte(code, bytes)) {
+        return code.payload_bits;
+    }
+    return (uint32_t)min_size(code.payload_bits,
+                              hf_bitmap_bits(code, bytes) + code.other_bits + price_bits);
+}
+
+uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
+                                bool thrifty, const encoder *coder)
+{
+    const code_estimate code = hf_estimate_code(counts, bytes, coder->kernels);
+    if (code.symbols < 2) {
+        return 8;
+    }
+    const uint32_t entry_points = (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, thrifty);
+    const size_t description_bits = FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
+                                    entry_points * (thrifty ? THRIFTY_ENTRY_BITS : ENTRY_BITS);
+    return (uint32_t)min_size(
+        hf_cheaper_payload_bits(code, bytes, hf_sparse_price_bits(bytes, thrifty), coder) +
+            description_bits + sampling_loss_bits(code.symbols, weight),
+        8 * bytes);
+}

@@ -1,0 +1,38 @@
+/* What a plane is likely to cost, from its counts alone. */
+#ifndef HF_ENCODE_ESTIMATE_H
+#define HF_ENCODE_ESTIMATE_H
+
+#include "encode/encoder.h"
+
+typedef struct code_estimate {
+    uint32_t symbols;      /* How many occur. */
+    uint32_t largest;      /* The commonest one's count. */
+    uint32_t payload_bits; /* About what their codewords take. */
+    /* What those of all but the commonest take, as others. 0 unless that is common enough. */
+    uint32_t other_bits;
+} code_estimate;
+
+code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
+                               const kernel_table *kernels);
+
+/* Whether one byte is so common that it gets a codeword of one bit. */
+static inline bool has_common_byte(code_estimate code, size_t bytes)
+{
+    return code.symbols > 1 && 5 * (size_t)code.largest > 2 * bytes;
+}
+
+/* The bits of a bitmap that has no pattern, for a plane that has a common byte. */
+uint32_t hf_bitmap_bits(code_estimate code, size_t bytes);
+
+/* What a sparse plane must save beyond that: its second tree and, unless `thrifty`, its time. */
+uint32_t hf_sparse_price_bits(size_t bytes, bool thrifty);
+
+/* As the cheaper of a Huffman plane and a sparse one at that price. */
+uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_bits,
+                                 const encoder *coder);
+
+/* About how many bits a plane takes as the cheapest kind, with its description. */
+uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
+                                bool thrifty, const encoder *coder);
+
+#endif

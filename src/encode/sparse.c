@@ -1,0 +1,182 @@
+#include "encode/sparse.h"
+
+#include <assert.h>
+
+#include "block/scratch.h"
+#include "encode/sample.h"
+
+enum {
+    /* A look at the bitmap of this many stretches tells whether it has a pattern. */
+    SPOTS = 32,
+    SPOT_BYTES = 64,
+    SPOTS_BYTES = SPOTS * SPOT_BYTES,
+    LEAST_THOROUGH_BYTES = 64,
+    /* A bitmap or others gets a sample to suit its length. */
+    SHORT_PLANE_BYTES = 4 * 1024,
+    LONG_PLANE_BYTES = 32 * 1024,
+};
+
+/*
+ * Sifting n bytes takes n/8 + n, and keeps n/8 + 3n/4 at most. Three deep, that is
+ * 7/8 (1 + 3/4) n + 9/8 (9/16) n, which is under 9/4 n.
+ */
+size_t hf_sparse_store_bytes(size_t plane_bytes)
+{
+    static_assert(MAX_SPARSE_DEPTH == 3, "the sum has three terms");
+    return 2 * plane_bytes + plane_bytes / 4 + MAX_SPARSE_DEPTH * 2 * SPARE_PER_PLANE +
+           SPARSE_SLACK;
+}
+
+static uint8_t commonest_byte(const counted_plane *plane)
+{
+    unsigned byte = 0;
+    while (plane->counts[byte] < plane->estimate.largest) {
+        byte++;
+    }
+    return (uint8_t)byte;
+}
+
+/* Masks and margins come in runs, and then a bitmap takes far less than its counts suggest. */
+static size_t sampled_bitmap_bits(const counted_plane *plane, const kernel_table *kernels)
+{
+    uint8_t sample[SPOTS_BYTES + SPARSE_SLACK];
+    const size_t spacing =
+        ((plane->bytes / SPOTS / 8 - 1) | 1) * 8; /* Odd, in bytes of the bitmap. */
+    for (size_t spot = 0; spot < SPOTS; spot++) {
+        memcpy(sample + spot * SPOT_BYTES, plane->symbols + spot * spacing, SPOT_BYTES);
+    }
+    uint8_t bitmap[SPOTS_BYTES / 8];
+    uint32_t counts[SYMBOLS];
+    kernels->sift(bitmap, sample, sample, SPOTS_BYTES, commonest_byte(plane));
+    kernels->count_bytes(counts, bitmap, sizeof bitmap);
+    /* A bitmap without runs is the slowest to apply. Text has those, and keeps its speed instead.
+     */
+    if (3 * (counts[0] + counts[UINT8_MAX]) < sizeof bitmap) {
+        return plane->bytes;
+    }
+    const code_estimate code = hf_estimate_code(counts, sizeof bitmap, kernels);
+    /* A small sample's entropy is too low, by over a bit for each symbol that it has. */
+    return (code.payload_bits + 3 * code.symbols / 2) * (plane->bytes / 8) / sizeof bitmap;
+}
+
+bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
+{
+    const code_estimate code = plane->estimate;
+    if (!coder->uses_sparse || code.symbols < 2) {
+        return false;
+    }
+    if (coder->thorough) {
+        return code.largest >= plane->bytes - most_others(plane->bytes) &&
+               plane->bytes >= LEAST_THOROUGH_BYTES;
+    }
+    /* The bitmap takes the place of each codeword's first bit. */
+    const size_t price = hf_sparse_price_bits(plane->bytes, false);
+    if (!has_common_byte(code, plane->bytes) || plane->bytes <= price) {
+        return false;
+    }
+    return hf_bitmap_bits(code, plane->bytes) + price < plane->bytes ||
+           (plane->bytes >= 4 * (size_t)SPOTS_BYTES &&
+            sampled_bitmap_bits(plane, coder->kernels) + price < plane->bytes);
+}
+
+static bool add_planned(extended_writer *writer, plane_header *header, size_t promised,
+                        counted_plane *plane, const encoder *coder)
+{
+    const extended_writer before = *writer;
+    const bool fits =
+        hf_add_plane(writer, header, plane->symbols, hf_should_tighten(promised, coder));
+    if (plane->weight == EXACT ||
+        (fits && hf_kept_promise(plane_payload_bytes(header), promised))) {
+        return fits;
+    }
+    *writer = before;
+    hf_count_plane(plane, EXACT, coder->kernels);
+    promised = hf_plan_plane(header, plane, coder);
+    return hf_add_plane(writer, header, plane->symbols, hf_should_tighten(promised, coder));
+}
+
+static uint32_t likely_bits(const counted_plane *plane, const encoder *coder)
+{
+    return hf_cheaper_payload_bits(plane->estimate, plane->bytes,
+                                   hf_sparse_price_bits(plane->bytes, true), coder) +
+           4 * plane->estimate.symbols;
+}
+
+/* A bitmap with a rhythm, or the values between the gaps of a mask, may be better as deltas. */
+static void try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
+{
+    const uint32_t plain_bits = likely_bits(plane, coder);
+    coder->kernels->apply_delta(symbols, symbols, plane->bytes);
+    hf_count_plane(plane, plane->weight, coder->kernels);
+    plane->delta = likely_bits(plane, coder) < plain_bits;
+    if (!plane->delta) {
+        coder->kernels->undo_delta(symbols, symbols, plane->bytes);
+        hf_count_plane(plane, plane->weight, coder->kernels);
+    }
+}
+
+/* NOLINTBEGIN(misc-no-recursion): add_within() bounds the depth. */
+static added_plane add_best(extended_writer *writer, counted_plane *plane, bool try_sparse,
+                            uint8_t *store, unsigned depth, const encoder *coder);
+
+static bool add_within(extended_writer *writer, uint8_t *symbols, size_t bytes, uint8_t *store,
+                       unsigned depth, const encoder *coder)
+{
+    uint32_t counts[SYMBOLS];
+    counted_plane plane = {.symbols = symbols, .bytes = bytes, .counts = counts};
+    const unsigned weight = !coder->samples || bytes < SHORT_PLANE_BYTES ? EXACT
+                            : bytes < LONG_PLANE_BYTES                   ? DENSE_SAMPLE
+                                                                         : USUAL_SAMPLE;
+    hf_count_plane(&plane, weight, coder->kernels);
+    if (coder->thorough && plane.estimate.symbols > 1) {
+        try_delta(&plane, symbols, coder);
+    }
+    const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, coder);
+    return add_best(writer, &plane, try_sparse, store, depth, coder) != NO_ROOM;
+}
+
+static bool add_sparse(extended_writer *writer, const counted_plane *plane, uint8_t *store,
+                       unsigned depth, const encoder *coder)
+{
+    const size_t bitmap_bytes = divide_up(plane->bytes, 8);
+    uint8_t *const bitmap = next_cache_line(store);
+    uint8_t *const others = next_cache_line(bitmap + bitmap_bytes);
+    plane_header header;
+    header.kind = HF_KIND_SPARSE;
+    header.delta = plane->delta;
+    header.bytes = plane->bytes;
+    header.common = commonest_byte(plane);
+    header.others =
+        coder->kernels->sift(bitmap, others, plane->symbols, plane->bytes, header.common);
+    store = others + header.others;
+    return header.others > 0 && header.others <= most_others(plane->bytes) &&
+           hf_add_plane(writer, &header, NULL, false) &&
+           add_within(writer, bitmap, bitmap_bytes, store, depth + 1, coder) &&
+           add_within(writer, others, header.others, store, depth + 1, coder);
+}
+
+/* A sparse plane is tried for real, and kept if it is the smaller. */
+static added_plane add_best(extended_writer *writer, counted_plane *plane, bool try_sparse,
+                            uint8_t *store, unsigned depth, const encoder *coder)
+{
+    extended_writer trial = *writer;
+    const size_t sparse_bytes = try_sparse && add_sparse(&trial, plane, store, depth, coder)
+                                    ? trial.used - writer->used
+                                    : SIZE_MAX;
+    if (sparse_bytes > min_size(plane->estimate.payload_bits / 8, plane->bytes)) {
+        plane_header header;
+        const size_t promised = hf_plan_plane(&header, plane, coder);
+        if (sparse_bytes >= promised + hf_plane_description_bytes(&header)) {
+            return add_planned(writer, &header, promised, plane, coder) ? ADDED_WHOLE : NO_ROOM;
+        }
+    }
+    *writer = trial;
+    return ADDED_SPARSE;
+}
+/* NOLINTEND(misc-no-recursion) */
+
+added_plane hf_add_best_plane(extended_writer *writer, counted_plane *plane, bool try_sparse,
+                              const encoder *coder)
+{
+    return add_best(writer, plane, try_sparse, coder->sparse_store, 0, coder);
+}

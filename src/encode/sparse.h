@@ -1,0 +1,19 @@
+/* The planes of an extended block: each is made sparse where that pays, and so on within it. */
+#ifndef HF_ENCODE_SPARSE_H
+#define HF_ENCODE_SPARSE_H
+
+#include "block/write.h"
+#include "encode/plan.h"
+
+/* How large the encoder's sparse store must be for a plane. */
+size_t hf_sparse_store_bytes(size_t plane_bytes);
+
+/* Whether the plane is worth trying as a sparse one. */
+bool hf_looks_sparse(const counted_plane *plane, const encoder *coder);
+
+typedef enum added_plane { NO_ROOM, ADDED_WHOLE, ADDED_SPARSE } added_plane;
+
+added_plane hf_add_best_plane(extended_writer *writer, counted_plane *plane, bool try_sparse,
+                              const encoder *coder);
+
+#endif
