@@ -108,8 +108,13 @@ static int read_letter(flag_reader *reader)
 static int read_name(flag_reader *reader, char *word)
 {
     const char *name = word + 2;
-    const size_t name_bytes = strcspn(name, "=");
+    size_t name_bytes = strcspn(name, "=");
     char *attached = name[name_bytes] == '=' ? word + 2 + name_bytes + 1 : NULL;
+    /* --n, --no and --no- fitted only this option in release 1.0.0, and so still mean it. */
+    if (name_bytes > 0 && strncmp(name, "no-", name_bytes) == 0) {
+        name = "no-progress";
+        name_bytes = strlen(name);
+    }
     const flag *match = NULL;
     int matches = 0;
     char choices[CHOICES_BYTES] = "";

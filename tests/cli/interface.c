@@ -57,6 +57,8 @@ static void test_gzip_options(void)
 {
     sh("hfilter -nc text | cmp - text.hf; hfilter --no-name --to-stdout text | cmp - text.hf\n"
        "hfilter -n --uncompress < text.hf | cmp - text");
+    /* The new --no-* options must not take these from scripts that were written for 1.0.0. */
+    sh("for short in --n --no --no-; do hfilter --progress $short -c text | cmp - text.hf; done");
 }
 
 static void test_operands(void)
