@@ -15,8 +15,10 @@
 enum {
     PASS_ROUNDS = 4,
     PASS_SYMBOLS = PASS_ROUNDS * ROUND_STEPS,
-    /* With fewer lanes than this, the scalar loop is faster. */
+    /* With fewer lanes the scalar loop is faster, the more so once it has repaid its tables. */
     LEAST_LANES = 22,
+    LEAST_LONG_LANES = 44,
+    LONG_FROM_SYMBOLS = 16 * 1024,
     SHORT_LANES_SYMBOLS = 96 * 1024,
 };
 static_assert(2 * TEAM_LANES == MAX_LANES, "every lane has a seat");
@@ -296,6 +298,7 @@ static NEVER_INLINE bool unpack_in_teams(uint8_t *out, const uint8_t *payload, c
 bool hf_unpack_avx2(uint8_t *out, const uint8_t *payload, const lane_map *map,
                     const prefix_code *code)
 {
-    return map->lanes < LEAST_LANES ? unpack_lanes(out, payload, map, code)
-                                    : unpack_in_teams(out, payload, map, code);
+    const unsigned least = map->symbols < LONG_FROM_SYMBOLS ? LEAST_LANES : LEAST_LONG_LANES;
+    return map->lanes < least ? unpack_lanes(out, payload, map, code)
+                              : unpack_in_teams(out, payload, map, code);
 }
