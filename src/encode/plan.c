@@ -1,5 +1,6 @@
 #include "encode/plan.h"
 
+#include "block/plane.h"
 #include "encode/lanes.h"
 #include "encode/sample.h"
 #include "huffman/code.h"
@@ -27,6 +28,28 @@ static lane_coding bound_lanes(const plane_header *plane)
     }
     const uint32_t stride = (uint32_t)plane->map.stride;
     return (lane_coding){stride * shortest, bit_width(stride * (longest - shortest))};
+}
+
+/* The tightest coding, before packing, at the price of a pass over the plane. */
+static void measure_lanes(plane_header *plane, const uint8_t *symbols)
+{
+    uint8_t lengths[SYMBOLS] = {0};
+    uint16_t words[SYMBOLS];
+    list_codewords(lengths, words, &plane->code);
+    lane_map *map = &plane->map;
+    map->entry[0] = 0;
+    for (unsigned lane = 1; lane < map->lanes; lane++) {
+        map->entry[lane] = map->entry[lane - 1];
+        for (size_t i = 0; i < map->stride; i++) {
+            map->entry[lane] += lengths[*symbols++];
+        }
+    }
+    hf_tighten_lanes(plane);
+}
+
+static bool is_worth_coding(const plane_header *plane, size_t payload_bytes, size_t least_saving)
+{
+    return divide_up(hf_plane_field_bits(plane), 8) + payload_bytes + least_saving < plane->bytes;
 }
 
 /* Then lanes are all of one size and cost nothing, and a longer stride only widens a field. */
@@ -89,7 +112,10 @@ size_t hf_plan_plane(plane_header *header, counted_plane *plane, const encoder *
     header->lanes = bound_lanes(header);
 
     const size_t payload = divide_up(payload_bits, 8);
-    if (divide_up(hf_plane_field_bits(header), 8) + payload + least_saving >= plane->bytes) {
+    if (coder->thorough && payload < plane->bytes && !is_worth_coding(header, payload, 0)) {
+        measure_lanes(header, plane->symbols);
+    }
+    if (!is_worth_coding(header, payload, least_saving)) {
         header->kind = HF_KIND_STORED;
         return plane->bytes;
     }
