@@ -8,10 +8,10 @@
 typedef struct counted_plane {
     const uint8_t *symbols; /* Its bytes as coded. */
     size_t bytes;
-    bool delta;
     uint32_t *counts;
     unsigned weight;
     code_estimate estimate;
+    bool delta;
 } counted_plane;
 
 /* Given all the other fields. A plane that then has one symbol is a run, even if sampled. */

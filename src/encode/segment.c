@@ -7,18 +7,19 @@
 static void fill_segment(segment *part, bool continues, const kernel_table *kernels)
 {
     const unsigned width = part->layout.width;
-    uint8_t *planes[MAX_WIDTH];
-    for (unsigned i = 0; part->first_plane != NULL && i < width; i++) {
-        planes[i] = part->first_plane + i * part->pitch;
-    }
     if (width > 1) {
+        uint8_t *planes[MAX_WIDTH];
+        for (unsigned i = 0; i < width; i++) {
+            planes[i] = part->first_plane + i * part->pitch;
+        }
         kernels->split(planes, width, part->start, part->bytes);
     }
     for (unsigned i = 0; i < width; i++) {
         const size_t bytes = plane_bytes(part->bytes, width, i);
-        if (has_delta(part->layout, i)) {
-            kernels->apply_delta(planes[i], width > 1 ? planes[i] : part->start, bytes);
-            planes[i][0] = (uint8_t)(planes[i][0] - (continues ? *(part->start + i - width) : 0));
+        if (part->first_plane != NULL && has_delta(part->layout, i)) {
+            uint8_t *plane = part->first_plane + i * part->pitch;
+            kernels->apply_delta(plane, width > 1 ? plane : part->start, bytes);
+            plane[0] = (uint8_t)(plane[0] - (continues ? *(part->start + i - width) : 0));
         }
         hf_sample_counts(part->counts[i], segment_plane(part, i), bytes, part->weight, kernels);
     }
