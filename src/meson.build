@@ -59,7 +59,7 @@ library_sources = files(
 # flags. They run only after the family's cpu.c has found those features.
 kernel_sets = {}
 if host_machine.cpu_family() == 'x86_64'
-  library_sources += files('kernels/x86/cpu.c')
+  cpu_source = files('kernels/x86/cpu.c')
   avx2_flags = ['-mavx2', '-mbmi', '-mbmi2', '-mlzcnt', '-mmovbe', '-mpclmul', '-mpopcnt']
   avx512_flags = avx2_flags + [
     '-mavx512bitalg',
@@ -106,11 +106,12 @@ if host_machine.cpu_family() == 'x86_64'
     ],
   }
 elif host_machine.cpu_family() == 'aarch64'
-  library_sources += files('kernels/arm/cpu.c')
+  cpu_source = files('kernels/arm/cpu.c')
   kernel_sets = {'crc': [['-march=armv8-a+crc'], files('kernels/arm/crc/crc32c.c')]}
 else
-  library_sources += files('kernels/portable/cpu.c')
+  cpu_source = files('kernels/portable/cpu.c')
 endif
+library_sources += cpu_source
 
 # The kernels count on unrolling and vectorising, which a distribution's -O2 leaves out.
 library_flags = strict_warnings

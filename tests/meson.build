@@ -2,6 +2,19 @@ if get_option('bench')
   subdir('bench')
 endif
 
+kernel_levels = ['portable']
+foreach name, set : kernel_sets
+  kernel_levels += name
+endforeach
+kernel_test_flag = '-DBUILT_LEVELS="@0@"'.format(' '.join(kernel_levels))
+kernel_test_sources = files(
+  'lib/kernels.c',
+  'lib/kernel_bytes.c',
+  'lib/kernel_codewords.c',
+  'lib/kernel_sparse.c',
+)
+source_dir_flag = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())
+
 subdir('support')
 subdir('cross')
 if get_option('fuzz')
@@ -24,6 +37,9 @@ if not glib.found() or not cc.links('int main(void) { return 0; }', dependencies
 endif
 
 subdir('lib')
+if host_machine.cpu_family() == 'x86_64'
+  subdir('emulated')
+endif
 subdir('compat')
 if with_programs
   subdir('cli')

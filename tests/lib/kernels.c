@@ -58,6 +58,9 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     trial trials[KERNEL_LEVELS][COUNT_OF(checks)];
     for (kernel_level level = LEVEL_PORTABLE; level < KERNEL_LEVELS; level++) {
+        if (strstr(BUILT_LEVELS, level_names[level]) == NULL) {
+            continue;
+        }
         for (size_t i = 0; i < COUNT_OF(checks); i++) {
             g_autofree char *path =
                 g_strdup_printf("/kernels/%s/%s", level_names[level], checks[i].name);

@@ -1,4 +1,3 @@
-source_dir_flag = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())
 harness = declare_dependency(
   link_with: static_library(
     'harness',
@@ -44,7 +43,7 @@ foreach topic, suite : suite_of
     dependencies: harness,
     link_args: suite == 'threads' ? watch_threads : [],
   )
-  foreach level : ['portable', 'crc', 'avx2', 'avx512']
+  foreach level : kernel_levels
     test(
       topic + '-' + level,
       program,
@@ -66,10 +65,8 @@ test(
   'kernels',
   executable(
     'kernels',
-    'kernels.c',
-    'kernel_bytes.c',
-    'kernel_codewords.c',
-    'kernel_sparse.c',
+    kernel_test_sources,
+    c_args: kernel_test_flag,
     dependencies: [harness, cc.find_library('m', required: false)],
     override_options: no_unity,
   ),

@@ -1,5 +1,6 @@
 /* Which levels an x86-64 CPU and its operating system can run. */
 #include <cpuid.h>
+#include <immintrin.h>
 
 #include "kernels/variants.h"
 
@@ -24,12 +25,9 @@ static bool has_all(unsigned features, unsigned wanted)
 }
 
 /* Only valid once OSXSAVE is known to be set. */
-static unsigned saved_registers(void)
+__attribute__((target("xsave"))) static unsigned saved_registers(void)
 {
-    unsigned low;
-    unsigned high;
-    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
-    return low;
+    return (unsigned)_xgetbv(0);
 }
 
 static bool raise_to_crc(kernel_table *table)

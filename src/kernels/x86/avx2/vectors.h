@@ -10,7 +10,11 @@
 enum { SHUFFLE_ENTRIES = 16 };
 
 /* Has a vector in a register by now. Left to itself, a compiler regroups sums and spills. */
+#ifdef __AVX2__
 #define SETTLE_VECTOR(value) __asm__("" : "+x"(value))
+#else /* The tests also compile these kernels to plain C. */
+#define SETTLE_VECTOR(value) ((void)0)
+#endif
 
 /* Sixteen bytes, in each half of a vector. */
 static inline __m256i both_halves(const uint8_t bytes[SHUFFLE_ENTRIES])

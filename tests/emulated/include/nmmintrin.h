@@ -1,0 +1,2 @@
+/* Stands in for the compiler's header. */
+#include <immintrin.h>
