@@ -107,7 +107,19 @@ if host_machine.cpu_family() == 'x86_64'
   }
 elif host_machine.cpu_family() == 'aarch64'
   cpu_source = files('kernels/arm/cpu.c')
-  kernel_sets = {'crc': [['-march=armv8-a+crc'], files('kernels/arm/crc/crc32c.c')]}
+  kernel_sets = {
+    'crc': [['-march=armv8-a+crc'], files('kernels/arm/crc/crc32c.c')],
+    'neon': [
+      [],
+      files(
+        'kernels/arm/neon/pack.c',
+        'kernels/arm/neon/planes.c',
+        'kernels/arm/neon/scan.c',
+        'kernels/arm/neon/sparse.c',
+        'kernels/arm/neon/unpack.c',
+      ),
+    ],
+  }
 else
   cpu_source = files('kernels/portable/cpu.c')
 endif

@@ -4,7 +4,11 @@
 
 #include "kernels/variants.h"
 
-static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "avx2", "avx512"};
+static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "neon", "avx2", "avx512"};
+
+/* The level whose kernels each one calls. NEON calls none but the portable ones. */
+static const kernel_level builds_on[KERNEL_LEVELS] = {
+    [LEVEL_AVX2] = LEVEL_CRC, [LEVEL_AVX512] = LEVEL_AVX2};
 
 static const kernel_table portable_kernels = {
     .crc32c = hf_crc32c_portable,
@@ -38,15 +42,13 @@ static void choose_kernels(void)
     hf_crc32c_prepare();
     hf_sparse_prepare();
     for (kernel_level level = LEVEL_PORTABLE; level < KERNEL_LEVELS; level++) {
-        if (level != LEVEL_PORTABLE && !hf_raise_kernels(&table, level)) {
-            break;
+        if (level == LEVEL_PORTABLE ||
+            (tables[builds_on[level]].name != NULL && hf_raise_kernels(&table, level))) {
+            table.name = level_names[level];
+            tables[level] = table;
+            chosen = capped ? chosen : &tables[level];
         }
-        table.name = level_names[level];
-        tables[level] = table;
-        if (!capped) {
-            chosen = &tables[level];
-            capped = cap != NULL && strcmp(cap, table.name) == 0;
-        }
+        capped |= cap != NULL && strcmp(cap, level_names[level]) == 0;
     }
 }
 

@@ -128,10 +128,11 @@ typedef struct kernel_table {
     move_bits_kernel *deposit_bits;
 } kernel_table;
 
-/* Each level replaces some kernels of the one before. */
+/* Each level replaces some kernels of those before it. No CPU has them all. */
 typedef enum kernel_level {
     LEVEL_PORTABLE,
     LEVEL_CRC,
+    LEVEL_NEON,
     LEVEL_AVX2,
     LEVEL_AVX512,
     KERNEL_LEVELS

@@ -9,24 +9,24 @@ void hf_crc32c_prepare(void);
 void hf_sparse_prepare(void);
 
 /*
- * Given a table of the level below, replaces what `level` does better. Returns
+ * Given a table of the levels below, replaces what `level` does better. Returns
  * false if this CPU lacks that level. Each CPU family's folder has its own.
  */
 bool hf_raise_kernels(kernel_table *table, kernel_level level);
 
 crc32c_kernel hf_crc32c_portable, hf_crc32c_hardware, hf_crc32c_avx2, hf_crc32c_avx512;
 count_bytes_kernel hf_count_bytes_portable, hf_count_bytes_avx2, hf_count_bytes_avx512;
-scan_kernel hf_scan_portable, hf_scan_avx2, hf_scan_avx512;
+scan_kernel hf_scan_portable, hf_scan_neon, hf_scan_avx2, hf_scan_avx512;
 summarize_kernel hf_summarize_portable, hf_summarize_avx2, hf_summarize_avx512;
 sort_kernel hf_sort_counts_portable, hf_sort_counts_avx2, hf_sort_counts_avx512;
-pack_kernel hf_pack_portable, hf_pack_avx2, hf_pack_avx512;
-unpack_kernel hf_unpack_portable, hf_unpack_avx2, hf_unpack_avx512;
-split_kernel hf_split_portable, hf_split_avx2, hf_split_avx512;
-join_kernel hf_join_portable, hf_join_avx2, hf_join_avx512;
+pack_kernel hf_pack_portable, hf_pack_neon, hf_pack_avx2, hf_pack_avx512;
+unpack_kernel hf_unpack_portable, hf_unpack_neon, hf_unpack_avx2, hf_unpack_avx512;
+split_kernel hf_split_portable, hf_split_neon, hf_split_avx2, hf_split_avx512;
+join_kernel hf_join_portable, hf_join_neon, hf_join_avx2, hf_join_avx512;
 delta_kernel hf_apply_delta_portable, hf_apply_delta_avx2;
-delta_kernel hf_undo_delta_portable, hf_undo_delta_avx2, hf_undo_delta_avx512;
-sift_kernel hf_sift_portable, hf_sift_avx2, hf_sift_avx512;
-spread_kernel hf_spread_portable, hf_spread_avx2, hf_spread_avx512;
+delta_kernel hf_undo_delta_portable, hf_undo_delta_neon, hf_undo_delta_avx2, hf_undo_delta_avx512;
+sift_kernel hf_sift_portable, hf_sift_neon, hf_sift_avx2, hf_sift_avx512;
+spread_kernel hf_spread_portable, hf_spread_neon, hf_spread_avx2, hf_spread_avx512;
 measure_lags_kernel hf_measure_lags_portable, hf_measure_lags_avx2, hf_measure_lags_avx512;
 move_bits_kernel hf_extract_bits_portable, hf_extract_bits_avx2;
 move_bits_kernel hf_deposit_bits_portable, hf_deposit_bits_avx2;

@@ -12,9 +12,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const pacing pace = {.out_step = claimed};
     use_kernels(LEVEL_PORTABLE);
     SCOPED(outcome) portable = decode_with_both(file, &options, pace);
-    for (kernel_level level = LEVEL_CRC; level < KERNEL_LEVELS && use_kernels(level); level++) {
-        SCOPED(outcome) other = run_decompressor(file, &options, pace);
-        REQUIRE(same_outcome(&other, &portable));
+    for (kernel_level level = LEVEL_CRC; level < KERNEL_LEVELS; level++) {
+        if (use_kernels(level)) {
+            SCOPED(outcome) other = run_decompressor(file, &options, pace);
+            REQUIRE(same_outcome(&other, &portable));
+        }
     }
     return 0;
 }

@@ -1,8 +1,11 @@
-/* AArch64 has a CRC instruction, and otherwise uses the portable kernels. */
+/* Which levels an AArch64 CPU can run. All have NEON, and all but the first few a CRC instruction.
+ */
 #include "kernels/variants.h"
 
-#if defined(__linux__)
+#if defined(__linux__) || defined(__FreeBSD__)
 #include <sys/auxv.h>
+#elif defined(__APPLE__)
+#include <sys/sysctl.h>
 #endif
 
 static bool has_crc(void)
@@ -11,16 +14,45 @@ static bool has_crc(void)
     return true;
 #elif defined(__linux__)
     return (getauxval(AT_HWCAP) & HWCAP_CRC32) != 0;
+#elif defined(__FreeBSD__)
+    unsigned long features = 0;
+    return elf_aux_info(AT_HWCAP, &features, sizeof features) == 0 && (features & HWCAP_CRC32) != 0;
+#elif defined(__APPLE__)
+    int present = 0;
+    size_t size = sizeof present;
+    return sysctlbyname("hw.optional.armv8_crc32", &present, &size, NULL, 0) == 0 && present != 0;
 #else
     return false;
 #endif
 }
 
-bool hf_raise_kernels(kernel_table *table, kernel_level level)
+static bool raise_to_crc(kernel_table *table)
 {
-    if (level != LEVEL_CRC || !has_crc()) {
+    if (!has_crc()) {
         return false;
     }
     table->crc32c = hf_crc32c_hardware;
     return true;
+}
+
+static bool raise_to_neon(kernel_table *table)
+{
+    if (HOST_IS_BIG_ENDIAN) {
+        return false;
+    }
+    table->scan = hf_scan_neon;
+    table->pack = hf_pack_neon;
+    table->unpack = hf_unpack_neon;
+    table->split = hf_split_neon;
+    table->join = hf_join_neon;
+    table->undo_delta = hf_undo_delta_neon;
+    table->sift = hf_sift_neon;
+    table->spread = hf_spread_neon;
+    return true;
+}
+
+bool hf_raise_kernels(kernel_table *table, kernel_level level)
+{
+    return (level == LEVEL_CRC && raise_to_crc(table)) ||
+           (level == LEVEL_NEON && raise_to_neon(table));
 }

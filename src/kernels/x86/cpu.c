@@ -93,7 +93,7 @@ static bool raise_to_avx512(kernel_table *table)
 
 bool hf_raise_kernels(kernel_table *table, kernel_level level)
 {
-    return level == LEVEL_CRC    ? raise_to_crc(table)
-           : level == LEVEL_AVX2 ? raise_to_avx2(table)
-                                 : raise_to_avx512(table);
+    return (level == LEVEL_CRC && raise_to_crc(table)) ||
+           (level == LEVEL_AVX2 && raise_to_avx2(table)) ||
+           (level == LEVEL_AVX512 && raise_to_avx512(table));
 }
