@@ -27,3 +27,13 @@ executable(
   dependencies: [hfilter_static_dep, bench_peers, cc.find_library('m', required: false)],
   override_options: no_unity,
 )
+
+# For `estimate`. Static, so that every instruction that it runs is in its own listing.
+executable(
+  'trace',
+  'trace.c',
+  include_directories: '../support',
+  dependencies: hfilter_internal_dep,
+  link_args: '-static',
+  build_by_default: false,
+)
