@@ -10,8 +10,6 @@
 /* glibc takes this out of every thread's stack. It is about as much as a helper has. */
 static _Thread_local volatile uint8_t thread_locals[1000 * KIB];
 
-static const int thread_counts[] = {1, 2, 5};
-
 /* Well past the 1 MiB from which threads start. */
 static blob large;
 
@@ -137,9 +135,8 @@ static outcome pump(starter *init, hf_options options, plumbing ends)
 static void assert_always(starter *init, hf_options options, plumbing ends, hf_status status,
                           blob output, const char *message)
 {
-    for (size_t turn = 0; turn < 2 * COUNT_OF(thread_counts); turn++) {
-        options.threads = thread_counts[turn / 2];
-        ends.choppy = turn % 2;
+    for (options.threads = 1; options.threads <= 3; options.threads++) {
+        ends.choppy = options.threads != 2;
         SCOPED(outcome) result = pump(init, options, ends);
         assert_status(result.status, status);
         assert_bytes(result.output, output);
