@@ -18,6 +18,7 @@ cli_sources = files(
   'flow/coding.c',
   'flow/cursor.c',
   'flow/endpoints.c',
+  'flow/gauge.c',
   'job.c',
   'main.c',
   'options.c',

@@ -7,7 +7,7 @@
 
 #include "stream/thread.h"
 
-enum { OWNER = 0 };
+enum { OWNER = 0, LONGEST_REST_JOBS = 16 };
 
 typedef enum job_state { JOB_FREE, JOB_WAITING, JOB_RUNNING, JOB_DONE } job_state;
 
@@ -30,6 +30,9 @@ typedef struct relay {
     bool input_idle;
     bool input_over;
     bool dropping;
+    /* Waking a thread for nothing takes a CPU from others, so each time in a row it is put off. */
+    unsigned idle_takes;
+    unsigned rest_jobs;
 } relay;
 
 struct pool {
@@ -130,7 +133,7 @@ static bool can_give(pool *jobs)
 /* For a thread that is about to be busy: finds another to take the next job, if there is one. */
 static void pass_on_the_input(pool *jobs, unsigned thread)
 {
-    if (!can_take(jobs, thread)) {
+    if (!can_take(jobs, thread) || jobs->relay.rest_jobs > 0) {
         return;
     }
     if (jobs->idle_owner) {
@@ -175,7 +178,11 @@ static void take_and_run(pool *jobs, unsigned thread)
     now->taking = false;
     now->input_idle = result == TOOK_NONE;
     now->input_over |= result == TOOK_LAST_JOB || result == TOOK_ALL;
-    if (result == TOOK_JOB || result == TOOK_LAST_JOB) {
+    if (result == TOOK_NONE) {
+        now->rest_jobs = now->idle_takes;
+        now->idle_takes += now->idle_takes < LONGEST_REST_JOBS;
+    } else if (result == TOOK_JOB || result == TOOK_LAST_JOB) {
+        now->idle_takes = may_wait ? now->idle_takes : 0;
         jobs->in_flight++;
         pass_on_the_input(jobs, thread);
         run_at(jobs, place, thread);
@@ -196,6 +203,7 @@ static void give_oldest(pool *jobs, unsigned thread)
         now->input_over |= !given;
     }
     now->input_idle = false;
+    now->rest_jobs -= now->rest_jobs > 0;
     free_oldest(jobs);
     if (can_give(jobs)) {
         pass_on_the_input(jobs, thread);

@@ -31,6 +31,9 @@ static coding start_coding(endpoints *io)
 static ptrdiff_t read_input(void *opaque, void *buffer, size_t room, int may_wait)
 {
     coding *p = opaque;
+    if (!may_wait && endpoints_set_the_pace(p->io)) {
+        return HF_READ_LATER; /* Another thread is at work, and one is enough. */
+    }
     const bool brief = !may_wait && !S_ISREG(p->io->in->status.st_mode);
     const int64_t later_ms = brief ? clock_ms() + BRIEF_WAIT_MS : NEVER;
     const int64_t deadline_ms = later_ms < p->flush_due_ms ? later_ms : p->flush_due_ms;

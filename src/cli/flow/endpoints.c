@@ -3,16 +3,10 @@
 #include "files/signals.h"
 #include "report/message.h"
 #include "system/descriptor.h"
-#include "system/extras.h"
 
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
-
-enum {
-    PIPE_BYTES = 1 << 20, /* The most that Linux grants an ordinary user by default. */
-    BULK_MS = 1000        /* Data is bulk if it would fill such a pipe in this time. */
-};
 
 static pthread_mutex_t meter_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -26,26 +20,6 @@ static int64_t advance_meter(endpoints *io, size_t bytes_in, size_t bytes_out)
     const int64_t due_ms = io->meter.due_ms;
     pthread_mutex_unlock(&meter_lock);
     return due_ms;
-}
-
-/*
- * A pipe of the usual 64 KiB costs several context switches a block. But large ones count against
- * their user's allowance even when empty, and once that is spent all new pipes are tiny.
- */
-static void enlarge_pipe_for_bulk(flow_gauge *flow, int fd, size_t bytes)
-{
-    if (flow->saw_bulk) {
-        return;
-    }
-    const int64_t now_ms = clock_ms();
-    if (now_ms - flow->since_ms > BULK_MS) {
-        *flow = (flow_gauge){.since_ms = now_ms};
-    }
-    flow->bytes += bytes;
-    if (flow->bytes >= PIPE_BYTES) {
-        flow->saw_bulk = true;
-        extras_enlarge_pipe(fd, PIPE_BYTES);
-    }
 }
 
 /* Keeps the progress line alive meanwhile. Returns false if the deadline came first. */
@@ -77,14 +51,14 @@ bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t dea
     }
     *count = result > 0 ? (size_t)result : 0;
     io->at_end = *count == 0;
-    enlarge_pipe_for_bulk(&io->in_flow, io->in->fd, *count);
+    gauge_count(&io->in_flow, io->in->fd, *count, room);
     advance_meter(io, *count, 0);
     return true;
 }
 
 bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes)
 {
-    enlarge_pipe_for_bulk(&io->out_flow, io->out->fd, bytes);
+    gauge_count(&io->out_flow, io->out->fd, bytes, bytes);
     if (!output_write(io->out, data, bytes)) {
         io->write_errno = errno;
         return false;
@@ -103,6 +77,12 @@ bool endpoints_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadlin
 bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes)
 {
     return endpoints_try_write(io, data, bytes) || endpoints_fail(io, NULL, HF_WRITE_ERROR);
+}
+
+bool endpoints_set_the_pace(const endpoints *io)
+{
+    return gauge_level(&io->in_flow, io->in->fd) == LEVEL_LOW ||
+           gauge_level(&io->out_flow, io->out->fd) == LEVEL_HIGH;
 }
 
 bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status status)

@@ -4,14 +4,8 @@
 
 #include "files/output.h"
 #include "files/source.h"
+#include "flow/gauge.h"
 #include "report/progress.h"
-
-/* Tells when bulk data flows through a descriptor. */
-typedef struct flow_gauge {
-    int64_t since_ms;
-    uint64_t bytes;
-    bool saw_bulk;
-} flow_gauge;
 
 typedef struct endpoints {
     const source *in;
@@ -20,8 +14,8 @@ typedef struct endpoints {
     bool at_end;      /* The input has ended. A read error never sets this. */
     bool is_salvaged; /* The work failed, but its output is all that could be had. */
 
-    flow_gauge in_flow;
-    flow_gauge out_flow;
+    gauge in_flow;
+    gauge out_flow;
     int read_errno;
     int write_errno;
 } endpoints;
@@ -42,6 +36,9 @@ bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes);
 bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms,
                         size_t *count);
 bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes);
+
+/* Whether a neighbour in the pipeline is the slower, and could use a CPU better. */
+bool endpoints_set_the_pace(const endpoints *io);
 
 /* Reports an error from the library, and returns false. */
 bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status status);

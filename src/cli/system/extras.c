@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#if HAVE_TIOCGWINSZ
+#if HAVE_TIOCGWINSZ || HAVE_F_SETPIPE_SZ
 #include <sys/ioctl.h>
 #endif
 #if HAVE_XATTR_ACL
@@ -225,15 +225,25 @@ bool extras_remove_acl(int fd)
 
 /* ---- Pipes, terminals and CPUs ----------------------------------------- */
 
-void extras_enlarge_pipe(int fd, int bytes)
+bool extras_enlarge_pipe(int fd, int bytes)
 {
 #if HAVE_F_SETPIPE_SZ
     const int now = fcntl(fd, F_GETPIPE_SZ);
-    if (now > 0 && now < bytes) {
-        (void)fcntl(fd, F_SETPIPE_SZ, bytes);
-    }
+    return now >= bytes || (now > 0 && fcntl(fd, F_SETPIPE_SZ, bytes) >= 0);
 #else
     (void)fd, (void)bytes;
+    return false;
+#endif
+}
+
+int extras_pipe_contents(int fd)
+{
+#if HAVE_F_SETPIPE_SZ
+    int bytes = 0;
+    return ioctl(fd, FIONREAD, &bytes) == 0 ? bytes : -1;
+#else
+    (void)fd;
+    return -1;
 #endif
 }
 

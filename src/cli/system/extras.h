@@ -42,8 +42,11 @@ bool extras_remove_acl(int fd);
 
 /* ---- Pipes, terminals and CPUs ----------------------------------------- */
 
-/* Lets a pipe hold at least this much, if `fd` is one and the system agrees. */
-void extras_enlarge_pipe(int fd, int bytes);
+/* Lets a pipe hold at least this much, if `fd` is one and the system agrees. Says if it does. */
+bool extras_enlarge_pipe(int fd, int bytes);
+
+/* How many bytes wait in a pipe that could be enlarged, from either end, or -1. */
+int extras_pipe_contents(int fd);
 
 /* Returns 0 if the width is unknown. */
 int extras_terminal_columns(int fd);
