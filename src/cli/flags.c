@@ -38,7 +38,7 @@ static const flag flags[] = {
     {'1', MAIN, "fast", "", "compress fastest; levels are -1 to -9 (default -6)"},
     {'9', MAIN, "best", "", "compress smallest"},
     {'B', MAIN, "block-size", "=SIZE", "bytes coded at a time: 1KiB to 4MiB (default 256KiB)"},
-    {KEY_PLANES, MAIN, "planes", "=WIDTH", "bytes per number: auto (default), off, or 2 to 8"},
+    {KEY_PLANES, MAIN, "planes", "=WIDTH", "bytes per record: auto (default), off, or 2 to 64"},
     {KEY_FLUSH_TIMEOUT, MAIN, "flush-timeout", "=MS",
      "hold no input back for over MS milliseconds"},
     {'T', BOTH, "threads", "=N", "use up to N threads (default 0: one per CPU, up to 4)"},

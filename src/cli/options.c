@@ -76,9 +76,8 @@ static bool set_planes(options *opts, const char *text)
         opts->codec.planes = HF_PLANES_AUTO;
     } else if (strcmp(text, "off") == 0) {
         opts->codec.planes = HF_PLANES_OFF;
-    } else if (!parse_number(text, 2, HF_PLANES_MAX, &opts->codec.planes)) {
-        return fail(NULL, "bad plane width '%.40s': use auto, off, or 2 to %d", text,
-                    HF_PLANES_MAX);
+    } else if (!parse_number(text, 2, HF_WIDTH_MAX, &opts->codec.planes)) {
+        return fail(NULL, "bad plane width '%.40s': use auto, off, or 2 to %d", text, HF_WIDTH_MAX);
     }
     return true;
 }

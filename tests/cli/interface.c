@@ -90,9 +90,12 @@ static void test_sizes(void)
 static void test_planes(void)
 {
     sh("tr '\\n' . < text | sed 's/./&#/g' > pairs\n"
-       "for planes in auto off 2 8; do hfilter --planes=$planes < pairs | huffcat | cmp - pairs; "
+       "for planes in auto off 2 8 9 64; do hfilter --planes=$planes < pairs | huffcat | cmp - "
+       "pairs; "
        "done");
     sh_prints("hfilter -1 --planes=2 < pairs | huffcat --explain", "block 0 at byte *: 2 planes*");
+    sh_prints("hfilter -1 --planes=64 < pairs | huffcat --explain",
+              "block 0 at byte *: extended, 64 planes*");
     sh("hfilter --planes=off < pairs | huffcat --explain > out; exits 1 grep planes out");
 }
 
@@ -113,8 +116,8 @@ static void test_bad_usage(void)
         {"-T ''", "bad thread count*"},
         {"-0", "bad level in '-0': use -1 to -9"},
         {"-19", "*-1 to -9"},
-        {"--planes=1", "bad plane width '1': use auto, off, or 2 to 8"},
-        {"--planes=9", "*2 to 8"},
+        {"--planes=1", "bad plane width '1': use auto, off, or 2 to 64"},
+        {"--planes=65", "*2 to 64"},
         {"--flush-timeout=1s", "*0 to 86400000 milliseconds"},
         {"--explain=pie", "*table, tree, dot or json"},
         {"--explain small", "--explain takes a single input"},

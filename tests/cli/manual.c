@@ -36,6 +36,7 @@ static void test_bash(void)
        "done");
     sh_prints("bash offer hfilter --explain = t", "table\ntree\n");
     sh_prints("bash offer hfilter --planes o", "off\n");
+    sh_prints("bash offer hfilter --planes 6", "6\n60\n61\n62\n63\n64\n");
     sh_prints("bash offer hfilter -kd te; bash offer huffcat sm", "text.hf\nsmall.hf\n");
 }
 
@@ -63,7 +64,8 @@ static void test_fish(void)
            "for program in hfilter huffcat; do\n"
            "  offer \"$program --\" | tr -d = | sort -u | diff - <(long_options hfilter)\n"
            "done\n"
-           "same $(offer 'hfilter --explain=j') --explain=json");
+           "same $(offer 'hfilter --explain=j') --explain=json\n"
+           "same $(offer 'hfilter --planes=' | tail -n 1) --planes=64");
     }
 }
 

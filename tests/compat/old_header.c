@@ -115,6 +115,7 @@ static void test_round_trip(void)
 
         const findings found = inspect(coded, coded_bytes);
         g_assert_cmpuint(found.decoded_bytes, ==, bytes);
+        g_assert_cmpint(found.new_blocks > 0, ==, level > 2);
 
         size_t room = bytes;
         g_assert_cmpint(hf_decompress_buffer(decoded, &room, coded, coded_bytes, NULL), ==, HF_OK);

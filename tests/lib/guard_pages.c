@@ -55,7 +55,7 @@ static void test_compress(const void *side)
     for (size_t turn = 0; turn < 9 * SAMPLE_KINDS; turn++) {
         SCOPED(blob) input = make_sample(turn, turn % SAMPLE_KINDS, roll_size(&rng, 1, 100 * KIB));
         hf_options options = {.level = strategy_levels[turn / SAMPLE_KINDS % STRATEGIES]};
-        options.planes = roll(&rng, 0, 1) ? (int)roll(&rng, 1, HF_PLANES_MAX) : HF_PLANES_AUTO;
+        options.planes = roll(&rng, 0, 1) ? (int)roll_size(&rng, 1, HF_WIDTH_MAX) : HF_PLANES_AUTO;
         compress_fenced(input, options, *(const fence_side *)side);
     }
 }

@@ -23,7 +23,7 @@ _hfilter()
     COMPREPLY=()
     case $option in
         --explain=) choices='table tree dot json' ;;
-        --planes | --planes=) choices='auto off 2 3 4 5 6 7 8' ;;
+        --planes | --planes=) choices='auto off {2..64}' ;;
         -B | --block-size | --block-size=) choices='16K 64K 256K 1M 4M' ;;
         -T | --threads | --threads=) choices='0 1 2 4 8' ;;
         -S | --suffix | --suffix= | --flush-timeout | --flush-timeout=) return ;;
