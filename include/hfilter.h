@@ -27,7 +27,7 @@ extern "C" {
 #define HF_API
 #endif
 
-#define HF_VERSION "1.0.0"
+#define HF_VERSION "1.1.0"
 
 /* Every stream starts with these bytes. */
 #define HF_MAGIC "\x8FHF\n"
