@@ -95,13 +95,14 @@ const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block 
     return decode_body(out, open, block, scratch, NULL, kernels);
 }
 
-const char *hf_check_description(const coded_block *block, const kernel_table *kernels)
+const char *hf_check_description(size_t *count, const coded_block *block,
+                                 const kernel_table *kernels)
 {
     const uint8_t *body = block->start + PREFIX_BYTES;
     if (block->prefix.kind == HF_KIND_EXTENDED) {
-        uint32_t crc = FRESH_CRC;
-        return hf_decode_extended(NULL, &crc, &block->prefix, body, NULL, NULL, kernels);
+        return hf_check_extended(count, &block->prefix, body, kernels);
     }
+    *count = 1;
     block_header header;
     size_t description_bytes = 0;
     return hf_read_description(&header, &description_bytes, &block->prefix, body, kernels);

@@ -30,7 +30,11 @@ const char *hf_decode_block(uint8_t *out, const coded_block *block, uint8_t *scr
 const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block *block,
                                 uint8_t *scratch, const kernel_table *kernels);
 
-/* Returns NULL, or what is wrong with the description. Its time does not grow with the sizes. */
-const char *hf_check_description(const coded_block *block, const kernel_table *kernels);
+/*
+ * Returns NULL, or what is wrong with the block's descriptions. Its time grows only with how many
+ * it reads, which it gives in `*count`: 1, unless the block is extended.
+ */
+const char *hf_check_description(size_t *count, const coded_block *block,
+                                 const kernel_table *kernels);
 
 #endif

@@ -9,6 +9,7 @@ typedef struct body_reader {
     const uint8_t *next;
     size_t left;
     uint32_t crc;
+    size_t planes; /* Begun so far. */
     block_report *report;
     const kernel_table *kernels;
 } body_reader;
@@ -30,6 +31,7 @@ static const char *read_next(body_reader *body, plane_header *plane, const uint8
                              unsigned depth)
 {
     size_t bytes = 0;
+    body->planes++;
     const char *fault =
         hf_read_plane_description(plane, &bytes, body->next, body->left, body->kernels);
     if (fault != NULL) {
@@ -147,19 +149,36 @@ static const char *decode_planes(body_reader *body, uint8_t *out, size_t bytes, 
     return NULL;
 }
 
+/* Without `out`, reads only the descriptions. */
+static const char *read_body(body_reader *body, uint8_t *out, size_t bytes, uint8_t *scratch)
+{
+    const unsigned width = body->left > 0 ? *body->next : 0;
+    if (width == 0 || width > MAX_WIDTH || width > bytes) {
+        return "plane width out of range";
+    }
+    body->crc = body->kernels->crc32c(body->crc, body->next, 1);
+    body->next++;
+    body->left--;
+    const char *fault = out == NULL ? skip_planes(body, bytes, width)
+                                    : decode_planes(body, out, bytes, width, scratch);
+    return fault != NULL || body->left == 0 ? fault : "body size mismatch";
+}
+
 const char *hf_decode_extended(uint8_t *out, uint32_t *crc, const block_prefix *prefix,
                                const uint8_t *body, uint8_t *scratch, block_report *report,
                                const kernel_table *kernels)
 {
-    const size_t bytes = prefix->decoded_bytes;
-    const unsigned width = prefix->body_bytes > 0 ? body[0] : 0;
-    if (width == 0 || width > MAX_WIDTH || width > bytes) {
-        return "plane width out of range";
-    }
-    body_reader reader = {body + 1, prefix->body_bytes - 1, kernels->crc32c(*crc, body, 1), report,
-                          kernels};
-    const char *fault = out == NULL ? skip_planes(&reader, bytes, width)
-                                    : decode_planes(&reader, out, bytes, width, scratch);
+    body_reader reader = {body, prefix->body_bytes, *crc, 0, report, kernels};
+    const char *fault = read_body(&reader, out, prefix->decoded_bytes, scratch);
     *crc = reader.crc;
-    return fault != NULL || reader.left == 0 ? fault : "body size mismatch";
+    return fault;
+}
+
+const char *hf_check_extended(size_t *planes, const block_prefix *prefix, const uint8_t *body,
+                              const kernel_table *kernels)
+{
+    body_reader reader = {.next = body, .left = prefix->body_bytes, .kernels = kernels};
+    const char *fault = read_body(&reader, NULL, prefix->decoded_bytes, NULL);
+    *planes = reader.planes;
+    return fault;
 }

@@ -347,11 +347,13 @@ static void test_false_prefixes(void)
 {
     static const struct {
         size_t size;
-        uint8_t bytes[12];
+        uint8_t bytes[14];
     } patterns[] = {
         {12, {HF_KIND_RUN, 0x40, 0, 0, 0, 0, 1, 'x', 1, 2, 3, 4}},
         {7, {HF_KIND_STORED, 0x10, 0, 0, 0x10, 0, 0}},
         {7, {HF_KIND_HUFFMAN, 0x20, 0, 0, 0x10, 0, 0}},
+        /* 64 planes, each with a sound tree and a payload that holds the next prefix. */
+        {14, {HF_KIND_EXTENDED, 0, 2, 0x40, 0, 7, 0xd0, 64, 0x6f, 0xff, 0xf8, 0xa4, 0x48, 0}},
         {2, {HF_KIND_END, 0}},
     };
     dice rng = {7};

@@ -53,7 +53,9 @@ static coded_block coded_block_of(const view *input, const unit *block)
 bool hf_is_described(const prober *self, const view *input, const unit *block)
 {
     const coded_block coded = coded_block_of(input, block);
-    return block->end <= input->end && hf_check_description(&coded, self->owner->kernels) == NULL;
+    size_t descriptions = 0;
+    return block->end <= input->end &&
+           hf_check_description(&descriptions, &coded, self->owner->kernels) == NULL;
 }
 
 bool hf_can_spend(const prober *self, purse payer)
@@ -92,8 +94,9 @@ static const char *verify_block(prober *self, const view *input, unit *block, ui
 {
     const kernel_table *kernels = self->owner->kernels;
     const coded_block coded = coded_block_of(input, block);
-    *cost = DESCRIPTION_COST;
-    const char *fault = hf_check_description(&coded, kernels);
+    size_t descriptions = 0;
+    const char *fault = hf_check_description(&descriptions, &coded, kernels);
+    *cost = DESCRIPTION_COST * descriptions;
     if (fault != NULL) {
         return fault;
     }
