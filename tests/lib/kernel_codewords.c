@@ -30,12 +30,31 @@ static lane_map roll_lanes(dice *rng, size_t stride_unit)
     return (lane_map){.symbols = (lanes - 1) * stride + last, .stride = stride, .lanes = lanes};
 }
 
+/* Kernels have quicker paths for ASCII and for small differences, and ways out for strays. */
+static void vary_alphabet(dice *rng, uint8_t lengths[SYMBOLS])
+{
+    if (roll(rng, 0, 2) == 0) {
+        uint8_t before[SYMBOLS];
+        memcpy(before, lengths, SYMBOLS);
+        for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
+            lengths[symbol] = before[(symbol + 64) % SYMBOLS];
+        }
+    }
+    uint8_t *rarest = memchr(lengths, MAX_CODE_BITS, SYMBOLS);
+    uint8_t *stray = &lengths[roll(rng, 0, SYMBOLS - 1)];
+    if (rarest != NULL && *stray == 0) {
+        *rarest = 0;
+        *stray = MAX_CODE_BITS;
+    }
+}
+
 static lane_case roll_case(dice *rng, size_t stride_unit)
 {
     lane_case made = {.map = roll_lanes(rng, stride_unit)};
     uint8_t lengths[SYMBOLS];
     uint16_t words[SYMBOLS] = {0};
     roll_code(rng, lengths);
+    vary_alphabet(rng, lengths);
     assign_codewords(words, lengths);
     for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
         made.code.members[lengths[symbol]][symbol / 64] |= (uint64_t)1 << symbol % 64;
