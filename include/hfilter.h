@@ -245,13 +245,13 @@ HF_API void hf_end(hf_stream *stream);
  * Like read(), stores 1 to `room` bytes and returns their count, or returns 0
  * at the end of the input. While `may_wait` is 0, other threads are at work, and
  * an error of theirs is not returned until this call is: so a reader whose input
- * can idle should return HF_READ_LATER after a few milliseconds. Calls with
+ * can idle should return HF_READ_LATER after a few milliseconds. Returning it at
+ * once puts the thread to sleep, which suits a busy pipeline. Calls with
  * `may_wait` set are on the caller's thread, with every full block written.
  */
 typedef ptrdiff_t hf_reader(void *opaque, void *buffer, size_t room, int may_wait);
 
-/* Takes all the bytes, of which there is at least one, and returns 0. Anything else is a failure.
- */
+/* Takes all the bytes, at least one, and returns 0. Anything else is a failure. */
 typedef int hf_writer(void *opaque, const void *data, size_t bytes);
 
 /*

@@ -71,7 +71,9 @@ static hf_status run_pump(pump *io)
     uint8_t *const out = state->pumped.data + RELAY_JOB_BYTES;
 
     /* Not even a header is written for an input that cannot be read. */
-    hf_status status = stream->total_in == 0 && stream->avail_in == 0 ? HF_BUF_ERROR : HF_OK;
+    const bool is_fresh = stream->total_in == 0 && stream->avail_in == 0 &&
+                          state->pending_bytes == 0 && !state->finishing;
+    hf_status status = is_fresh ? HF_BUF_ERROR : HF_OK;
     while ((status == HF_OK || status == HF_BUF_ERROR) && !io->read_failed && !io->write_failed) {
         if (status == HF_BUF_ERROR) {
             status = fetch_input(io);

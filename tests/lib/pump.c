@@ -313,6 +313,11 @@ static void test_input_before_and_after(void)
     SCOPED(blob) coded = compressed(large, NULL);
     hf_stream stream = HF_STREAM_INIT;
     assert_status(hf_compress_init(&stream, &options), HF_OK);
+    assert_status(hf_compress(&stream, HF_NO_FLUSH), HF_BUF_ERROR); /* Its header now waits. */
+    SCOPED(outcome) after_a_call = pump_stream(&stream, (plumbing){.input = large});
+    assert_bytes(after_a_call.output, coded);
+
+    assert_status(hf_reset(&stream), HF_OK);
     aim(&stream, slice(large, 0, MIB + 77), (blob){0});
     SCOPED(outcome)
     made = pump_stream(&stream, (plumbing){.input = slice(large, MIB + 77, large.size)});
