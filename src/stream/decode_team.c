@@ -8,7 +8,7 @@ enum {
     /* A job takes blocks until it has this much output, as a handover has its own cost. */
     JOB_BYTES = 128 * 1024,
     SLOTS_PER_THREAD = 8,
-    PUMP_SLOTS_PER_THREAD = 2, /* These have buffers of their own. */
+    PUMP_SLOTS_PER_THREAD = 2, /* These have buffers of their own: just one, for large blocks. */
     /* What a block may take beyond its decoded size, and the prefix that is read along with it. */
     INPUT_EXCESS = BLOCK_OVERHEAD + MAX_BODY_EXCESS + PREFIX_BYTES,
 };
@@ -257,7 +257,8 @@ bool hf_team_pump(decode_team *team, pump *io, uint32_t *checksum)
         return false;
     }
     /* Helpers that there is no memory for are done without. */
-    const unsigned slots = PUMP_SLOTS_PER_THREAD * threads;
+    const bool is_large = team->needs.block_bytes > RELAY_JOB_BYTES;
+    const unsigned slots = (is_large ? 1 : PUMP_SLOTS_PER_THREAD) * threads;
     const bool shared = threads > 1 && !team->awaits_helpers && reserve_slots(team, slots) &&
                         reserve_scratch(team, threads);
     hf_pool_relay(team->pool, &ends, shared ? slots : 1);
