@@ -3,10 +3,12 @@
 #include "files/signals.h"
 #include "report/message.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
+#include <string.h>
 
 static pthread_mutex_t meter_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -79,10 +81,23 @@ bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes)
     return endpoints_try_write(io, data, bytes) || endpoints_fail(io, NULL, HF_WRITE_ERROR);
 }
 
+/* With x86's vector kernels, all but the search at -8 and -9 costs about what a pipe's copies do.
+ */
+static bool is_light_work(const options *opts)
+{
+    return strncmp(hf_kernels_name(), "avx", 3) == 0 && (opts->decode || opts->codec.level < 8);
+}
+
 bool endpoints_set_the_pace(const endpoints *io)
 {
-    return gauge_level(&io->in_flow, io->in->fd) == LEVEL_LOW ||
-           gauge_level(&io->out_flow, io->out->fd) == LEVEL_HIGH;
+    const pipe_level in = gauge_level(&io->in_flow, io->in->fd);
+    const pipe_level out = gauge_level(&io->out_flow, io->out->fd);
+    if (in == LEVEL_LOW || out == LEVEL_HIGH) {
+        return true;
+    }
+    /* Three busy processes on two CPUs hold each other up, whatever the pipes show. */
+    return in != LEVEL_UNKNOWN && out != LEVEL_UNKNOWN && is_light_work(io->meter.opts) &&
+           extras_allowed_cpus() <= 2;
 }
 
 bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status status)
