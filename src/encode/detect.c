@@ -26,17 +26,21 @@ enum {
     PLANE_DESCRIPTION_BITS = 600,
 };
 
-/* Printable, and not one long run, as a label's would be. */
+/*
+ * Printable, and not one long run, as a label's would be. The early return also keeps gcc 12
+ * from vectorising the loop, which it gets wrong.
+ */
 static bool is_text_spot(const uint8_t *spot)
 {
-    uint8_t odd_bytes = 0;
-    uint8_t changes = 0;
+    unsigned changes = 0;
     for (size_t i = 0; i < TEXT_SPOT_BYTES; i++) {
-        odd_bytes |=
-            ((uint8_t)(spot[i] - ' ') > '~' - ' ') & ((uint8_t)(spot[i] - '\t') > '\r' - '\t');
-        changes = (uint8_t)(changes + (spot[i] != spot[i + 1]));
+        const uint8_t byte = spot[i];
+        if (byte > '~' || (byte < ' ' && (byte < '\t' || byte > '\r'))) {
+            return false;
+        }
+        changes += byte != spot[i + 1];
     }
-    return odd_bytes == 0 && changes >= TEXT_SPOT_BYTES / 4;
+    return changes >= TEXT_SPOT_BYTES / 4;
 }
 
 static bool looks_like_text(const uint8_t *in, size_t bytes)

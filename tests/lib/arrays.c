@@ -1,4 +1,5 @@
 /* The encoder's use of wide records and sparse planes, judged by their effect. */
+#include "encode/detect.h"
 #include "harness.h"
 
 static size_t size_with(blob input, int level, int planes)
@@ -71,6 +72,40 @@ static void test_channels_are_told_apart(void)
         }
         SCOPED(survey) seen = survey_round_trip(input, NULL);
         g_assert_cmpint(seen.blocks[0].info.width, ==, (int)(sample_bytes * channels));
+    }
+}
+
+/* Text is not searched for wide records. Odd bytes in half of the six spots must unmask it. */
+static void test_text_is_told_from_records(void)
+{
+    const size_t spacing = 4000;
+    const unsigned width = 22;
+    dice rng = {5};
+    SCOPED(blob) table = make_records(width, 6 * spacing);
+    for (size_t at = 0; at < table.size; at++) {
+        table.data[at] = ' ' + table.data[at] % 90;
+    }
+    for (unsigned turn = 0; turn < 8 * 64; turn++) {
+        const unsigned odd_spots = turn % 64;
+        SCOPED(blob) input = copy_of(table);
+        for (size_t spot = 0; spot < 6; spot++) {
+            if (odd_spots >> spot & 1) {
+                uint8_t *start = input.data + spot * spacing;
+                if (roll(&rng, 0, 1)) {
+                    /* Up to four runs, as of labels. */
+                    memset(start, 'a', 17);
+                    for (size_t runs = roll(&rng, 0, 3); runs > 0; runs--) {
+                        const size_t from = roll(&rng, 1, 16);
+                        memset(start + from, (int)('a' + runs), 17 - from);
+                    }
+                } else {
+                    start[roll(&rng, 0, 15)] = turn & 64 ? 0x80 : 0x00;
+                }
+            }
+        }
+        const likely_widths likely =
+            hf_likely_widths(input.data, input.size, true, false, hf_kernels());
+        g_assert_cmpuint(likely.width, ==, count_ones(odd_spots) >= 3 ? width : 0);
     }
 }
 
@@ -154,6 +189,7 @@ int main(int argc, char **argv)
     g_test_add_func("/arrays/stated-widths", test_stated_widths);
     g_test_add_func("/arrays/every-width-is-found", test_every_width_is_found);
     g_test_add_func("/arrays/channels-are-told-apart", test_channels_are_told_apart);
+    g_test_add_func("/arrays/text-is-told-from-records", test_text_is_told_from_records);
     g_test_add_func("/arrays/mostly-empty-input", test_mostly_empty_input);
     g_test_add_func("/arrays/masked-grids", test_masked_grids);
     g_test_add_func("/arrays/labels-take-deltas", test_labels_take_deltas);
