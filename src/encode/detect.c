@@ -22,6 +22,8 @@ enum {
     /* The same for input that is largely blank, where the estimates run high. */
     LEAST_SAVING_IF_BLANK = 64,
     BLANK_BITS_PER_BYTE = 4,
+    /* Against no planes, wide ones must save this part more, as their blocks are seldom cut. */
+    WIDE_PENALTY = 24,
     /* About what a Huffman plane's description takes, beyond its code lengths. */
     PLANE_DESCRIPTION_BITS = 600,
 };
@@ -202,7 +204,8 @@ plane_layout hf_best_layout(const uint8_t *in, size_t bytes, likely_widths likel
     for (size_t i = likely.divisor == 0; i < 2; i++) {
         plane_layout layout = {widths[i], 0};
         const uint32_t bits = try_layout(&layout, &sample, coder);
-        if (bits < best_bits) {
+        const bool is_leap = layout.width > NARROW_LAGS && same_layout(best, as_it_is);
+        if (bits + (is_leap ? bits / WIDE_PENALTY : 0) < best_bits) {
             best = layout;
             best_bits = bits;
         }
