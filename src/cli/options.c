@@ -261,6 +261,7 @@ static void fill_in_implied(options *opts)
     }
     if (opts->codec.threads == 0) {
         opts->codec.threads = default_threads();
+        opts->threads_by_default = true;
     }
     if (opts->output != NULL && strcmp(opts->output, "-") == 0) {
         opts->output = NULL;

@@ -40,6 +40,7 @@ typedef struct options {
     const char *suffix;
     int flush_timeout_ms; /* 0 for none. */
     hf_options codec;     /* With block_size and threads filled in. */
+    bool threads_by_default;
     char **files;
     int file_count;
 } options;

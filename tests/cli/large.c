@@ -99,6 +99,7 @@ static void test_thread_count(void)
        "if built_with SCHED_GETAFFINITY; then\n"
        "  same $(threads taskset -c $one_cpu hfilter -9) 1\n"
        "fi\n"
+       "if test $(nproc) = 2 && hfilter -V | grep -q avx512; then same $(threads hfilter) 1; fi\n"
        "default=$(threads hfilter -9); test $default -le 4\n"
        "test $default -gt 1 || grep -qs '^[0-9]' /sys/fs/cgroup/cpu.max || same $(nproc) 1");
     sh_prints("meanwhile 'ls /proc/$PPID/task | wc -l' hfilter -T2 -f text", "1\n");

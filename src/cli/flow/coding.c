@@ -94,7 +94,8 @@ bool coding_compress(endpoints *io, const options *opts)
 {
     coding p = start_coding(io);
     p.flush_timeout_ms = opts->flush_timeout_ms;
-    return pump(&p, hf_compress_init(&p.stream, &opts->codec));
+    const hf_options codec = endpoints_codec(io, opts);
+    return pump(&p, hf_compress_init(&p.stream, &codec));
 }
 
 /* ---- Decoding ---------------------------------------------------------- */
@@ -153,7 +154,8 @@ bool coding_decompress(endpoints *io, const options *opts)
         return copy_all(io, &head);
     }
     coding p = start_coding(io);
-    return accept_head(&p, &head) && pump(&p, hf_decompress_init(&p.stream, &opts->codec));
+    const hf_options codec = endpoints_codec(io, opts);
+    return accept_head(&p, &head) && pump(&p, hf_decompress_init(&p.stream, &codec));
 }
 
 /* Returns the library's options, which tell it whether it may ask for seeks. */

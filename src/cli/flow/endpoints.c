@@ -3,7 +3,6 @@
 #include "files/signals.h"
 #include "report/message.h"
 #include "system/descriptor.h"
-#include "system/extras.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -81,23 +80,34 @@ bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes)
     return endpoints_try_write(io, data, bytes) || endpoints_fail(io, NULL, HF_WRITE_ERROR);
 }
 
-/* With x86's vector kernels, all but the search at -8 and -9 costs about what a pipe's copies do.
- */
-static bool is_light_work(const options *opts)
+static int is_pipe(int fd)
 {
-    return strncmp(hf_kernels_name(), "avx", 3) == 0 && (opts->decode || opts->codec.level < 8);
+    struct stat status;
+    return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode);
+}
+
+/*
+ * On two CPUs, a second thread takes its time from the neighbours in the pipeline. That loses
+ * if the work is light: between two pipes with AVX2, and beside even one with AVX-512.
+ */
+hf_options endpoints_codec(const endpoints *io, const options *opts)
+{
+    hf_options codec = opts->codec;
+    if (opts->threads_by_default && codec.threads == 2 && (opts->decode || codec.level < 8)) {
+        const int pipes = is_pipe(io->in->fd) + is_pipe(io->out->fd);
+        const char *kernels = hf_kernels_name();
+        if ((pipes > 0 && strcmp(kernels, "avx512") == 0) ||
+            (pipes > 1 && strcmp(kernels, "avx2") == 0)) {
+            codec.threads = 1;
+        }
+    }
+    return codec;
 }
 
 bool endpoints_set_the_pace(const endpoints *io)
 {
-    const pipe_level in = gauge_level(&io->in_flow, io->in->fd);
-    const pipe_level out = gauge_level(&io->out_flow, io->out->fd);
-    if (in == LEVEL_LOW || out == LEVEL_HIGH) {
-        return true;
-    }
-    /* Three busy processes on two CPUs hold each other up, whatever the pipes show. */
-    return in != LEVEL_UNKNOWN && out != LEVEL_UNKNOWN && is_light_work(io->meter.opts) &&
-           extras_allowed_cpus() <= 2;
+    return gauge_level(&io->in_flow, io->in->fd) == LEVEL_LOW ||
+           gauge_level(&io->out_flow, io->out->fd) == LEVEL_HIGH;
 }
 
 bool endpoints_fail(const endpoints *io, const hf_stream *stream, hf_status status)

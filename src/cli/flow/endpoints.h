@@ -37,6 +37,9 @@ bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t dea
                         size_t *count);
 bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes);
 
+/* The library's options, with only as many threads by default as pay between these ends. */
+hf_options endpoints_codec(const endpoints *io, const options *opts);
+
 /* Whether a neighbour in the pipeline is the slower, and could use a CPU better. */
 bool endpoints_set_the_pace(const endpoints *io);
 
