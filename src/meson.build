@@ -33,27 +33,8 @@ library_sources = files(
   'kernels/portable/sparse.c',
   'kernels/portable/statistics.c',
   'kernels/portable/unpack.c',
-  'stream/buffers.c',
-  'stream/compress.c',
-  'stream/decode_team.c',
-  'stream/decompress.c',
-  'stream/memory.c',
-  'stream/options.c',
-  'stream/pool.c',
-  'stream/pump.c',
-  'stream/queries.c',
-  'stream/range.c',
-  'stream/salvage/account.c',
-  'stream/salvage/claim.c',
-  'stream/salvage/nesting.c',
-  'stream/salvage/probe.c',
-  'stream/salvage/salvage.c',
-  'stream/salvage/search.c',
-  'stream/salvage/window.c',
-  'stream/restart.c',
-  'stream/stream.c',
-  'stream/thread.c',
 )
+subdir('stream')
 
 # Only these files are compiled for more than the baseline CPU, each set with its own
 # flags. They run only after the family's cpu.c has found those features.

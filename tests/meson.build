@@ -37,6 +37,7 @@ if not glib.found() or not cc.links('int main(void) { return 0; }', dependencies
 endif
 
 subdir('lib')
+subdir('salvage')
 if host_machine.cpu_family() == 'x86_64'
   subdir('emulated')
 endif

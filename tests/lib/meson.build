@@ -56,7 +56,7 @@ foreach topic, suite : suite_of
 endforeach
 
 # These reach the kernels only as the tests above do, so one level is enough.
-foreach topic : ['bounds', 'range', 'restarts', 'salvage']
+foreach topic : ['bounds', 'range', 'restarts']
   program = executable(topic, topic + '.c', dependencies: harness)
   test(topic, program, protocol: 'tap', suite: 'lib', timeout: 300)
 endforeach

@@ -1,0 +1,16 @@
+library_sources += files(
+  'buffers.c',
+  'compress.c',
+  'decode_team.c',
+  'decompress.c',
+  'memory.c',
+  'options.c',
+  'pool.c',
+  'pump.c',
+  'queries.c',
+  'range.c',
+  'restart.c',
+  'stream.c',
+  'thread.c',
+)
+subdir('salvage')
