@@ -41,6 +41,34 @@ const char *hf_read_prefix(block_prefix *prefix, const uint8_t in[PREFIX_BYTES])
     return NULL;
 }
 
+unit_head hf_classify_unit(const uint8_t *in, size_t available)
+{
+    unit_head head = {.is = UNIT_UNDECIDED};
+    if (available == 0) {
+        return head;
+    }
+    head.prefix.kind = (hf_kind)in[0];
+    const char *size_fault = available >= PREFIX_BYTES ? hf_read_prefix(&head.prefix, in) : NULL;
+    if (in[0] == HF_KIND_END) {
+        head.is = UNIT_END_MARKER;
+        head.bytes = END_MARKER_BYTES;
+    } else if (in[0] == 0) {
+        /* No version will use 0, which is what a hole in a file reads as. */
+        head.is = UNIT_DAMAGED;
+        head.fault = "invalid block kind";
+    } else if (!is_block_kind(in[0])) {
+        head.is = UNIT_NEWER;
+        head.fault = "unknown block kind";
+    } else if (size_fault != NULL) {
+        head.is = UNIT_DAMAGED;
+        head.fault = size_fault;
+    } else if (available >= PREFIX_BYTES) {
+        head.is = UNIT_BLOCK;
+        head.bytes = coded_bytes(&head.prefix);
+    }
+    return head;
+}
+
 uint32_t hf_open_checksum(uint32_t crc, const uint8_t *header, size_t header_bytes,
                           const uint8_t *decoded, size_t decoded_bytes, const kernel_table *kernels)
 {

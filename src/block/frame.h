@@ -49,6 +49,25 @@ void hf_write_stream_header(uint8_t out[STREAM_HEADER_BYTES]);
 
 void hf_write_prefix(uint8_t out[PREFIX_BYTES], const block_prefix *prefix);
 
+typedef enum unit_class {
+    UNIT_UNDECIDED, /* There are too few bytes to tell: PREFIX_BYTES are always enough. */
+    UNIT_BLOCK,
+    UNIT_END_MARKER,
+    UNIT_NEWER, /* A kind that is kept for later versions. */
+    UNIT_DAMAGED,
+} unit_class;
+
+typedef struct unit_head {
+    unit_class is;
+    size_t bytes;        /* Of the whole block or end marker, which may not all be there; or 0. */
+    block_prefix prefix; /* As it stands, sound or not. The sizes are 0 without PREFIX_BYTES. */
+    const char *fault;   /* What is wrong with a newer or damaged unit; or NULL. */
+} unit_head;
+
+/* Says what starts at `in`, where a unit is due and `available` bytes, perhaps none, can be read.
+ */
+unit_head hf_classify_unit(const uint8_t *in, size_t available);
+
 /* For a first byte that is a block kind. Returns NULL, or what is wrong with the sizes. */
 const char *hf_read_prefix(block_prefix *prefix, const uint8_t in[PREFIX_BYTES]);
 

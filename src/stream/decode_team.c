@@ -77,8 +77,8 @@ static void run_job(void *context, unsigned slot, unsigned thread)
     decode_team *team = context;
     decode_job *job = &team->jobs[slot];
     while (job->at.in < job->end) {
-        coded_block block = {.start = job->at.in, .previous_checksum = job->at.checksum};
-        hf_read_prefix(&block.prefix, block.start); /* plan_job() has accepted it. */
+        const unit_head head = hf_classify_unit(job->at.in, job->at.input);
+        const coded_block block = {job->at.in, head.prefix, job->at.checksum};
         if (hf_decode_block(job->at.out, &block, team->scratch[thread].data, NULL,
                             team->state->kernels) != NULL) {
             return;
@@ -104,8 +104,9 @@ static bool is_equipped_for(decode_team *team, block_prefix prefix)
 /* Whether a block that the team can take starts here, though it may not all have arrived. */
 static bool find_block(decode_team *team, block_prefix *prefix, const uint8_t *in, size_t input)
 {
-    return input >= PREFIX_BYTES && is_block_kind(in[0]) && hf_read_prefix(prefix, in) == NULL &&
-           is_equipped_for(team, *prefix);
+    const unit_head head = hf_classify_unit(in, input);
+    *prefix = head.prefix;
+    return head.is == UNIT_BLOCK && is_equipped_for(team, head.prefix);
 }
 
 /* Whether the next block lies wholly in the buffers, with `slack` bytes of input to spare. */
@@ -194,17 +195,14 @@ static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
     decode_team *team = context;
     decode_job *job = &team->jobs[slot];
     hf_stream *stream = team->io->stream;
-    block_prefix prefix = {0};
-    if (stream->avail_in > 0 && !is_block_kind(stream->next_in[0])) {
+    const unit_head head = hf_classify_unit(stream->next_in, stream->avail_in);
+    if (head.is != UNIT_UNDECIDED &&
+        (head.is != UNIT_BLOCK || !is_equipped_for(team, head.prefix) ||
+         (team->awaits_helpers && is_worth_threads(team, &head.prefix)))) {
         return TOOK_ALL;
     }
-    if (stream->avail_in >= PREFIX_BYTES &&
-        (!find_block(team, &prefix, stream->next_in, stream->avail_in) ||
-         (team->awaits_helpers && is_worth_threads(team, &prefix)))) {
-        return TOOK_ALL;
-    }
-    if (stream->avail_in < coded_bytes(&prefix)) {
-        const size_t wanted = larger(coded_bytes(&prefix) + PREFIX_BYTES, JOB_BYTES);
+    if (head.is == UNIT_UNDECIDED || stream->avail_in < head.bytes) {
+        const size_t wanted = larger(head.bytes + PREFIX_BYTES, JOB_BYTES);
         return hf_pump_read(team->io, job->own_in.data, wanted, may_wait);
     }
 

@@ -105,15 +105,14 @@ static hf_status read_kind(decompressor *self, hf_stream *stream)
     if (stream->avail_in == 0) {
         return NEEDS_INPUT;
     }
-    const uint8_t kind = stream->next_in[0];
-    if (kind == HF_KIND_END) {
+    const unit_head head = hf_classify_unit(stream->next_in, 1);
+    if (head.is == UNIT_END_MARKER) {
         self->phase = READ_END_MARKER;
         return HF_OK;
     }
-    if (!is_block_kind(kind)) {
-        /* No version will use 0, which is what a hole in a file reads as. */
-        return kind == 0 ? fail_damaged(self, "block", "invalid block kind")
-                         : fail_unknown(self, "block kind", kind);
+    if (head.fault != NULL) {
+        return head.is == UNIT_NEWER ? fail_unknown(self, "block kind", stream->next_in[0])
+                                     : fail_damaged(self, "block", head.fault);
     }
     if (stream->avail_out == 0 && self->visit == NULL) {
         return NEEDS_ROOM;
@@ -128,17 +127,18 @@ static hf_status read_prefix(decompressor *self, hf_stream *stream)
     if (!in_place && !gather_head(self, stream, PREFIX_BYTES)) {
         return NEEDS_INPUT;
     }
-    const char *fault = hf_read_prefix(&self->prefix, in_place ? stream->next_in : self->head);
-    if (fault != NULL) {
-        return fail_damaged(self, "block", fault);
+    const unit_head head = hf_classify_unit(in_place ? stream->next_in : self->head, PREFIX_BYTES);
+    if (head.fault != NULL) {
+        return fail_damaged(self, "block", head.fault);
     }
+    self->prefix = head.prefix;
     if (self->visit != NULL && self->depth == HF_INSPECT_SIZES) {
         self->phase = SKIP_BLOCK;
         self->held = 0;
         self->has_sought = false;
         return HF_OK;
     }
-    const size_t needed = coded_bytes(&self->prefix) + DECODE_SLACK;
+    const size_t needed = head.bytes + DECODE_SLACK;
     if (!in_place || stream->avail_in < needed) {
         if (!hf_reserve(&self->block, needed, 0, &self->base.settings.allocator)) {
             return fail_for_memory(&self->base);
