@@ -5,7 +5,7 @@
  * hf_decompress_init(), call hf_compress() or hf_decompress() until it returns
  * HF_STREAM_END, and call hf_end(). Between files or pipes, one hf_pump() does
  * that loop's work faster. For data that is already in memory there are
- * hf_compress_buffer() and hf_decompress_buffer().
+ * hf_compress_buffer(), hf_decoded_size() and hf_decompress_buffer().
  *
  * The library never prints or exits, and touches no byte outside the buffers
  * that it is given. Different streams may be used from different threads at
@@ -27,7 +27,7 @@ extern "C" {
 #define HF_API
 #endif
 
-#define HF_VERSION "1.1.0"
+#define HF_VERSION "1.2.0"
 
 /* Every stream starts with these bytes. */
 #define HF_MAGIC "\x8FHF\n"
@@ -294,6 +294,30 @@ HF_API hf_status hf_compress_buffer(void *out, size_t *out_bytes, const void *in
                                     const hf_options *options);
 HF_API hf_status hf_decompress_buffer(void *out, size_t *out_bytes, const void *in, size_t in_bytes,
                                       const hf_options *options);
+
+#define HF_MSG_BYTES 256
+
+/*
+ * Since 1.2.0: the same, but unless `msg` is NULL they leave a string in it. That
+ * is empty at HF_OK, and otherwise names the cause as a stream's `msg` does.
+ */
+HF_API hf_status hf_compress_buffer_msg(void *out, size_t *out_bytes, const void *in,
+                                        size_t in_bytes, const hf_options *options,
+                                        char msg[HF_MSG_BYTES]);
+HF_API hf_status hf_decompress_buffer_msg(void *out, size_t *out_bytes, const void *in,
+                                          size_t in_bytes, const hf_options *options,
+                                          char msg[HF_MSG_BYTES]);
+
+/*
+ * Since 1.2.0: finds the room that hf_decompress_buffer() needs for `in`, by
+ * skipping over its blocks. Returns HF_OK or an error, with `msg` as above. At an
+ * error, `*size` counts the whole blocks before it.
+ *
+ * This checks the framing and totals, not the data. Input can claim 350,000 times
+ * its own size, so set a limit before you allocate for input that you do not trust.
+ */
+HF_API hf_status hf_decoded_size(uint64_t *size, const void *in, size_t in_bytes,
+                                 const hf_options *options, char msg[HF_MSG_BYTES]);
 
 /* ---- From the middle, and past damage ---------------------------------- */
 

@@ -42,6 +42,7 @@ if host_machine.cpu_family() == 'x86_64'
   subdir('emulated')
 endif
 subdir('compat')
+subdir('bindings')
 if with_programs
   subdir('cli')
 endif
