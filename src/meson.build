@@ -1,8 +1,8 @@
 private_include = include_directories('.')
 
 library_sources = files(
+  'block/body.c',
   'block/decode.c',
-  'block/extended.c',
   'block/frame.c',
   'block/header.c',
   'block/plane.c',

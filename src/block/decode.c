@@ -2,8 +2,7 @@
 
 #include <assert.h>
 
-#include "block/extended.h"
-#include "block/plane.h"
+#include "block/body.h"
 #include "block/scratch.h"
 
 static_assert(CHECKSUM_BYTES + DECODE_SLACK >= BIT_IO_SLACK, "the header's reader has its slack");
@@ -11,66 +10,72 @@ static_assert(DECODE_SLACK <= (int)END_MARKER_BYTES, "a whole stream is decoded 
 
 size_t hf_decode_scratch_bytes(const block_prefix *prefix)
 {
-    return prefix->kind == HF_KIND_EXTENDED ? hf_extended_scratch_bytes(prefix->decoded_bytes)
+    return prefix->kind == HF_KIND_EXTENDED ? hf_array_scratch_bytes(prefix->decoded_bytes)
            : prefix->kind == HF_KIND_PLANES ? plane_scratch_bytes(prefix->decoded_bytes, MAX_PLANES)
                                             : 0;
 }
 
-static const char *decode_planes(uint8_t *out, size_t bytes, const block_header *header,
-                                 const uint8_t *payload, uint8_t *scratch, block_report *report,
-                                 const kernel_table *kernels)
+/* The body of a block that has one description. `*description_bytes` is that one's size. */
+static NEVER_INLINE const char *read_described(body_reader *body, size_t *description_bytes,
+                                               uint8_t *out, const block_prefix *prefix,
+                                               uint8_t *scratch)
 {
-    const unsigned width = header->width;
-    uint8_t *places[MAX_PLANES] = {out};
-    if (width != 1) {
-        place_planes(places, scratch, bytes, width);
+    plane_header planes[MAX_PLANES];
+    planes[0].kind = prefix->kind;
+    plane_group group = {prefix->kind == HF_KIND_PLANES ? FRAMING_SPLIT : FRAMING_WHOLE, 0, planes};
+    body->descriptions++;
+    const char *fault = hf_read_description(&group, description_bytes, prefix->decoded_bytes,
+                                            body->next, body->left, body->kernels);
+    if (fault == NULL) {
+        body->next += *description_bytes;
+        body->left -= *description_bytes;
+        body->described = planes;
+        fault = hf_read_planes(body, out, prefix->decoded_bytes, group.count, scratch);
+        body->described = NULL;
     }
-    const uint8_t *planes[MAX_PLANES];
-    for (unsigned i = 0; i < width; i++) {
-        decoded_plane plane = {.place = places[i], .may_stay = width != 1};
-        const char *fault = hf_decode_payload(&plane, &header->plane[i], payload, kernels);
-        if (fault != NULL) {
-            return fault;
-        }
-        hf_finish_plane(&plane, &header->plane[i], report, kernels);
-        planes[i] = plane.bytes;
-        if (report != NULL) {
-            report->planes[report->width++] = plane.info;
-        }
-        payload += plane_payload_bytes(&header->plane[i]);
+    return fault;
+}
+
+static body_reader start_body(const coded_block *block, block_report *report,
+                              const kernel_table *kernels)
+{
+    return (body_reader){.next = block->start + PREFIX_BYTES,
+                         .left = block->prefix.body_bytes,
+                         .crc = FRESH_CRC,
+                         .report = report,
+                         .kernels = kernels};
+}
+
+/* Without `out`, reads only the descriptions. With it, sets `*open`. */
+static const char *read_body(body_reader *body, uint8_t *out, uint32_t *open,
+                             const coded_block *block, uint8_t *scratch)
+{
+    const block_prefix *prefix = &block->prefix;
+    size_t shared_bytes = 0;
+    const char *fault = prefix->kind == HF_KIND_EXTENDED
+                            ? hf_read_array(body, out, prefix->decoded_bytes, scratch)
+                            : read_described(body, &shared_bytes, out, prefix, scratch);
+    if (fault == NULL && body->left != 0) {
+        return "body size mismatch";
     }
-    if (width != 1) {
-        kernels->join(out, bytes, planes, width);
+    if (fault == NULL && out != NULL) {
+        *open = hf_open_checksum(body->crc, block->start, PREFIX_BYTES + shared_bytes, out,
+                                 prefix->decoded_bytes, body->kernels);
     }
-    return NULL;
+    return fault;
 }
 
 static const char *decode_body(uint8_t *out, uint32_t *open, const coded_block *block,
                                uint8_t *scratch, block_report *report, const kernel_table *kernels)
 {
-    const block_prefix *prefix = &block->prefix;
-    const uint8_t *body = block->start + PREFIX_BYTES;
     if (report != NULL) {
         report->width = 0;
         report->used = 0;
     }
-
-    uint32_t crc = FRESH_CRC;
-    size_t description_bytes = 0;
-    const char *fault = NULL;
-    if (prefix->kind == HF_KIND_EXTENDED) {
-        fault = hf_decode_extended(out, &crc, prefix, body, scratch, report, kernels);
-    } else {
-        block_header header;
-        fault = hf_read_description(&header, &description_bytes, prefix, body, kernels);
-        if (fault == NULL) {
-            fault = decode_planes(out, prefix->decoded_bytes, &header, body + description_bytes,
-                                  scratch, report, kernels);
-        }
-    }
-    if (fault == NULL) {
-        *open = hf_open_checksum(crc, block->start, PREFIX_BYTES + description_bytes, out,
-                                 prefix->decoded_bytes, kernels);
+    body_reader body = start_body(block, report, kernels);
+    const char *fault = read_body(&body, out, open, block, scratch);
+    if (fault == NULL && report != NULL && block->prefix.kind == HF_KIND_EXTENDED) {
+        hf_report_stand_in(report, out, block->prefix.decoded_bytes, kernels);
     }
     return fault;
 }
@@ -98,12 +103,8 @@ const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block 
 const char *hf_check_description(size_t *count, const coded_block *block,
                                  const kernel_table *kernels)
 {
-    const uint8_t *body = block->start + PREFIX_BYTES;
-    if (block->prefix.kind == HF_KIND_EXTENDED) {
-        return hf_check_extended(count, &block->prefix, body, kernels);
-    }
-    *count = 1;
-    block_header header;
-    size_t description_bytes = 0;
-    return hf_read_description(&header, &description_bytes, &block->prefix, body, kernels);
+    body_reader body = start_body(block, NULL, kernels);
+    const char *fault = read_body(&body, NULL, NULL, block, NULL);
+    *count = body.descriptions;
+    return fault;
 }

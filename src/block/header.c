@@ -24,21 +24,14 @@ size_t hf_plane_field_bits(const plane_header *plane)
     return bits;
 }
 
-size_t hf_description_bytes(const block_header *header)
+size_t hf_description_bytes(const plane_group *group)
 {
-    size_t bits = 0;
-    if (header->width > 1) {
-        bits += WIDTH_BITS + header->width * (PLANE_KIND_BITS + 1);
-    }
-    for (unsigned i = 0; i < header->width; i++) {
-        bits += hf_plane_field_bits(&header->plane[i]);
+    size_t bits = group->framing == FRAMING_SPLIT ? WIDTH_BITS : 0;
+    for (unsigned i = 0; i < group->count; i++) {
+        bits += group->framing == FRAMING_WHOLE ? 0 : PLANE_KIND_BITS + 1;
+        bits += hf_plane_field_bits(&group->plane[i]);
     }
     return divide_up(bits, 8);
-}
-
-size_t hf_plane_description_bytes(const plane_header *plane)
-{
-    return divide_up(PLANE_KIND_BITS + 1 + hf_plane_field_bits(plane), 8);
 }
 
 static void write_lanes(bit_writer *writer, const plane_header *plane)
@@ -77,24 +70,16 @@ static void write_plane(bit_writer *writer, const plane_header *plane, bool with
     }
 }
 
-void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels)
+void hf_write_description(uint8_t *out, const plane_group *group, const kernel_table *kernels)
 {
     bit_writer writer = {0};
     writer.next = out;
-    if (header->width > 1) {
-        put_bits(&writer, header->width, WIDTH_BITS);
+    if (group->framing == FRAMING_SPLIT) {
+        put_bits(&writer, group->count, WIDTH_BITS);
     }
-    for (unsigned i = 0; i < header->width; i++) {
-        write_plane(&writer, &header->plane[i], header->width > 1, kernels);
+    for (unsigned i = 0; i < group->count; i++) {
+        write_plane(&writer, &group->plane[i], group->framing != FRAMING_WHOLE, kernels);
     }
-}
-
-void hf_write_plane_description(uint8_t *out, const plane_header *plane,
-                                const kernel_table *kernels)
-{
-    bit_writer writer = {0};
-    writer.next = out;
-    write_plane(&writer, plane, true, kernels);
 }
 
 static const char *read_lanes(bit_reader *reader, lane_map *map, size_t symbols)
@@ -154,63 +139,46 @@ static const char *read_fields(bit_reader *reader, plane_header *plane, const ke
     }
 }
 
-/* A block that is not split gives its own kind to its plane. */
-static const char *read_plane(bit_reader *reader, plane_header *plane, hf_kind block_kind,
+static const char *read_plane(bit_reader *reader, plane_header *plane, framing form,
                               const kernel_table *kernels)
 {
-    const bool has_kind = block_kind == HF_KIND_PLANES || block_kind == HF_KIND_EXTENDED;
-    plane->kind = has_kind ? (hf_kind)get_bits(reader, PLANE_KIND_BITS) : block_kind;
-    plane->delta = has_kind && get_bits(reader, 1);
-    const char *fault = plane->kind == HF_KIND_SPARSE && block_kind != HF_KIND_EXTENDED
+    plane->delta = false;
+    if (form != FRAMING_WHOLE) {
+        plane->kind = (hf_kind)get_bits(reader, PLANE_KIND_BITS);
+        plane->delta = get_bits(reader, 1);
+    }
+    const char *fault = plane->kind == HF_KIND_SPARSE && form != FRAMING_OWN
                             ? "invalid plane kind"
                             : read_fields(reader, plane, kernels);
     return reader_overran(reader) ? "header runs past the block" : fault;
 }
 
-static const char *read_padding(bit_reader *reader, size_t *description_bytes)
+const char *hf_read_description(plane_group *group, size_t *description_bytes, size_t bytes,
+                                const uint8_t *in, size_t left, const kernel_table *kernels)
 {
-    const uint32_t padding = get_bits(reader, -reader->position % 8);
-    *description_bytes = reader->position / 8;
-    return padding != 0 ? "nonzero padding" : NULL;
-}
-
-const char *hf_read_description(block_header *header, size_t *description_bytes,
-                                const block_prefix *prefix, const uint8_t *body,
-                                const kernel_table *kernels)
-{
-    bit_reader reader = {body, prefix->body_bytes, 0};
-    const bool is_split = prefix->kind == HF_KIND_PLANES;
+    bit_reader reader = {in, left, 0};
+    const bool is_split = group->framing == FRAMING_SPLIT;
     const unsigned width = is_split ? get_bits(&reader, WIDTH_BITS) : 1;
-    if (is_split && (width < 2 || width > MAX_PLANES || width > prefix->decoded_bytes)) {
+    if (is_split && (width < 2 || width > MAX_PLANES || width > bytes)) {
         return "plane width out of range";
     }
-    header->width = width;
+    group->count = width;
 
     size_t payloads = 0;
     for (unsigned i = 0; i < width; i++) {
-        plane_header *plane = &header->plane[i];
-        plane->bytes = plane_bytes(prefix->decoded_bytes, width, i);
-        const char *fault = read_plane(&reader, plane, prefix->kind, kernels);
+        plane_header *plane = &group->plane[i];
+        plane->bytes = plane_bytes(bytes, width, i);
+        const char *fault = read_plane(&reader, plane, group->framing, kernels);
         if (fault != NULL) {
             return fault;
         }
         payloads += plane_payload_bytes(plane);
     }
-    const char *fault = read_padding(&reader, description_bytes);
-    return fault != NULL || *description_bytes + payloads == prefix->body_bytes
-               ? fault
-               : "body size mismatch";
-}
-
-const char *hf_read_plane_description(plane_header *plane, size_t *description_bytes,
-                                      const uint8_t *in, size_t left, const kernel_table *kernels)
-{
-    bit_reader reader = {in, left, 0};
-    const char *fault = read_plane(&reader, plane, HF_KIND_EXTENDED, kernels);
-    if (fault == NULL) {
-        fault = read_padding(&reader, description_bytes);
+    if (get_padding(&reader) != 0) {
+        return "nonzero padding";
     }
-    return fault != NULL || *description_bytes + plane_payload_bytes(plane) <= left
-               ? fault
-               : "body size mismatch";
+    *description_bytes = reader.position / 8;
+    const size_t used = *description_bytes + payloads;
+    return used == left || (used < left && group->framing == FRAMING_OWN) ? NULL
+                                                                          : "body size mismatch";
 }

@@ -24,11 +24,19 @@ typedef struct plane_header {
     lane_coding lanes;
 } plane_header;
 
-/* A block that is not split is a single plane of the block's own kind. */
-typedef struct block_header {
-    unsigned width;
-    plane_header plane[MAX_PLANES];
-} block_header;
+/* What a description says besides its planes' fields. That is all that sets the kinds apart. */
+typedef enum framing {
+    FRAMING_WHOLE, /* Nothing: the block is one plane, of its own kind. */
+    FRAMING_SPLIT, /* The width, and each plane's kind and delta: a block of planes. */
+    FRAMING_OWN,   /* One plane's kind and delta: a plane of an array. */
+} framing;
+
+/* The planes that one description tells of. Their payloads follow it, in order. */
+typedef struct plane_group {
+    framing framing;
+    unsigned count; /* Up to MAX_PLANES if split, and otherwise 1. */
+    plane_header *plane;
+} plane_group;
 
 /* No number in a plane's description is wider than 32 bits. */
 enum {
@@ -46,22 +54,19 @@ static inline size_t plane_payload_bytes(const plane_header *plane)
 /* A plane's fields, after its kind and delta. They are known before the entry points are. */
 size_t hf_plane_field_bits(const plane_header *plane);
 
-/* Needs BIT_IO_SLACK bytes of room beyond the description. */
-void hf_write_description(uint8_t *out, const block_header *header, const kernel_table *kernels);
+size_t hf_description_bytes(const plane_group *group);
 
-/* How many bytes hf_write_description() writes. */
-size_t hf_description_bytes(const block_header *header);
+/* Needs BIT_IO_SLACK bytes of room beyond the description. */
+void hf_write_description(uint8_t *out, const plane_group *group, const kernel_table *kernels);
 
 /*
- * Reads the description at the start of `body`, which is followed by BIT_IO_SLACK
- * readable bytes. Returns what is wrong with it, or NULL if the payloads fill the
- * rest of the body exactly and the kernels may be run on them.
+ * Reads the description of `bytes` bytes, given its framing and, if that is whole, the plane's
+ * kind. It lies in the `left` bytes at `in`, which are followed by BIT_IO_SLACK readable ones.
+ * Returns what is wrong with it, or NULL if the payloads fit too, and the kernels may be run on
+ * them. Unless the plane has its own description, they must fill what is left exactly.
  */
-const char *hf_read_description(block_header *header, size_t *description_bytes,
-                                const block_prefix *prefix, const uint8_t *body,
-                                const kernel_table *kernels);
-
-/* ---- The planes of an extended block, each of which has a description of its own ---- */
+const char *hf_read_description(plane_group *group, size_t *description_bytes, size_t bytes,
+                                const uint8_t *in, size_t left, const kernel_table *kernels);
 
 /* How many sparse planes may lie one within another. */
 enum { MAX_SPARSE_DEPTH = 3 };
@@ -70,18 +75,5 @@ static inline size_t most_others(size_t bytes)
 {
     return bytes * 3 / 4;
 }
-
-size_t hf_plane_description_bytes(const plane_header *plane);
-
-/* Needs BIT_IO_SLACK bytes of room beyond the description. */
-void hf_write_plane_description(uint8_t *out, const plane_header *plane,
-                                const kernel_table *kernels);
-
-/*
- * As hf_read_description(), for a plane whose size is set. It has `left` bytes at `in` to fit in,
- * with its payload.
- */
-const char *hf_read_plane_description(plane_header *plane, size_t *description_bytes,
-                                      const uint8_t *in, size_t left, const kernel_table *kernels);
 
 #endif

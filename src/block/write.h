@@ -1,44 +1,40 @@
-/* One planned block in, its bytes out. */
+/* Planned planes in, a block's bytes out. */
 #ifndef HF_BLOCK_WRITE_H
 #define HF_BLOCK_WRITE_H
 
 #include "block/header.h"
 
-/* A block's input, and how it is to be coded. */
-typedef struct block_plan {
+/* A block is written a part at a time. Going back to a copy of this undoes parts. */
+typedef struct block_writer {
+    const kernel_table *kernels;
     const uint8_t *in;
     size_t bytes;
-    /* Each Huffman plane has its code and stride, and a coding of its lanes that holds any. */
-    block_header header;
-    const uint8_t *symbols[MAX_PLANES]; /* Each plane's bytes as coded. */
-    /* Fit that coding to the lanes once they are packed, at the price of moving the payloads. */
-    bool tighten;
-} block_plan;
-
-/*
- * These return the block's size, or 0 if it does not fit in `room` bytes, all of which they
- * may use. They leave the checksum open, for hf_seal_blocks().
- */
-size_t hf_write_block(uint8_t *out, size_t room, block_plan *plan, const kernel_table *kernels);
-size_t hf_write_stored_block(uint8_t *out, size_t room, const uint8_t *in, size_t bytes,
-                             const kernel_table *kernels);
-
-/* An extended block is written a plane at a time. Going back to a copy of this undoes planes. */
-typedef struct extended_writer {
-    const kernel_table *kernels;
     uint8_t *out;
     size_t used;
-    size_t room;  /* For all but the checksum. */
-    uint32_t crc; /* Of the descriptions so far. */
-} extended_writer;
+    size_t room;         /* For all but the checksum. */
+    hf_kind kind;        /* Extended, until a part shows it to be another. */
+    uint32_t crc;        /* Of the header so far, but for a description that tells of all planes. */
+    size_t shared_bytes; /* The size of such a description. */
+} block_writer;
 
-/* These two return whether there was room. A sparse plane has no `symbols`. */
-bool hf_begin_extended(extended_writer *writer, uint8_t *out, size_t room, size_t bytes,
-                       unsigned width, const kernel_table *kernels);
-bool hf_add_plane(extended_writer *writer, plane_header *plane, const uint8_t *symbols,
-                  bool tighten);
+/* All that return a bool say whether there was room. They may use all of it. */
+bool hf_begin_block(block_writer *writer, uint8_t *out, size_t room, const uint8_t *in,
+                    size_t bytes, const kernel_table *kernels);
 
-/* Returns the block's size. Its checksum is open too. */
-size_t hf_end_extended(const extended_writer *writer, const uint8_t *in, size_t bytes);
+/* Starts an array, whose planes are then added one by one, each with its own description. */
+bool hf_add_width(block_writer *writer, unsigned width);
+
+/*
+ * Adds a description and its payloads. `symbols` are each plane's bytes as coded; a sparse one has
+ * none. A Huffman plane comes with its code and stride, and a coding of its lanes that holds any.
+ * To `tighten` is to fit that coding to the packed lanes, at the price of moving the payloads.
+ */
+bool hf_add_planes(block_writer *writer, const plane_group *group, const uint8_t *const symbols[],
+                   bool tighten);
+
+/* These return the block's size. They leave the checksum open, for hf_seal_blocks(). */
+size_t hf_end_block(const block_writer *writer);
+size_t hf_write_stored_block(uint8_t *out, const uint8_t *in, size_t bytes,
+                             const kernel_table *kernels);
 
 #endif

@@ -89,9 +89,8 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
     } else {
         hf_cut_greedily(&coder, in, bytes, work);
     }
-    size_t written = coder.overflowed
-                         ? hf_write_stored_block(out, fresh.room, in, bytes, fresh.kernels)
-                         : fresh.room - coder.room;
+    size_t written = coder.overflowed ? hf_write_stored_block(out, in, bytes, fresh.kernels)
+                                      : fresh.room - coder.room;
 
     if (settings->strategy != CUT_BY_SEARCH) {
         return written;

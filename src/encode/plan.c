@@ -78,7 +78,8 @@ void hf_count_plane(counted_plane *plane, unsigned weight, const kernel_table *k
     hf_estimate_counted(plane, kernels);
 }
 
-size_t hf_plan_plane(plane_header *header, counted_plane *plane, const encoder *coder)
+/* Returns the size that the counts promise for its payload. */
+static size_t plan_plane(plane_header *header, counted_plane *plane, const encoder *coder)
 {
     const code_estimate estimate = plane->estimate;
     header->bytes = plane->bytes;
@@ -122,12 +123,46 @@ size_t hf_plan_plane(plane_header *header, counted_plane *plane, const encoder *
     return payload;
 }
 
-bool hf_should_tighten(size_t payload_bytes, const encoder *coder)
+/* Returns whether the planes fit and, if they were only sampled, kept near to what was promised. */
+static bool try_planned(block_writer *writer, const plane_group *group, size_t promised,
+                        const counted_plane planes[], const encoder *coder)
 {
-    return coder->thorough || payload_bytes <= TIGHTEN_UP_TO_BYTES;
+    const uint8_t *symbols[MAX_PLANES];
+    for (unsigned i = 0; i < group->count; i++) {
+        symbols[i] = planes[i].symbols;
+    }
+    if (!hf_add_planes(writer, group, symbols,
+                       coder->thorough || promised <= TIGHTEN_UP_TO_BYTES)) {
+        return false;
+    }
+    size_t payloads = 0;
+    for (unsigned i = 0; i < group->count; i++) {
+        payloads += plane_payload_bytes(&group->plane[i]);
+    }
+    return planes[0].weight == EXACT ||
+           payloads <= promised + promised / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
 }
 
-bool hf_kept_promise(size_t payload_bytes, size_t promised_bytes)
+size_t hf_plan_planes(const plane_group *group, counted_plane planes[], const encoder *coder)
 {
-    return payload_bytes <= promised_bytes + promised_bytes / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
+    size_t promised = 0;
+    for (unsigned i = 0; i < group->count; i++) {
+        promised += plan_plane(&group->plane[i], &planes[i], coder);
+    }
+    return promised;
+}
+
+bool hf_add_planned(block_writer *writer, const plane_group *group, size_t promised,
+                    counted_plane planes[], const encoder *coder)
+{
+    const block_writer before = *writer;
+    const bool is_added = try_planned(writer, group, promised, planes, coder);
+    if (is_added || planes[0].weight == EXACT) {
+        return is_added;
+    }
+    *writer = before;
+    for (unsigned i = 0; i < group->count; i++) {
+        hf_count_plane(&planes[i], EXACT, coder->kernels);
+    }
+    return try_planned(writer, group, hf_plan_planes(group, planes, coder), planes, coder);
 }

@@ -1,8 +1,8 @@
-/* From one plane's counts to its kind, code and lanes. */
+/* From the counts of planes to their kinds, codes and lanes, and on into a block. */
 #ifndef HF_ENCODE_PLAN_H
 #define HF_ENCODE_PLAN_H
 
-#include "block/header.h"
+#include "block/write.h"
 #include "encode/estimate.h"
 
 typedef struct counted_plane {
@@ -20,13 +20,15 @@ void hf_estimate_counted(counted_plane *plane, const kernel_table *kernels);
 /* Counts it anew, with this weight, and estimates it. */
 void hf_count_plane(counted_plane *plane, unsigned weight, const kernel_table *kernels);
 
-/* Makes it stored, a run or Huffman. Returns the size that the counts promise for its payload. */
-size_t hf_plan_plane(plane_header *header, counted_plane *plane, const encoder *coder);
+/* Makes each stored, a run or Huffman. Returns the size that the counts promise for the payloads.
+ */
+size_t hf_plan_planes(const plane_group *group, counted_plane planes[], const encoder *coder);
 
-/* Whether payloads of this size are worth moving, for the sake of tight entry points. */
-bool hf_should_tighten(size_t payload_bytes, const encoder *coder);
-
-/* If not, the counts came from a sample that misled, and are best made again. */
-bool hf_kept_promise(size_t payload_bytes, size_t promised_bytes);
+/*
+ * Writes them, and returns whether there was room. They have one weight. If their sample proves to
+ * have misled, they are counted exactly, and planned and written again.
+ */
+bool hf_add_planned(block_writer *writer, const plane_group *group, size_t promised,
+                    counted_plane planes[], const encoder *coder);
 
 #endif

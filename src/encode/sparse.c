@@ -79,22 +79,6 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
             sampled_bitmap_bits(plane, coder->kernels) + price < plane->bytes);
 }
 
-static bool add_planned(extended_writer *writer, plane_header *header, size_t promised,
-                        counted_plane *plane, const encoder *coder)
-{
-    const extended_writer before = *writer;
-    const bool fits =
-        hf_add_plane(writer, header, plane->symbols, hf_should_tighten(promised, coder));
-    if (plane->weight == EXACT ||
-        (fits && hf_kept_promise(plane_payload_bytes(header), promised))) {
-        return fits;
-    }
-    *writer = before;
-    hf_count_plane(plane, EXACT, coder->kernels);
-    promised = hf_plan_plane(header, plane, coder);
-    return hf_add_plane(writer, header, plane->symbols, hf_should_tighten(promised, coder));
-}
-
 static uint32_t likely_bits(const counted_plane *plane, const encoder *coder)
 {
     return hf_cheaper_payload_bits(plane->estimate, plane->bytes,
@@ -116,10 +100,10 @@ static void try_delta(counted_plane *plane, uint8_t *symbols, const encoder *cod
 }
 
 /* NOLINTBEGIN(misc-no-recursion): add_within() bounds the depth. */
-static added_plane add_best(extended_writer *writer, counted_plane *plane, bool try_sparse,
+static added_plane add_best(block_writer *writer, counted_plane *plane, bool try_sparse,
                             uint8_t *store, unsigned depth, const encoder *coder);
 
-static bool add_within(extended_writer *writer, uint8_t *symbols, size_t bytes, uint8_t *store,
+static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uint8_t *store,
                        unsigned depth, const encoder *coder)
 {
     uint32_t counts[SYMBOLS];
@@ -135,7 +119,7 @@ static bool add_within(extended_writer *writer, uint8_t *symbols, size_t bytes, 
     return add_best(writer, &plane, try_sparse, store, depth, coder) != NO_ROOM;
 }
 
-static bool add_sparse(extended_writer *writer, const counted_plane *plane, uint8_t *store,
+static bool add_sparse(block_writer *writer, const counted_plane *plane, uint8_t *store,
                        unsigned depth, const encoder *coder)
 {
     const size_t bitmap_bytes = divide_up(plane->bytes, 8);
@@ -149,25 +133,27 @@ static bool add_sparse(extended_writer *writer, const counted_plane *plane, uint
     header.others =
         coder->kernels->sift(bitmap, others, plane->symbols, plane->bytes, header.common);
     store = others + header.others;
+    const plane_group group = {FRAMING_OWN, 1, &header};
     return header.others > 0 && header.others <= most_others(plane->bytes) &&
-           hf_add_plane(writer, &header, NULL, false) &&
+           hf_add_planes(writer, &group, &plane->symbols, false) &&
            add_within(writer, bitmap, bitmap_bytes, store, depth + 1, coder) &&
            add_within(writer, others, header.others, store, depth + 1, coder);
 }
 
 /* A sparse plane is tried for real, and kept if it is the smaller. */
-static added_plane add_best(extended_writer *writer, counted_plane *plane, bool try_sparse,
+static added_plane add_best(block_writer *writer, counted_plane *plane, bool try_sparse,
                             uint8_t *store, unsigned depth, const encoder *coder)
 {
-    extended_writer trial = *writer;
+    block_writer trial = *writer;
     const size_t sparse_bytes = try_sparse && add_sparse(&trial, plane, store, depth, coder)
                                     ? trial.used - writer->used
                                     : SIZE_MAX;
     if (sparse_bytes > min_size(plane->estimate.payload_bits / 8, plane->bytes)) {
         plane_header header;
-        const size_t promised = hf_plan_plane(&header, plane, coder);
-        if (sparse_bytes >= promised + hf_plane_description_bytes(&header)) {
-            return add_planned(writer, &header, promised, plane, coder) ? ADDED_WHOLE : NO_ROOM;
+        const plane_group group = {FRAMING_OWN, 1, &header};
+        const size_t promised = hf_plan_planes(&group, plane, coder);
+        if (sparse_bytes >= promised + hf_description_bytes(&group)) {
+            return hf_add_planned(writer, &group, promised, plane, coder) ? ADDED_WHOLE : NO_ROOM;
         }
     }
     *writer = trial;
@@ -175,7 +161,7 @@ static added_plane add_best(extended_writer *writer, counted_plane *plane, bool 
 }
 /* NOLINTEND(misc-no-recursion) */
 
-added_plane hf_add_best_plane(extended_writer *writer, counted_plane *plane, bool try_sparse,
+added_plane hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,
                               const encoder *coder)
 {
     return add_best(writer, plane, try_sparse, coder->sparse_store, 0, coder);

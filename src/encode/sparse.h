@@ -2,7 +2,6 @@
 #ifndef HF_ENCODE_SPARSE_H
 #define HF_ENCODE_SPARSE_H
 
-#include "block/write.h"
 #include "encode/plan.h"
 
 /* How large the encoder's sparse store must be for a plane. */
@@ -13,7 +12,7 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder);
 
 typedef enum added_plane { NO_ROOM, ADDED_WHOLE, ADDED_SPARSE } added_plane;
 
-added_plane hf_add_best_plane(extended_writer *writer, counted_plane *plane, bool try_sparse,
+added_plane hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,
                               const encoder *coder);
 
 #endif

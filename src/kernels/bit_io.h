@@ -54,6 +54,12 @@ static inline uint32_t get_bits(bit_reader *reader, unsigned bits)
     return (uint32_t)(upcoming >> 1 >> (63 - bits));
 }
 
+/* The bits up to the next whole byte. */
+static inline uint32_t get_padding(bit_reader *reader)
+{
+    return get_bits(reader, -reader->position % 8);
+}
+
 static inline bool reader_overran(const bit_reader *reader)
 {
     return reader->position > 8 * reader->bytes;
