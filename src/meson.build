@@ -9,6 +9,7 @@ library_sources = files(
   'block/report.c',
   'block/write.c',
   'encode/chunk.c',
+  'encode/delta.c',
   'encode/detect.c',
   'encode/emit.c',
   'encode/estimate.c',

@@ -6,7 +6,7 @@
 #include "encode/detect.h"
 
 #include "block/scratch.h"
-#include "encode/estimate.h"
+#include "encode/delta.h"
 
 enum {
     /* Below this, a header for each plane costs more than planes can save. */
@@ -24,8 +24,6 @@ enum {
     BLANK_BITS_PER_BYTE = 4,
     /* Against no planes, wide ones must save this part more, as their blocks are seldom cut. */
     WIDE_PENALTY = 24,
-    /* About what a Huffman plane's description takes, beyond its code lengths. */
-    PLANE_DESCRIPTION_BITS = 600,
 };
 
 /*
@@ -91,22 +89,22 @@ static unsigned first_near_lag(const uint32_t distances[], unsigned lags)
     return lag;
 }
 
-likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, bool eager,
-                               const kernel_table *kernels)
+likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const encoder *coder)
 {
     if (bytes < LEAST_SPLIT_BYTES) {
         return (likely_widths){0};
     }
     /* Columns and markup give text a rhythm too, but planes seldom pay for it. */
-    const bool is_text = !eager && looks_like_text(in, bytes);
+    const bool is_text = !coder->thorough && looks_like_text(in, bytes);
     const unsigned lags = wide && !is_text ? widest_detected(bytes) : NARROW_LAGS;
     uint32_t distances[MAX_WIDTH];
     /* An odd spacing, so that the spots do not all see the same columns. */
-    kernels->measure_lags(distances, lags, in, (bytes / LAG_SPOTS - 2) | 1);
+    coder->kernels->measure_lags(distances, lags, in, (bytes / LAG_SPOTS - 2) | 1);
 
     const unsigned width = first_near_lag(distances, lags);
     const uint32_t usual = usual_distance(distances, lags, width);
-    const uint32_t noise = margin_at(usual, usual, LAG_FULL_DISTANCE / (eager ? 50U : 30U));
+    const uint32_t noise =
+        margin_at(usual, usual, LAG_FULL_DISTANCE / (coder->thorough ? 50U : 30U));
     if (distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) >= usual) {
         return (likely_widths){0};
     }
@@ -154,19 +152,6 @@ static void sample_rows(row_sample *sample, const uint8_t *in, size_t bytes, uns
     }
 }
 
-/* The bits that a sample's bytes take, with its share of the header of `scale` times as many. */
-static uint32_t sample_bits(const uint8_t *in, size_t bytes, size_t scale, const encoder *coder)
-{
-    uint32_t counts[SYMBOLS];
-    coder->kernels->count_bytes(counts, in, bytes);
-    const code_estimate code = hf_estimate_code(counts, bytes, coder->kernels);
-    const size_t header_bits = code.symbols < 2 ? 0 : PLANE_DESCRIPTION_BITS + 3 * code.symbols;
-    const size_t price_bits = hf_sparse_price_bits(bytes * scale, false) / scale;
-    /* A small sample's entropy is too low, by about a bit for each symbol that it has. */
-    const size_t bits = hf_cheaper_payload_bits(code, bytes, price_bits, coder) + code.symbols;
-    return (uint32_t)min_size(bits + header_bits / scale, 8 * bytes);
-}
-
 /* Chooses the layout's deltas, and returns the bits that the sample then takes. */
 static uint32_t try_layout(plane_layout *layout, const row_sample *sample, const encoder *coder)
 {
@@ -180,12 +165,10 @@ static uint32_t try_layout(plane_layout *layout, const row_sample *sample, const
     for (unsigned i = 0; i < layout->width; i++) {
         const uint8_t *plane = layout->width > 1 ? planes[i] : sample->rows;
         const size_t size = plane_bytes(sample->bytes, layout->width, i);
-        const uint32_t plain = sample_bits(plane, size, sample->scale, coder);
-        coder->kernels->apply_delta(planes[i], plane, size);
-        const uint32_t delta = sample_bits(planes[i], size, sample->scale, coder);
-        const bool delta_pays = delta + delta / 64 < plain;
-        layout->deltas |= (uint64_t)delta_pays << i;
-        bits += delta_pays ? delta : plain;
+        const delta_choice choice =
+            hf_delta_by_sample(plane, planes[i], size, sample->scale, coder);
+        layout->deltas |= (uint64_t)choice.delta << i;
+        bits += choice.bits;
     }
     return bits;
 }
@@ -197,7 +180,7 @@ plane_layout hf_best_layout(const uint8_t *in, size_t bytes, likely_widths likel
     sample_rows(&sample, in, bytes, likely.width);
 
     plane_layout best = as_it_is;
-    uint32_t best_bits = sample_bits(sample.rows, sample.bytes, sample.scale, coder);
+    uint32_t best_bits = hf_estimate_sample_bits(sample.rows, sample.bytes, sample.scale, coder);
     const bool is_blank = best_bits < BLANK_BITS_PER_BYTE * sample.bytes;
     best_bits -= best_bits / (is_blank ? LEAST_SAVING_IF_BLANK : LEAST_SAVING);
     const unsigned widths[] = {likely.divisor, likely.width};

@@ -17,10 +17,9 @@ typedef struct likely_widths {
 
 /*
  * Tries widths up to NARROW_LAGS, which is cheap enough for all input, or `wide` ones too.
- * Width 1 means deltas. `eager` also passes what seldom repays a closer look.
+ * Width 1 means deltas. A thorough encoder also passes what seldom repays a closer look.
  */
-likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, bool eager,
-                               const kernel_table *kernels);
+likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const encoder *coder);
 
 /* How large the encoder's trial store must be for widths up to this. */
 size_t hf_trial_store_bytes(unsigned widest);

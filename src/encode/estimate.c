@@ -5,7 +5,10 @@
 #include "kernels/log2.h"
 
 /* Typical sizes in a Huffman plane's description. */
-enum { FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, THRIFTY_ENTRY_BITS = 9, ENTRY_BITS = 12 };
+enum { FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, THOROUGH_ENTRY_BITS = 9, ENTRY_BITS = 12 };
+
+/* The same in round terms, beyond the code lengths, where only a sample has been seen. */
+enum { PLANE_DESCRIPTION_BITS = 600 };
 
 /* What a sparse plane adds: a description, and time, for itself and for each of its bytes. */
 enum { SECOND_TREE_BITS = 400, SPARSE_TIME_BITS = 2500, BYTES_PER_TIME_BIT = 16 };
@@ -49,9 +52,14 @@ uint32_t hf_bitmap_bits(code_estimate code, size_t bytes)
                        weighted_log(code.largest) + weighted_log(total - code.largest));
 }
 
-uint32_t hf_sparse_price_bits(size_t bytes, bool thrifty)
+static uint32_t price_with_time(size_t bytes)
 {
-    return thrifty ? SECOND_TREE_BITS : SPARSE_TIME_BITS + (uint32_t)bytes / BYTES_PER_TIME_BIT;
+    return SPARSE_TIME_BITS + (uint32_t)bytes / BYTES_PER_TIME_BIT;
+}
+
+uint32_t hf_sparse_price_bits(size_t bytes, const encoder *coder)
+{
+    return coder->thorough ? SECOND_TREE_BITS : price_with_time(bytes);
 }
 
 uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_bits,
@@ -65,17 +73,33 @@ uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_
 }
 
 uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
-                                bool thrifty, const encoder *coder)
+                                const encoder *coder)
 {
     const code_estimate code = hf_estimate_code(counts, bytes, coder->kernels);
     if (code.symbols < 2) {
         return 8;
     }
-    const uint32_t entry_points = (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, thrifty);
-    const size_t description_bits = FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
-                                    entry_points * (thrifty ? THRIFTY_ENTRY_BITS : ENTRY_BITS);
+    const uint32_t entry_points =
+        (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, coder->thorough);
+    const size_t description_bits =
+        FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
+        entry_points * (coder->thorough ? THOROUGH_ENTRY_BITS : ENTRY_BITS);
     return (uint32_t)min_size(
-        hf_cheaper_payload_bits(code, bytes, hf_sparse_price_bits(bytes, thrifty), coder) +
+        hf_cheaper_payload_bits(code, bytes, hf_sparse_price_bits(bytes, coder), coder) +
             description_bits + sampling_loss_bits(code.symbols, weight),
         8 * bytes);
+}
+
+uint32_t hf_estimate_sample_bits(const uint8_t *sample, size_t bytes, size_t scale,
+                                 const encoder *coder)
+{
+    uint32_t counts[SYMBOLS];
+    coder->kernels->count_bytes(counts, sample, bytes);
+    const code_estimate code = hf_estimate_code(counts, bytes, coder->kernels);
+    const size_t header_bits =
+        code.symbols < 2 ? 0 : PLANE_DESCRIPTION_BITS + BITS_PER_LENGTH * code.symbols;
+    const size_t price_bits = price_with_time(bytes * scale) / scale;
+    /* A small sample's entropy is too low, by about a bit for each symbol that it has. */
+    const size_t bits = hf_cheaper_payload_bits(code, bytes, price_bits, coder) + code.symbols;
+    return (uint32_t)min_size(bits + header_bits / scale, 8 * bytes);
 }

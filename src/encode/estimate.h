@@ -24,8 +24,8 @@ static inline bool has_common_byte(code_estimate code, size_t bytes)
 /* The bits of a bitmap that has no pattern, for a plane that has a common byte. */
 uint32_t hf_bitmap_bits(code_estimate code, size_t bytes);
 
-/* What a sparse plane must save beyond that: its second tree and, unless `thrifty`, its time. */
-uint32_t hf_sparse_price_bits(size_t bytes, bool thrifty);
+/* What a sparse plane must save beyond that: its second tree and, unless thorough, its time. */
+uint32_t hf_sparse_price_bits(size_t bytes, const encoder *coder);
 
 /* As the cheaper of a Huffman plane and a sparse one at that price. */
 uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_bits,
@@ -33,6 +33,10 @@ uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_
 
 /* About how many bits a plane takes as the cheapest kind, with its description. */
 uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
-                                bool thrifty, const encoder *coder);
+                                const encoder *coder);
+
+/* The bits that a sample takes, with its share of the description of `scale` times as many. */
+uint32_t hf_estimate_sample_bits(const uint8_t *sample, size_t bytes, size_t scale,
+                                 const encoder *coder);
 
 #endif

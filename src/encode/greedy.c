@@ -24,6 +24,7 @@ enum {
 
 typedef struct cutter {
     encoder *coder;
+    encoder judge; /* The same, but never thorough: that is for the search. */
     const uint8_t *in;
     size_t bytes;
     size_t next_test, next_wide_test;
@@ -76,7 +77,7 @@ static piece_size size_piece(const cutter *cut, size_t at, plane_layout layout, 
 
 static plane_layout choose_layout(cutter *cut, size_t at, unsigned last_width)
 {
-    const encoder *coder = cut->coder;
+    const encoder *coder = &cut->judge;
     const uint8_t *in = cut->in + at;
     const size_t left = cut->bytes - at;
     cut->next_test = at + RETEST_BYTES;
@@ -89,7 +90,7 @@ static plane_layout choose_layout(cutter *cut, size_t at, unsigned last_width)
         cut->next_wide_test = at + WIDE_TEST_BYTES;
     }
     const likely_widths likely =
-        hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, false, coder->kernels);
+        hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, coder);
     return likely.width == 0
                ? as_it_is
                : hf_best_layout(in, next_stretch(left, region_bytes(likely.width)), likely, coder);
@@ -102,7 +103,7 @@ static void open_block(cutter *cut, size_t at, plane_layout layout)
                      cut->coder);
     /* The last piece has nothing to be compared with. */
     cut->open_bits =
-        at + size.bytes < cut->bytes ? hf_estimate_segment_bits(cut->open, cut->coder) : 0;
+        at + size.bytes < cut->bytes ? hf_estimate_segment_bits(cut->open, &cut->judge) : 0;
 }
 
 /* Counts the piece at `at`, and joins it to the open block unless a cut there would pay. */
@@ -111,10 +112,10 @@ static bool join_piece(cutter *cut, size_t at)
     const plane_layout layout = cut->open->layout;
     const piece_size size = size_piece(cut, at, layout, cut->open->bytes);
     hf_continue_segment(cut->piece, cut->open, size.bytes, size.weight, cut->coder);
-    cut->piece_bits = hf_estimate_segment_bits(cut->piece, cut->coder);
+    cut->piece_bits = hf_estimate_segment_bits(cut->piece, &cut->judge);
 
     hf_join_segments(cut->joined, cut->open, cut->piece);
-    const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->coder);
+    const uint32_t bits = hf_estimate_segment_bits(cut->joined, &cut->judge);
     if (bits >
         cut->open_bits + cut->piece_bits + CUT_PENALTY_BITS + PLANE_PENALTY_BITS * layout.width) {
         return false;
@@ -141,11 +142,13 @@ static void cut_before_piece(cutter *cut, size_t at)
 void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, segment work[3])
 {
     cutter cut = {.coder = coder,
+                  .judge = *coder,
                   .in = in,
                   .bytes = bytes,
                   .open = &work[0],
                   .piece = &work[1],
                   .joined = &work[2]};
+    cut.judge.thorough = false;
     open_block(&cut, 0, choose_layout(&cut, 0, 1));
 
     for (size_t at = cut.open->bytes; at < bytes;

@@ -91,8 +91,7 @@ void hf_cover_missed_bytes(uint32_t counts[SYMBOLS], const uint8_t *in, size_t b
     }
     uint64_t counted[SET_WORDS] = {0};
     for (unsigned first = 0; first < SYMBOLS; first += 8) {
-        /* The product has the eight bytes' low bits in its top byte. */
-        counted[first / 64] |= load_le64(seen + first) * 0x0102040810204080U >> 56 << first % 64;
+        counted[first / 64] |= gather_eight_flags(seen + first) << first % 64;
     }
     unsigned missing = 0;
     for (unsigned word = 0; word < SET_WORDS; word++) {

@@ -6,8 +6,8 @@
 #include "block/frame.h"
 #include "block/scratch.h"
 #include "encode/cuts.h"
+#include "encode/delta.h"
 #include "encode/detect.h"
-#include "encode/estimate.h"
 
 enum {
     WINDOW_BYTES = 256 * 1024,
@@ -69,14 +69,19 @@ static void total_counts(uint32_t totals[][SYMBOLS], const uint8_t *plane, const
     }
 }
 
-static uint32_t bits_between(const uint32_t *first, const uint32_t *last, size_t bytes,
-                             const encoder *coder)
+static delta_choice price_between(const search_space *space, unsigned first, unsigned last,
+                                  size_t bytes, bool with_delta, const encoder *coder)
 {
-    uint32_t counts[SYMBOLS];
-    for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
-        counts[symbol] = last[symbol] - first[symbol];
+    uint32_t counts[2][SYMBOLS];
+    for (unsigned form = 0; form <= with_delta; form++) {
+        for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
+            counts[form][symbol] =
+                space->totals[form][last][symbol] - space->totals[form][first][symbol];
+        }
     }
-    return hf_estimate_plane_bits(counts, bytes, EXACT, true, coder);
+    return with_delta
+               ? hf_delta_by_counts(counts[0], counts[1], bytes, coder)
+               : (delta_choice){false, hf_estimate_plane_bits(counts[0], bytes, EXACT, coder)};
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
@@ -101,15 +106,10 @@ static void add_plane(search_space *space, const grid *lines, unsigned width, un
             if (!can_cut(lines, first, width) || !can_cut(lines, last, width)) {
                 continue;
             }
-            const size_t bytes = before[last] - before[first];
-            uint32_t bits[2] = {0, UINT32_MAX};
-            for (unsigned form = 0; form < (delta != NULL ? 2U : 1U); form++) {
-                bits[form] = bits_between(space->totals[form][first], space->totals[form][last],
-                                          bytes, coder);
-            }
-            const bool delta_pays = bits[1] < bits[0];
-            space->trial[first][last].bits += bits[delta_pays];
-            space->trial[first][last].deltas |= (uint64_t)delta_pays << number;
+            const delta_choice choice = price_between(
+                space, first, last, before[last] - before[first], delta != NULL, coder);
+            space->trial[first][last].bits += choice.bits;
+            space->trial[first][last].deltas |= (uint64_t)choice.delta << number;
         }
     }
 }
@@ -144,8 +144,7 @@ static uint64_t promising_widths(const grid *lines, const encoder *coder)
     uint64_t widths = 0;
     for (size_t at = 0, bytes = 0; at < lines->bytes; at += bytes) {
         bytes = next_stretch(lines->bytes - at, PROBE_BYTES);
-        const likely_widths likely =
-            hf_likely_widths(lines->in + at, bytes, true, true, coder->kernels);
+        const likely_widths likely = hf_likely_widths(lines->in + at, bytes, true, coder);
         if (likely.width != 0 && (widths >> (likely.width - 1) & 1) == 0) {
             const plane_layout best = hf_best_layout(lines->in + at, bytes, likely, coder);
             widths |= (uint64_t)!same_layout(best, as_it_is) << (best.width - 1);

@@ -2,7 +2,7 @@
 
 #include "block/frame.h"
 #include "block/scratch.h"
-#include "encode/estimate.h"
+#include "encode/delta.h"
 
 static void fill_segment(segment *part, bool continues, const kernel_table *kernels)
 {
@@ -18,8 +18,8 @@ static void fill_segment(segment *part, bool continues, const kernel_table *kern
         const size_t bytes = plane_bytes(part->bytes, width, i);
         if (part->first_plane != NULL && has_delta(part->layout, i)) {
             uint8_t *plane = part->first_plane + i * part->pitch;
-            kernels->apply_delta(plane, width > 1 ? plane : part->start, bytes);
-            plane[0] = (uint8_t)(plane[0] - (continues ? *(part->start + i - width) : 0));
+            apply_delta_after(continues ? *(part->start + i - width) : 0, plane,
+                              width > 1 ? plane : part->start, bytes, kernels);
         }
         hf_sample_counts(part->counts[i], segment_plane(part, i), bytes, part->weight, kernels);
     }
@@ -88,7 +88,7 @@ uint32_t hf_estimate_segment_bits(const segment *part, const encoder *coder)
     uint32_t bits = 8 * BLOCK_OVERHEAD;
     for (unsigned i = 0; i < width; i++) {
         bits += hf_estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i),
-                                       part->weight, false, coder);
+                                       part->weight, coder);
     }
     return bits;
 }

@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "block/scratch.h"
+#include "encode/delta.h"
 #include "encode/sample.h"
 
 enum {
@@ -70,33 +71,13 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
                plane->bytes >= LEAST_THOROUGH_BYTES;
     }
     /* The bitmap takes the place of each codeword's first bit. */
-    const size_t price = hf_sparse_price_bits(plane->bytes, false);
+    const size_t price = hf_sparse_price_bits(plane->bytes, coder);
     if (!has_common_byte(code, plane->bytes) || plane->bytes <= price) {
         return false;
     }
     return hf_bitmap_bits(code, plane->bytes) + price < plane->bytes ||
            (plane->bytes >= 4 * (size_t)SPOTS_BYTES &&
             sampled_bitmap_bits(plane, coder->kernels) + price < plane->bytes);
-}
-
-static uint32_t likely_bits(const counted_plane *plane, const encoder *coder)
-{
-    return hf_cheaper_payload_bits(plane->estimate, plane->bytes,
-                                   hf_sparse_price_bits(plane->bytes, true), coder) +
-           4 * plane->estimate.symbols;
-}
-
-/* A bitmap with a rhythm, or the values between the gaps of a mask, may be better as deltas. */
-static void try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
-{
-    const uint32_t plain_bits = likely_bits(plane, coder);
-    coder->kernels->apply_delta(symbols, symbols, plane->bytes);
-    hf_count_plane(plane, plane->weight, coder->kernels);
-    plane->delta = likely_bits(plane, coder) < plain_bits;
-    if (!plane->delta) {
-        coder->kernels->undo_delta(symbols, symbols, plane->bytes);
-        hf_count_plane(plane, plane->weight, coder->kernels);
-    }
 }
 
 /* NOLINTBEGIN(misc-no-recursion): add_within() bounds the depth. */
@@ -112,8 +93,9 @@ static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uin
                             : bytes < LONG_PLANE_BYTES                   ? DENSE_SAMPLE
                                                                          : USUAL_SAMPLE;
     hf_count_plane(&plane, weight, coder->kernels);
+    /* A bitmap with a rhythm, or the values between the gaps of a mask, may be better as deltas. */
     if (coder->thorough && plane.estimate.symbols > 1) {
-        try_delta(&plane, symbols, coder);
+        hf_try_delta(&plane, symbols, coder);
     }
     const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, coder);
     return add_best(writer, &plane, try_sparse, store, depth, coder) != NO_ROOM;

@@ -104,7 +104,7 @@ static void test_text_is_told_from_records(void)
             }
         }
         const likely_widths likely =
-            hf_likely_widths(input.data, input.size, true, false, hf_kernels());
+            hf_likely_widths(input.data, input.size, true, &(encoder){.kernels = hf_kernels()});
         g_assert_cmpuint(likely.width, ==, count_ones(odd_spots) >= 3 ? width : 0);
     }
 }

@@ -36,7 +36,7 @@ void hf_sparse_prepare(void)
     }
 }
 
-/* Compilers vectorise the comparison. A multiplication gathers eight flags in its top byte. */
+/* Compilers vectorise the comparison. */
 static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint8_t common)
 {
     uint8_t flags[SPAN_BYTES];
@@ -46,7 +46,7 @@ static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint8_t common)
     uint64_t marks = 0;
     UNROLLED
     for (unsigned at = 0; at < SPAN_BYTES; at += GROUP_BYTES) {
-        marks |= load_le64(flags + at) * 0x0102040810204080U >> 56 << at;
+        marks |= gather_eight_flags(flags + at) << at;
     }
     return marks;
 }
