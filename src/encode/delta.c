@@ -26,21 +26,14 @@ delta_choice hf_delta_by_sample(const uint8_t *sample, uint8_t *spare, size_t by
     return choose(plain_bits, hf_estimate_sample_bits(spare, bytes, scale, coder), true);
 }
 
-static uint32_t likely_bits(const counted_plane *plane, const encoder *coder)
-{
-    return hf_cheaper_payload_bits(plane->estimate, plane->bytes,
-                                   hf_sparse_price_bits(plane->bytes, coder), coder) +
-           4 * plane->estimate.symbols;
-}
-
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
 {
     uint32_t counts[SYMBOLS];
     counted_plane differences = {
         .symbols = symbols, .bytes = plane->bytes, .counts = counts, .delta = true};
     coder->kernels->apply_delta(symbols, symbols, plane->bytes);
-    hf_count_plane(&differences, plane->weight, coder->kernels);
-    if (choose(likely_bits(plane, coder), likely_bits(&differences, coder), false).delta) {
+    hf_count_plane(&differences, EXACT, coder->kernels);
+    if (hf_delta_by_counts(plane->counts, counts, plane->bytes, coder).delta) {
         differences.counts = memcpy(plane->counts, counts, sizeof counts);
         *plane = differences;
     } else {

@@ -17,7 +17,8 @@ delta_choice hf_delta_by_counts(const uint32_t plain[SYMBOLS], const uint32_t di
 delta_choice hf_delta_by_sample(const uint8_t *sample, uint8_t *spare, size_t bytes, size_t scale,
                                 const encoder *coder);
 
-/* Given a counted plane, which lies at `symbols`. Leaves it in the form chosen, and counted. */
+/* Given an exactly counted plane, which lies at `symbols`. Leaves it in the form chosen, and
+ * counted. */
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder);
 
 /* Makes the differences of a plane, or of a part of one whose last byte was `before`. */

@@ -11,28 +11,21 @@ static NEVER_INLINE bool add_together(block_writer *writer, counted_plane planes
     return hf_add_planned(writer, &group, hf_plan_planes(&group, planes, coder), planes, coder);
 }
 
-/* Bit i of `*sparse` is set if plane i is to be tried as sparse, and is left set if it is. */
-static bool add_array(block_writer *writer, counted_plane planes[], unsigned width,
-                      uint64_t *sparse, const encoder *coder)
+/* Bit i of `sparse` is set if plane i is to be tried as sparse. */
+static bool add_apart(block_writer *writer, counted_plane planes[], unsigned width, uint64_t sparse,
+                      const encoder *coder)
 {
-    const uint64_t tried = *sparse;
-    *sparse = 0;
     bool fits = hf_add_width(writer, width);
     for (unsigned i = 0; i < width && fits; i++) {
-        const added_plane added = hf_add_best_plane(writer, &planes[i], tried >> i & 1, coder);
-        *sparse |= (uint64_t)(added == ADDED_SPARSE) << i;
-        fits = added != NO_ROOM;
+        fits = hf_add_best_plane(writer, &planes[i], sparse >> i & 1, coder);
     }
     return fits;
 }
 
-void hf_emit_segment(encoder *coder, const segment *part)
+/* Returns the set of planes that look sparse. */
+static uint64_t list_planes(counted_plane planes[], const segment *part, const encoder *coder)
 {
-    if (coder->overflowed) {
-        return;
-    }
     const plane_layout layout = part->layout;
-    counted_plane planes[MAX_WIDTH];
     uint64_t sparse = 0;
     for (unsigned i = 0; i < layout.width; i++) {
         planes[i] = (counted_plane){
@@ -45,21 +38,32 @@ void hf_emit_segment(encoder *coder, const segment *part)
         hf_estimate_counted(&planes[i], coder->kernels);
         sparse |= (uint64_t)hf_looks_sparse(&planes[i], coder) << i;
     }
+    return sparse;
+}
 
-    const bool must_extend = layout.width > MAX_PLANES || (layout.width == 1 && layout.deltas != 0);
-    block_writer fresh;
-    bool fits =
-        hf_begin_block(&fresh, coder->next, coder->room, part->start, part->bytes, coder->kernels);
-    block_writer writer = fresh;
-    if (fits && (must_extend || sparse != 0)) {
-        fits = add_array(&writer, planes, layout.width, &sparse, coder);
-    }
-    if (!must_extend && sparse == 0 && coder->room >= BLOCK_OVERHEAD) {
-        writer = fresh;
-        fits = add_together(&writer, planes, layout.width, coder);
-    }
-    const size_t written = fits ? hf_end_block(&writer) : 0;
-    coder->overflowed = written == 0;
-    coder->next += written;
-    coder->room -= written;
+bool hf_add_array(block_writer *writer, const segment *part, const encoder *coder)
+{
+    counted_plane planes[MAX_WIDTH];
+    const uint64_t sparse = list_planes(planes, part, coder);
+    return add_apart(writer, planes, part->layout.width, sparse, coder);
+}
+
+static bool add_body(block_writer *writer, const segment *part, const encoder *coder)
+{
+    counted_plane planes[MAX_WIDTH];
+    const uint64_t sparse = list_planes(planes, part, coder);
+    const unsigned width = part->layout.width;
+    return sparse != 0 || width > MAX_PLANES || (width == 1 && part->layout.deltas != 0)
+               ? add_apart(writer, planes, width, sparse, coder)
+               : add_together(writer, planes, width, coder);
+}
+
+void hf_emit_segment(encoder *coder, const segment *part)
+{
+    block_writer writer;
+    const bool fits = !coder->overflowed &&
+                      hf_begin_block(&writer, coder->next, coder->room, part->start, part->bytes,
+                                     coder->kernels) &&
+                      add_body(&writer, part, coder);
+    advance_output(coder, fits ? hf_end_block(&writer) : 0);
 }

@@ -22,4 +22,12 @@ typedef struct encoder {
     bool overflowed; /* A block did not fit, and nothing more is written. */
 } encoder;
 
+/* Moves past a block that has been written, or with 0, gives up for want of room. */
+static inline void advance_output(encoder *coder, size_t written)
+{
+    coder->overflowed = written == 0;
+    coder->next += written;
+    coder->room -= written;
+}
+
 #endif

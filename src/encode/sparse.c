@@ -81,8 +81,8 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
 }
 
 /* NOLINTBEGIN(misc-no-recursion): add_within() bounds the depth. */
-static added_plane add_best(block_writer *writer, counted_plane *plane, bool try_sparse,
-                            uint8_t *store, unsigned depth, const encoder *coder);
+static bool add_best(block_writer *writer, counted_plane *plane, bool try_sparse, uint8_t *store,
+                     unsigned depth, const encoder *coder);
 
 static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uint8_t *store,
                        unsigned depth, const encoder *coder)
@@ -98,7 +98,7 @@ static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uin
         hf_try_delta(&plane, symbols, coder);
     }
     const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, coder);
-    return add_best(writer, &plane, try_sparse, store, depth, coder) != NO_ROOM;
+    return add_best(writer, &plane, try_sparse, store, depth, coder);
 }
 
 static bool add_sparse(block_writer *writer, const counted_plane *plane, uint8_t *store,
@@ -123,8 +123,8 @@ static bool add_sparse(block_writer *writer, const counted_plane *plane, uint8_t
 }
 
 /* A sparse plane is tried for real, and kept if it is the smaller. */
-static added_plane add_best(block_writer *writer, counted_plane *plane, bool try_sparse,
-                            uint8_t *store, unsigned depth, const encoder *coder)
+static bool add_best(block_writer *writer, counted_plane *plane, bool try_sparse, uint8_t *store,
+                     unsigned depth, const encoder *coder)
 {
     block_writer trial = *writer;
     const size_t sparse_bytes = try_sparse && add_sparse(&trial, plane, store, depth, coder)
@@ -135,16 +135,16 @@ static added_plane add_best(block_writer *writer, counted_plane *plane, bool try
         const plane_group group = {FRAMING_OWN, 1, &header};
         const size_t promised = hf_plan_planes(&group, plane, coder);
         if (sparse_bytes >= promised + hf_description_bytes(&group)) {
-            return hf_add_planned(writer, &group, promised, plane, coder) ? ADDED_WHOLE : NO_ROOM;
+            return hf_add_planned(writer, &group, promised, plane, coder);
         }
     }
     *writer = trial;
-    return ADDED_SPARSE;
+    return true;
 }
 /* NOLINTEND(misc-no-recursion) */
 
-added_plane hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,
-                              const encoder *coder)
+bool hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,
+                       const encoder *coder)
 {
     return add_best(writer, plane, try_sparse, coder->sparse_store, 0, coder);
 }

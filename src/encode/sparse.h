@@ -10,9 +10,8 @@ size_t hf_sparse_store_bytes(size_t plane_bytes);
 /* Whether the plane is worth trying as a sparse one. */
 bool hf_looks_sparse(const counted_plane *plane, const encoder *coder);
 
-typedef enum added_plane { NO_ROOM, ADDED_WHOLE, ADDED_SPARSE } added_plane;
-
-added_plane hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,
-                              const encoder *coder);
+/* Returns whether there was room. */
+bool hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,
+                       const encoder *coder);
 
 #endif
