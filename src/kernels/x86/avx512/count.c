@@ -6,8 +6,7 @@
  * the counts are the sums of those words' columns. Carry-save adders sum sixteen
  * vectors of them into one of carries, and only that has its columns counted.
  *
- * Sorting is bound by stores and summing by arithmetic, so one round of input is sorted
- * while the round before is summed.
+ * The quadrants lie on the stack, so they are short. Each is summed whenever it is full.
  */
 #include <assert.h>
 
@@ -15,21 +14,26 @@
 
 enum {
     QUADRANTS = 4,
-    ROUND_BYTES = 8192,
     BATCH_BYTES = 2 * VECTOR_BYTES,
+    ROUND_BYTES = 512, /* Sorted between two looks for a full quadrant. */
+    FULL_BYTES = 3072,
+    /* The spare bytes take the padding of the last batch, and loads that start inside it. */
+    SPARE_BYTES = BATCH_BYTES + VECTOR_BYTES,
+    PIECE_BYTES = 63 * 1024,
     PREFETCH_DISTANCE = 4096, /* The hardware stops at the end of a page. */
     DIGITS = 4,               /* The adders hold sums below 16. */
-    /* A batch adds at most 8 to a column's count of carries, which is a byte. */
-    BATCHES_PER_TALLY = 31,
 };
-static_assert(ROUND_BYTES + BATCH_BYTES <= UINT16_MAX, "a round's counts fit in 16 bits");
+static_assert(PIECE_BYTES + BATCH_BYTES <= UINT16_MAX, "a piece's counts fit in 16 bits");
+static_assert(8 * (FULL_BYTES + ROUND_BYTES) / BATCH_BYTES <= UINT8_MAX,
+              "a batch adds at most 8 to a column's count of carries, which is a byte");
 
-/* The spare bytes take the padding of the last batch, and loads that start inside it. */
 typedef struct quadrant {
-    _Alignas(VECTOR_BYTES) uint8_t byte[ROUND_BYTES + BATCH_BYTES + VECTOR_BYTES];
+    __m512i digits[DIGITS];
+    __m512i totals[2]; /* Of the carries, in 16 bits for each of its 64 symbols. */
+    uint8_t byte[FULL_BYTES + ROUND_BYTES + SPARE_BYTES];
 } quadrant;
 
-/* One round's input, on its way into the quadrants. */
+/* The input, on its way into the quadrants. */
 typedef struct sorter {
     const uint8_t *in;
     size_t left;
@@ -97,34 +101,45 @@ static inline void add_tally(__m512i totals[2], __m512i tally, int shift)
     totals[1] = _mm512_add_epi16(totals[1], _mm512_sll_epi16(high, _mm_cvtsi32_si128(shift)));
 }
 
-/* Adds the counts of a quadrant's 64 symbols. Its bytes are followed by zeros. */
-static ALWAYS_INLINE void count_quadrant(uint32_t *counts, const uint8_t *from, size_t bytes,
-                                         sorter *meanwhile)
+static ALWAYS_INLINE void sum_batches(quadrant *part, size_t batches)
 {
-    __m512i digits[DIGITS] = {0};
-    __m512i totals[2] = {0};
-
-    for (size_t left = divide_up(bytes, BATCH_BYTES); left > 0;) {
-        const size_t batches = min_size(left, BATCHES_PER_TALLY);
-        __m512i tally = _mm512_setzero_si512();
-        for (size_t i = 0; i < batches; i++, from += BATCH_BYTES) {
-            if (meanwhile->left >= BATCH_BYTES) {
-                sort_bytes(meanwhile, VECTOR_BYTES);
-                sort_bytes(meanwhile, VECTOR_BYTES);
-            }
-            const __m512i first = add_vector(digits, from);
-            const __m512i second = add_vector(digits, from + VECTOR_BYTES);
-            tally = _mm512_add_epi8(tally, count_columns(carry_save(&digits[3], first, second)));
-        }
-        add_tally(totals, tally, DIGITS);
-        left -= batches;
+    __m512i digits[DIGITS] = {part->digits[0], part->digits[1], part->digits[2], part->digits[3]};
+    __m512i tally = _mm512_setzero_si512();
+    for (size_t i = 0; i < batches; i++) {
+        const __m512i first = add_vector(digits, part->byte + i * BATCH_BYTES);
+        const __m512i second = add_vector(digits, part->byte + i * BATCH_BYTES + VECTOR_BYTES);
+        tally = _mm512_add_epi8(tally, count_columns(carry_save(&digits[3], first, second)));
     }
+    add_tally(part->totals, tally, DIGITS);
+    UNROLLED
+    for (size_t i = 0; i < DIGITS; i++) {
+        part->digits[i] = digits[i];
+    }
+}
 
+/* Returns the new end. Some bytes stay, so an empty quadrant is one that has had none. */
+static ALWAYS_INLINE uint8_t *sum_if_full(quadrant *part, uint8_t *end)
+{
+    const size_t bytes = (size_t)(end - part->byte);
+    if (bytes < FULL_BYTES) {
+        return end;
+    }
+    const size_t batches = (bytes - 1) / BATCH_BYTES;
+    sum_batches(part, batches);
+    memcpy(part->byte, part->byte + batches * BATCH_BYTES, BATCH_BYTES);
+    return end - batches * BATCH_BYTES;
+}
+
+/* Adds the counts of a quadrant's 64 symbols. Its last `bytes` are followed by zeros. */
+static ALWAYS_INLINE void finish_quadrant(uint32_t *counts, quadrant *part, size_t bytes)
+{
+    sum_batches(part, divide_up(bytes, BATCH_BYTES));
     __m512i rest = _mm512_setzero_si512();
     UNROLLED
     for (int digit = DIGITS - 1; digit >= 0; digit--) {
-        rest = _mm512_add_epi8(_mm512_add_epi8(rest, rest), count_columns(digits[digit]));
+        rest = _mm512_add_epi8(_mm512_add_epi8(rest, rest), count_columns(part->digits[digit]));
     }
+    __m512i totals[2] = {part->totals[0], part->totals[1]};
     add_tally(totals, rest, 0);
 
     /* The zeros that filled the last batch were counted as the first symbol. */
@@ -141,37 +156,54 @@ static ALWAYS_INLINE void count_quadrant(uint32_t *counts, const uint8_t *from, 
     }
 }
 
+static inline void count_piece(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes)
+{
+    quadrant parts[QUADRANTS];
+    sorter sorting = {in, bytes, {parts[0].byte, parts[1].byte, parts[2].byte, parts[3].byte}};
+    UNROLLED
+    for (size_t i = 0; i < QUADRANTS; i++) {
+        UNROLLED
+        for (size_t digit = 0; digit < DIGITS; digit++) {
+            parts[i].digits[digit] = _mm512_setzero_si512();
+        }
+        parts[i].totals[0] = parts[i].totals[1] = _mm512_setzero_si512();
+    }
+
+    while (sorting.left > ROUND_BYTES) {
+        for (size_t i = 0; i < ROUND_BYTES / VECTOR_BYTES; i++) {
+            sort_bytes(&sorting, VECTOR_BYTES);
+        }
+        UNROLLED
+        for (size_t i = 0; i < QUADRANTS; i++) {
+            sorting.ends[i] = sum_if_full(&parts[i], sorting.ends[i]);
+        }
+    }
+    while (sorting.left >= VECTOR_BYTES) {
+        sort_bytes(&sorting, VECTOR_BYTES);
+    }
+    if (sorting.left > 0) {
+        sort_bytes(&sorting, sorting.left);
+    }
+
+    size_t sizes[QUADRANTS];
+    UNROLLED
+    for (size_t i = 0; i < QUADRANTS; i++) {
+        memset(sorting.ends[i], 0, SPARE_BYTES);
+        sizes[i] = (size_t)(sorting.ends[i] - parts[i].byte);
+    }
+    for (size_t i = 0; i < QUADRANTS; i++) {
+        if (sizes[i] > 0) {
+            finish_quadrant(counts + 64 * i, &parts[i], sizes[i]);
+        }
+    }
+}
+
 void hf_count_bytes_avx512(uint32_t counts[SYMBOLS], const uint8_t *in, size_t bytes)
 {
     for (size_t i = 0; i < SYMBOLS; i += 16) {
         _mm512_storeu_si512(counts + i, _mm512_setzero_si512());
     }
-
-    quadrant rounds[2][QUADRANTS];
-    size_t sizes[QUADRANTS] = {0}; /* Of the round before. */
-    for (size_t round = 0, at = 0; round <= divide_up(bytes, ROUND_BYTES); round++) {
-        quadrant *const filling = rounds[round % 2];
-        const quadrant *const filled = rounds[1 - round % 2];
-        sorter sorting = {in + at,
-                          min_size(ROUND_BYTES, bytes - at),
-                          {filling[0].byte, filling[1].byte, filling[2].byte, filling[3].byte}};
-        at += sorting.left;
-
-        for (size_t i = 0; i < QUADRANTS; i++) {
-            if (sizes[i] > 0) {
-                count_quadrant(counts + 64 * i, filled[i].byte, sizes[i], &sorting);
-            }
-        }
-        while (sorting.left >= VECTOR_BYTES) {
-            sort_bytes(&sorting, VECTOR_BYTES);
-        }
-        if (sorting.left > 0) {
-            sort_bytes(&sorting, sorting.left);
-        }
-        UNROLLED
-        for (size_t i = 0; i < QUADRANTS; i++) {
-            memset(sorting.ends[i], 0, BATCH_BYTES + VECTOR_BYTES);
-            sizes[i] = (size_t)(sorting.ends[i] - filling[i].byte);
-        }
+    for (size_t at = 0; at < bytes; at += PIECE_BYTES) {
+        count_piece(counts, in + at, min_size(PIECE_BYTES, bytes - at));
     }
 }
