@@ -9,7 +9,12 @@
  *
  * The library never prints or exits, and touches no byte outside the buffers
  * that it is given. Different streams may be used from different threads at
- * once; one stream, from one thread at a time.
+ * once; one stream, from one thread at a time. A call takes at most 48 KiB of
+ * stack, plus what the functions given to it take. Those must return: they may
+ * not throw or longjmp().
+ *
+ * A child of fork() may end any stream, and may go on with one that was not in
+ * the middle of a call. The parent's threads are then done without.
  */
 #ifndef HFILTER_H
 #define HFILTER_H
@@ -133,9 +138,10 @@ typedef struct hf_options {
     /*
      * How many threads may code at once, the caller's included; the default is 1.
      * Output and errors do not depend on it. Threads start when there is work for
-     * them, and are done without if they cannot start. hf_pump() gains most from
-     * them. hf_decompress() shares out the blocks that fit the buffers of one call,
-     * so give it a megabyte or more, and two blocks for each thread.
+     * them, and are done without if they cannot start or memory is short: what
+     * succeeds on one succeeds on any number. hf_pump() gains most from them.
+     * hf_decompress() shares out the blocks that fit the buffers of one call, so
+     * give it a megabyte or more, and two blocks for each thread.
      */
     int threads;
     /* Any of HF_CONCATENATED and HF_SEEKABLE, or 0. */
@@ -175,11 +181,19 @@ typedef struct hf_stream {
     const char *msg;
 
     struct hf_state *state; /* Private. */
-    uint64_t reserved[4];   /* Room for later fields. */
+
+    /*
+     * Since 1.2.0: how many zero bytes the decoder has passed over between streams,
+     * and where the first were. They are legal, but may stand where whole streams were.
+     */
+    uint64_t gap_bytes;
+    uint64_t gap_offset;
+
+    uint64_t reserved[2]; /* Room for later fields. */
 } hf_stream;
 
 /* clang-format off */
-#define HF_STREAM_INIT {NULL, 0, 0, NULL, 0, 0, NULL, NULL, {0}}
+#define HF_STREAM_INIT {NULL, 0, 0, NULL, 0, 0, NULL, NULL, 0, 0, {0}}
 /* clang-format on */
 
 typedef enum hf_flush { HF_NO_FLUSH = 0, HF_SYNC_FLUSH = 1, HF_FINISH = 2 } hf_flush;
@@ -197,9 +211,9 @@ HF_API hf_status hf_compress_init(hf_stream *stream, const hf_options *options);
  *
  * HF_NO_FLUSH    Input that does not fill a block is held back. So, with threads,
  *                may be blocks that they are still coding, if the call brought
- *                less than two blocks, or 512 KiB, for each thread. Before you
- *                wait for input, call with none until HF_BUF_ERROR: every full
- *                block is then out.
+ *                less than two blocks or less than 512 KiB for each thread.
+ *                Before you wait for input, call with none until HF_BUF_ERROR:
+ *                every full block is then out.
  * HF_SYNC_FLUSH  Makes everything given so far decodable. Repeat the call with
  *                more room until it leaves `avail_out` above zero. A flush with
  *                nothing new to write adds nothing.
@@ -226,8 +240,9 @@ HF_API hf_status hf_decompress_init(hf_stream *stream, const hf_options *options
 HF_API hf_status hf_decompress(hf_stream *stream, hf_flush flush);
 
 /*
- * Starts a new stream with the same options, keeping the memory and threads.
- * Clears the totals and any error, and leaves the next_ and avail_ fields alone.
+ * Starts a new stream with the same options, keeping the memory and threads,
+ * except after HF_MEM_ERROR. Clears the totals and any error, and leaves the
+ * next_ and avail_ fields alone.
  */
 HF_API hf_status hf_reset(hf_stream *stream);
 
@@ -246,8 +261,11 @@ HF_API void hf_end(hf_stream *stream);
  * at the end of the input. While `may_wait` is 0, other threads are at work, and
  * an error of theirs is not returned until this call is: so a reader whose input
  * can idle should return HF_READ_LATER after a few milliseconds. Returning it at
- * once puts the thread to sleep, which suits a busy pipeline. Calls with
- * `may_wait` set are on the caller's thread, with every full block written.
+ * once puts the thread to sleep, which suits a busy pipeline.
+ *
+ * Calls with `may_wait` set are on the caller's thread, with every full block
+ * written, and must wait for input. The library has nothing to wait on, so after
+ * HF_READ_LATER or HF_READ_FLUSH it calls again as soon as it can.
  */
 typedef ptrdiff_t hf_reader(void *opaque, void *buffer, size_t room, int may_wait);
 
@@ -327,7 +345,8 @@ HF_API hf_status hf_decoded_size(uint64_t *size, const void *in, size_t in_bytes
  * with the last of them, wherever the input then is.
  *
  * With HF_SEEKABLE, earlier blocks are skipped if their stream's end marker bears
- * out their sizes. Otherwise they are decoded and verified.
+ * out their sizes. They are decoded and verified if it does not, or if that is
+ * quicker than finding it.
  */
 HF_API hf_status hf_range_init(hf_stream *stream, const hf_options *options, uint64_t offset,
                                uint64_t length);

@@ -13,6 +13,7 @@ kernel_test_sources = files(
   'lib/kernel_codewords.c',
   'lib/kernel_sparse.c',
 )
+sanitized_flag = '-DSANITIZED=@0@'.format(get_option('b_sanitize') == 'none' ? 0 : 1)
 source_dir_flag = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())
 
 subdir('support')

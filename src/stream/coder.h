@@ -18,7 +18,10 @@ typedef struct coder_methods {
 
     /* Goes as far as it can. Returns HF_OK, HF_STREAM_END, HF_SEEK_NEEDED or an error. */
     hf_status (*run)(hf_stream *stream, hf_flush flush);
-    /* Returns to the start of a stream, where zeroed memory also is. */
+    /*
+     * Returns to the start of a stream, where zeroed memory also is. If `status` is still
+     * HF_MEM_ERROR, it gives back its buffers, so that the next stream has a new one's chances.
+     */
     void (*reset)(hf_state *state);
     void (*release)(hf_state *state);
     /*
@@ -26,6 +29,8 @@ typedef struct coder_methods {
      * hf_fail() gave it, or HF_BUF_ERROR if it cannot start here.
      */
     hf_status (*relay)(pump *io);
+    /* NULL, or gives back what is held only for speed. Returns whether there was any. */
+    bool (*release_spare)(hf_state *state);
 } coder_methods;
 
 struct hf_state {
@@ -33,6 +38,7 @@ struct hf_state {
     const kernel_table *kernels;
     settings settings;
     hf_status status;  /* HF_OK until the end or an error. */
+    hf_status fault;   /* HF_OK, or an error that waits for more input to refine its message. */
     bool finishing;    /* The last call had HF_FINISH... */
     size_t input_left; /* ...and left this much input. */
     char message[160];
@@ -51,6 +57,9 @@ struct hf_state {
 /* The common part of every init call. */
 hf_status hf_start(hf_stream *stream, const hf_options *options, const coder_methods *methods);
 
+/* For an init call that runs out of memory after hf_start(). Ends the stream. */
+hf_status hf_fail_to_start(hf_stream *stream);
+
 /* If not, and there is a stream, its `msg` says so. */
 bool hf_is_initialised(hf_stream *stream);
 
@@ -60,6 +69,9 @@ hf_status hf_run(hf_stream *stream, hf_flush flush, direction way);
 /* Records the cause of an error, and returns `status`. */
 __attribute__((format(printf, 3, 4))) hf_status hf_fail(hf_state *state, hf_status status,
                                                         const char *format, ...);
+
+/* As hf_reserve() with nothing kept, for memory that the stream cannot do without. */
+bool hf_reserve_needed(hf_state *state, buffer *held, size_t bytes);
 
 static inline hf_status fail_for_memory(hf_state *state)
 {
@@ -86,6 +98,23 @@ static inline void commit_output(hf_stream *stream, size_t bytes)
     stream->avail_out -= bytes;
     stream->total_out += bytes;
 }
+
+/* Counts a stretch of zeros that stands between two streams. */
+static inline void note_gap(hf_stream *stream, uint64_t offset, uint64_t bytes)
+{
+    stream->gap_offset = stream->gap_bytes == 0 && bytes > 0 ? offset : stream->gap_offset;
+    stream->gap_bytes += bytes;
+}
+
+/* Whether this is the magic number, with a carriage return where its line feed was. */
+static inline bool shows_text_mode(const uint8_t *head, size_t bytes)
+{
+    return bytes >= HF_MAGIC_BYTES && memcmp(head, HF_MAGIC, HF_MAGIC_BYTES - 1) == 0 &&
+           head[HF_MAGIC_BYTES - 1] == '\r';
+}
+
+/* The message for input that starts with these bytes, which are not the magic number. */
+const char *hf_foreign_text(const uint8_t *head, size_t bytes);
 
 /* Tops `to` up from `held` bytes towards `wanted`, and returns how many it then holds. */
 size_t hf_gather_input(hf_stream *stream, uint8_t *to, size_t held, size_t wanted);

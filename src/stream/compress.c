@@ -4,8 +4,12 @@
  * and outputs it. With one thread the ring has one slot. A job that the caller's
  * thread codes at once uses the caller's buffers wherever it can. Under hf_pump(),
  * the threads read and write the jobs too.
+ *
+ * Every stream starts as it would on one thread. Helpers come with all the memory that the
+ * stream can ever need, or not at all, so they are never the cause of a shortage.
  */
 #include "encode/chunk.h"
+#include "stream/crew.h"
 #include "stream/pump.h"
 
 /* The search's jobs vary most in length, and a longer ring rides that out. */
@@ -27,8 +31,6 @@ typedef struct compress_job {
     size_t in_bytes;
     uint8_t *out;
     size_t out_bytes;
-    buffer own_in;
-    buffer own_out;
 } compress_job;
 
 typedef struct compressor {
@@ -42,10 +44,8 @@ typedef struct compressor {
 
     encode_settings encoding;
     size_t batch_bytes; /* Small chunks are batched up to this, with threads or in a relay. */
-    unsigned slots;
-    pool *pool;
-    compress_job *jobs; /* One for each slot. */
-    buffer *workspaces; /* One for each thread. */
+    crew crew;          /* With one thread, its buffers grow with the jobs. */
+    bool is_alone;      /* There was no memory for helpers. */
 
     /* The relay's. */
     pump *io;
@@ -57,30 +57,36 @@ static size_t blocks_bound(size_t bytes, size_t block_size)
     return bytes + BLOCK_OVERHEAD * divide_up(bytes, block_size);
 }
 
+static compress_job *job_in(const compressor *self, unsigned slot)
+{
+    return (compress_job *)self->crew.jobs + slot;
+}
+
 static void run_job(void *context, unsigned slot, unsigned thread)
 {
     const compressor *self = context;
     const size_t block_size = self->base.settings.block_size;
-    compress_job *job = &self->jobs[slot];
+    compress_job *job = job_in(self, slot);
     job->out_bytes = 0;
     for (size_t at = 0; at < job->in_bytes; at += block_size) {
         job->out_bytes += hf_encode_chunk(job->out + job->out_bytes, job->in + at,
                                           min_size(block_size, job->in_bytes - at),
-                                          self->workspaces[thread].data, &self->encoding);
+                                          self->crew.scratch[thread].data, &self->encoding);
     }
 }
 
 static const compress_job *seal_job(compressor *self, unsigned slot)
 {
-    const compress_job *job = &self->jobs[slot];
+    const compress_job *job = job_in(self, slot);
     self->checksum = hf_seal_blocks(job->out, job->out_bytes, self->checksum, self->base.kernels);
     return job;
 }
 
 static void retire_job(compressor *self, hf_stream *stream)
 {
-    const compress_job *job = seal_job(self, hf_pool_retire(self->pool));
-    if (job->out == job->own_out.data) {
+    const unsigned slot = hf_pool_retire(self->crew.pool);
+    const compress_job *job = seal_job(self, slot);
+    if (job->out == self->crew.out[slot].data) {
         self->base.pending = job->out;
         self->base.pending_bytes = job->out_bytes;
     } else {
@@ -88,58 +94,93 @@ static void retire_job(compressor *self, hf_stream *stream)
     }
 }
 
-/*
- * The owner's workspace grows with its jobs, which keeps small messages cheap. The
- * helpers' get their full size before the first handover, and are left alone after.
- */
-static bool reserve_workspaces(compressor *self, size_t job_bytes, bool for_helpers)
+/* Where the next job's input is gathered. */
+static buffer *next_input(compressor *self)
 {
-    const settings *chosen = &self->base.settings;
-    const size_t chunk = for_helpers ? chosen->block_size : min_size(job_bytes, chosen->block_size);
-    const size_t bytes = hf_encode_workspace_bytes(chunk, &self->encoding);
-    for (unsigned thread = 0; thread < (for_helpers ? chosen->threads : 1); thread++) {
-        if (!hf_reserve(&self->workspaces[thread], bytes, 0, &chosen->allocator)) {
-            return false;
-        }
-    }
-    return true;
+    return &self->crew.in[hf_pool_next_slot(self->crew.pool)];
 }
 
-static bool gather_job(compressor *self, hf_stream *stream, compress_job *job, size_t wanted)
+static bool gather_job(compressor *self, hf_stream *stream, size_t wanted)
 {
-    if (!hf_reserve(&job->own_in, wanted, self->gathered, &self->base.settings.allocator)) {
+    buffer *input = next_input(self);
+    if (!hf_reserve(input, wanted, self->gathered, &self->base.settings.allocator)) {
         return false;
     }
-    self->gathered = hf_gather_input(stream, job->own_in.data, self->gathered, wanted);
+    self->gathered = hf_gather_input(stream, input->data, self->gathered, wanted);
     return true;
 }
 
-static bool should_hand_over(compressor *self, const hf_stream *stream, size_t bytes)
+/* Enough for any job. */
+static buffer_sizes full_sizes(const compressor *self)
 {
-    return self->base.settings.threads > 1 &&
-           stream->total_in + stream->avail_in > THREADS_FROM_BYTES &&
-           bytes >= least_handed_over(self->encoding.strategy) && hf_pool_is_hungry(self->pool);
+    const size_t block_size = self->base.settings.block_size;
+    return (buffer_sizes){self->batch_bytes,
+                          STREAM_HEADER_BYTES + blocks_bound(self->batch_bytes, block_size),
+                          hf_encode_workspace_bytes(block_size, &self->encoding)};
 }
 
-/* Starts a job of `bytes`, from what is gathered and then the input. False if memory is short. */
-static bool start_job(compressor *self, hf_stream *stream, size_t bytes, bool is_last)
+static crew create_crew(compressor *self, unsigned threads)
+{
+    const unsigned slots = threads > 1 ? slots_per_thread(self->encoding.strategy) * threads : 1;
+    return hf_crew_create(threads, slots, sizeof(compress_job), run_job, self,
+                          &self->base.settings.allocator);
+}
+
+/* Needs no job in flight and no pending output, unless there are helpers already. */
+static bool find_helpers(compressor *self)
 {
     const settings *chosen = &self->base.settings;
-    compress_job *job = &self->jobs[hf_pool_next_slot(self->pool)];
-    const bool hand_over = !is_last && should_hand_over(self, stream, bytes);
+    if (self->crew.threads == chosen->threads || self->is_alone) {
+        return self->crew.threads > 1;
+    }
+    crew larger = create_crew(self, chosen->threads);
+    self->is_alone = !hf_crew_equip(&larger, larger.threads, larger.slots, full_sizes(self),
+                                    &chosen->allocator) ||
+                     !hf_reserve(&self->base.pumped, PUMPED_BYTES, 0, &chosen->allocator);
+    if (self->is_alone) {
+        hf_crew_destroy(&larger, &chosen->allocator);
+        return false;
+    }
+    if (self->gathered > 0) {
+        memcpy(larger.in[0].data, next_input(self)->data, self->gathered);
+    }
+    hf_crew_destroy(&self->crew, &chosen->allocator);
+    self->crew = larger;
+    return true;
+}
+
+static bool should_hand_over(compressor *self, const hf_stream *stream, size_t ready)
+{
+    const bool is_last = self->settling && ready <= self->batch_bytes;
+    return !is_last && stream->total_in + stream->avail_in > THREADS_FROM_BYTES &&
+           ready >= least_handed_over(self->encoding.strategy) && find_helpers(self) &&
+           hf_pool_is_hungry(self->crew.pool);
+}
+
+/* Starts a job on the `ready` bytes: those gathered, and then input. False if memory is short. */
+static bool start_job(compressor *self, hf_stream *stream, size_t ready)
+{
+    const settings *chosen = &self->base.settings;
+    const bool hand_over = should_hand_over(self, stream, ready);
+    const size_t bytes =
+        min_size(ready, self->crew.threads > 1 ? self->batch_bytes : chosen->block_size);
+    const unsigned slot = hf_pool_next_slot(self->crew.pool);
 
     const size_t bound = blocks_bound(bytes, chosen->block_size);
+    const size_t workspace_bytes =
+        hf_encode_workspace_bytes(min_size(bytes, chosen->block_size), &self->encoding);
     const bool direct_in = !hand_over && self->gathered == 0;
     const bool direct_out =
-        !hand_over && hf_pool_in_flight(self->pool) == 0 && stream->avail_out >= bound;
-    if (!reserve_workspaces(self, bytes, hand_over) ||
-        (!direct_out && !hf_reserve(&job->own_out, bound, 0, &chosen->allocator)) ||
-        (!direct_in && !gather_job(self, stream, job, bytes))) {
+        !hand_over && hf_pool_in_flight(self->crew.pool) == 0 && stream->avail_out >= bound;
+    if (!hf_reserve(&self->crew.scratch[0], workspace_bytes, 0, &chosen->allocator) ||
+        (!direct_out && !hf_reserve(&self->crew.out[slot], bound, 0, &chosen->allocator)) ||
+        (!direct_in && !gather_job(self, stream, bytes))) {
         return false;
     }
-    job->in = direct_in ? stream->next_in : job->own_in.data;
+    compress_job *job = job_in(self, slot);
+    job->in = direct_in ? stream->next_in : self->crew.in[slot].data;
     job->in_bytes = bytes;
-    job->out = direct_out ? stream->next_out : job->own_out.data;
+    job->out = direct_out ? stream->next_out : self->crew.out[slot].data;
     if (direct_in) {
         consume_input(stream, bytes);
     }
@@ -147,9 +188,9 @@ static bool start_job(compressor *self, hf_stream *stream, size_t bytes, bool is
     self->total += bytes;
 
     if (hand_over) {
-        hf_pool_submit(self->pool);
+        hf_pool_submit(self->crew.pool);
     } else {
-        hf_pool_run_here(self->pool);
+        hf_pool_run_here(self->crew.pool);
     }
     return true;
 }
@@ -167,7 +208,10 @@ static void write_marker(compressor *self, size_t bytes, compress_phase next)
  */
 static bool should_settle(const compressor *self, const hf_stream *stream)
 {
-    return stream->avail_in >= 2 * self->batch_bytes * self->base.settings.threads ||
+    const settings *chosen = &self->base.settings;
+    const size_t job_bytes =
+        chosen->block_size > RELAY_JOB_BYTES ? chosen->block_size : RELAY_JOB_BYTES;
+    return stream->avail_in >= 2 * job_bytes * chosen->threads ||
            (stream->avail_in == 0 && self->base.pending_bytes == 0);
 }
 
@@ -175,7 +219,6 @@ static hf_status run_compressor(hf_stream *stream, hf_flush flush)
 {
     compressor *self = (compressor *)stream->state;
     const settings *chosen = &self->base.settings;
-    const size_t job_bytes = chosen->threads > 1 ? self->batch_bytes : chosen->block_size;
     self->settling |= flush != HF_NO_FLUSH || should_settle(self, stream);
     if (self->phase == WRITE_HEADER) {
         hf_write_stream_header(self->marker);
@@ -185,26 +228,24 @@ static hf_status run_compressor(hf_stream *stream, hf_flush flush)
         if (self->phase == FINISHED) {
             return HF_STREAM_END;
         }
-        const unsigned in_flight = hf_pool_in_flight(self->pool);
+        const unsigned in_flight = hf_pool_in_flight(self->crew.pool);
         const size_t unstarted = self->gathered + stream->avail_in;
         const size_t ready =
             unstarted - (flush == HF_NO_FLUSH ? unstarted % chosen->block_size : 0);
 
-        if (in_flight > 0 && (in_flight == self->slots || (self->settling && ready == 0) ||
-                              hf_pool_oldest_is_done(self->pool))) {
+        if (in_flight > 0 && (in_flight == self->crew.slots || (self->settling && ready == 0) ||
+                              hf_pool_oldest_is_done(self->crew.pool))) {
             retire_job(self, stream);
         } else if (ready > 0) {
-            const size_t bytes = min_size(ready, job_bytes);
-            if (!start_job(self, stream, bytes, self->settling && bytes == ready)) {
+            if (!start_job(self, stream, ready)) {
                 return fail_for_memory(&self->base);
             }
         } else if (flush == HF_FINISH) {
             hf_write_end_marker(self->marker, self->total, self->checksum, self->base.kernels);
             write_marker(self, END_MARKER_BYTES, FINISHED);
         } else {
-            compress_job *next = &self->jobs[hf_pool_next_slot(self->pool)];
             self->settling = false;
-            return gather_job(self, stream, next, unstarted) ? HF_OK : fail_for_memory(&self->base);
+            return gather_job(self, stream, unstarted) ? HF_OK : fail_for_memory(&self->base);
         }
     }
     return HF_OK;
@@ -220,18 +261,19 @@ static bool is_worth_threads(const compressor *self)
 static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
 {
     compressor *self = context;
-    compress_job *job = &self->jobs[slot];
+    compress_job *job = job_in(self, slot);
     hf_stream *stream = self->io->stream;
     if (self->awaits_helpers && is_worth_threads(self)) {
         return TOOK_ALL;
     }
-    const take_result read = hf_pump_read(self->io, job->own_in.data, self->batch_bytes, may_wait);
+    const take_result read =
+        hf_pump_read(self->io, self->crew.in[slot].data, self->batch_bytes, may_wait);
     job->in_bytes = stream->avail_in - stream->avail_in % self->base.settings.block_size;
     if (job->in_bytes == 0) {
         return read;
     }
-    job->in = job->own_in.data;
-    job->out = job->own_out.data;
+    job->in = self->crew.in[slot].data;
+    job->out = self->crew.out[slot].data;
     if (self->phase == WRITE_HEADER) {
         hf_write_stream_header(job->out);
         job->out += STREAM_HEADER_BYTES;
@@ -246,23 +288,8 @@ static bool give_to_writer(void *context, unsigned slot)
 {
     compressor *self = context;
     const compress_job *job = seal_job(self, slot);
-    const size_t header_bytes = (size_t)(job->out - job->own_out.data);
-    return hf_pump_write(self->io, job->own_out.data, header_bytes + job->out_bytes);
-}
-
-static bool reserve_slots(compressor *self, unsigned slots)
-{
-    const settings *chosen = &self->base.settings;
-    const size_t bound = STREAM_HEADER_BYTES + blocks_bound(self->batch_bytes, chosen->block_size);
-    for (unsigned slot = 0; slot < slots; slot++) {
-        compress_job *job = &self->jobs[slot];
-        const size_t kept = slot == hf_pool_next_slot(self->pool) ? self->gathered : 0;
-        if (!hf_reserve(&job->own_in, self->batch_bytes, kept, &chosen->allocator) ||
-            !hf_reserve(&job->own_out, bound, 0, &chosen->allocator)) {
-            return false;
-        }
-    }
-    return reserve_workspaces(self, self->batch_bytes, slots > 1);
+    const uint8_t *start = self->crew.out[slot].data; /* The stream's header may come first. */
+    return hf_pump_write(self->io, start, (size_t)(job->out - start) + job->out_bytes);
 }
 
 static hf_status relay_chunks(pump *io)
@@ -270,17 +297,18 @@ static hf_status relay_chunks(pump *io)
     static const relay_ends ends = {take_from_reader, give_to_writer};
     hf_stream *stream = io->stream;
     compressor *self = (compressor *)stream->state;
-    if (!reserve_slots(self, 1)) {
+    const hf_allocator *allocator = &self->base.settings.allocator;
+    self->io = io;
+    self->awaits_helpers = !is_worth_threads(self);
+    const bool shared = !self->awaits_helpers && find_helpers(self);
+    if (!hf_reserve(next_input(self), self->batch_bytes, self->gathered, allocator) ||
+        !hf_crew_equip(&self->crew, 1, 1, full_sizes(self), allocator)) {
         return fail_for_memory(&self->base);
     }
-    self->io = io;
-    self->awaits_helpers = self->slots > 1 && !is_worth_threads(self);
-    /* Helpers that there is no memory for are done without. */
-    const bool shared = !self->awaits_helpers && reserve_slots(self, self->slots);
 
-    take_back_input(stream, self->jobs[hf_pool_next_slot(self->pool)].own_in.data, self->gathered);
-    hf_pool_relay(self->pool, &ends, shared ? self->slots : 1);
-    hf_move_input(stream, self->jobs[hf_pool_next_slot(self->pool)].own_in.data);
+    take_back_input(stream, next_input(self)->data, self->gathered);
+    hf_pool_relay(self->crew.pool, &ends, shared ? self->crew.slots : 1);
+    hf_move_input(stream, next_input(self)->data);
     self->gathered = stream->avail_in;
     consume_input(stream, self->gathered);
     return HF_OK;
@@ -291,9 +319,13 @@ static hf_status relay_chunks(pump *io)
 static void reset_compressor(hf_state *state)
 {
     compressor *self = (compressor *)state;
-    while (hf_pool_in_flight(self->pool) > 0) {
-        hf_pool_retire(self->pool);
+    while (hf_pool_in_flight(self->crew.pool) > 0) {
+        hf_pool_retire(self->crew.pool);
     }
+    if (state->status == HF_MEM_ERROR) {
+        hf_crew_release_buffers(&self->crew, &state->settings.allocator);
+    }
+    self->is_alone = false;
     self->phase = WRITE_HEADER;
     self->checksum = 0;
     self->total = 0;
@@ -303,20 +335,16 @@ static void reset_compressor(hf_state *state)
 
 static void release_compressor(hf_state *state)
 {
-    compressor *self = (compressor *)state;
-    const hf_allocator *allocator = &state->settings.allocator;
-    hf_pool_destroy(self->pool, allocator);
-    for (unsigned slot = 0; self->jobs != NULL && slot < self->slots; slot++) {
-        hf_release(allocator, self->jobs[slot].own_in.data);
-        hf_release(allocator, self->jobs[slot].own_out.data);
-    }
-    hf_release(allocator, self->jobs);
-    hf_release_buffers(self->workspaces, state->settings.threads, allocator);
+    hf_crew_destroy(&((compressor *)state)->crew, &state->settings.allocator);
 }
 
 static const coder_methods compressor_methods = {
-    COMPRESSING,      sizeof(compressor), run_compressor,
-    reset_compressor, release_compressor, relay_chunks,
+    .way = COMPRESSING,
+    .state_bytes = sizeof(compressor),
+    .run = run_compressor,
+    .reset = reset_compressor,
+    .release = release_compressor,
+    .relay = relay_chunks,
 };
 
 hf_status hf_compress_init(hf_stream *stream, const hf_options *options)
@@ -330,19 +358,8 @@ hf_status hf_compress_init(hf_stream *stream, const hf_options *options)
     self->encoding =
         (encode_settings){self->base.kernels, strategy_of_level(chosen->level), chosen->planes};
     self->batch_bytes = chosen->block_size * divide_up(RELAY_JOB_BYTES, chosen->block_size);
-    self->slots =
-        chosen->threads > 1 ? slots_per_thread(self->encoding.strategy) * chosen->threads : 1;
-
-    const hf_allocator *allocator = &chosen->allocator;
-    self->pool = hf_pool_create(chosen->threads, self->slots, run_job, self, allocator);
-    self->jobs = hf_allocate_zeroed(allocator, self->slots * sizeof *self->jobs);
-    self->workspaces = hf_allocate_zeroed(allocator, chosen->threads * sizeof *self->workspaces);
-    if (self->pool == NULL || self->jobs == NULL || self->workspaces == NULL) {
-        hf_end(stream);
-        stream->msg = hf_status_text(HF_MEM_ERROR);
-        return HF_MEM_ERROR;
-    }
-    return HF_OK;
+    self->crew = create_crew(self, 1);
+    return self->crew.pool != NULL ? HF_OK : hf_fail_to_start(stream);
 }
 
 hf_status hf_compress(hf_stream *stream, hf_flush flush)

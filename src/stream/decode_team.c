@@ -13,46 +13,10 @@ enum {
     INPUT_EXCESS = BLOCK_OVERHEAD + MAX_BODY_EXCESS + PREFIX_BYTES,
 };
 
-/* A place in the stream, between two blocks, and what lies ahead of it in the buffers. */
-typedef struct place {
-    const uint8_t *in;
-    size_t input;
-    uint8_t *out;
-    size_t room;
-    uint64_t offset;   /* In the whole input. */
-    uint32_t checksum; /* Of the block before. */
-} place;
-
 typedef struct decode_job {
-    place at; /* Moves to `end`, or to the first bad block. */
+    block_place at; /* Moves to `end`, or to the first bad block. */
     const uint8_t *end;
-    buffer own_in;
-    buffer own_out;
 } decode_job;
-
-/* The most that a job may ask. Helpers cannot allocate, so a block that asks more ends a relay. */
-typedef struct capacity {
-    size_t block_bytes;
-    size_t scratch_bytes;
-} capacity;
-
-struct decode_team {
-    const hf_state *state;
-    pool *pool;
-    buffer *scratch; /* One for each thread. */
-    capacity has;
-    capacity needs;
-
-    /* The relay's. */
-    pump *io;
-    bool awaits_helpers; /* It is to end once there is enough work for more threads. */
-    uint64_t planned_out;
-    place next;    /* The taker's. */
-    place reached; /* The giver's. */
-    bool met_damage;
-
-    decode_job jobs[];
-};
 
 static size_t larger(size_t a, size_t b)
 {
@@ -61,7 +25,12 @@ static size_t larger(size_t a, size_t b)
 
 /* ---- Jobs -------------------------------------------------------------- */
 
-static void pass_block(place *at, const block_prefix *prefix)
+static decode_job *job_in(const decode_team *team, unsigned slot)
+{
+    return (decode_job *)team->crew.jobs + slot;
+}
+
+static void pass_block(block_place *at, const block_prefix *prefix)
 {
     const size_t bytes = coded_bytes(prefix);
     at->checksum = stored_checksum(at->in, bytes);
@@ -75,11 +44,11 @@ static void pass_block(place *at, const block_prefix *prefix)
 static void run_job(void *context, unsigned slot, unsigned thread)
 {
     decode_team *team = context;
-    decode_job *job = &team->jobs[slot];
+    decode_job *job = job_in(team, slot);
     while (job->at.in < job->end) {
         const unit_head head = hf_classify_unit(job->at.in, job->at.input);
         const coded_block block = {job->at.in, head.prefix, job->at.checksum};
-        if (hf_decode_block(job->at.out, &block, team->scratch[thread].data, NULL,
+        if (hf_decode_block(job->at.out, &block, team->crew.scratch[thread].data, NULL,
                             team->state->kernels) != NULL) {
             return;
         }
@@ -112,7 +81,7 @@ static bool find_block(decode_team *team, block_prefix *prefix, const uint8_t *i
 /* Whether the next block lies wholly in the buffers, with `slack` bytes of input to spare. */
 static bool next_block_fits(decode_team *team, block_prefix *prefix, size_t slack)
 {
-    const place *at = &team->next;
+    const block_place *at = &team->next;
     return find_block(team, prefix, at->in, at->input) &&
            coded_bytes(prefix) + slack <= at->input && prefix->decoded_bytes <= at->room &&
            !hf_restart_may_straddle(at->in, coded_bytes(prefix), at->input);
@@ -131,27 +100,83 @@ static void plan_job(decode_team *team, decode_job *job, size_t enough_bytes, si
 static bool note_outcome(void *context, unsigned slot)
 {
     decode_team *team = context;
-    team->reached = team->jobs[slot].at;
-    team->met_damage = team->reached.in != team->jobs[slot].end;
+    const decode_job *job = job_in(team, slot);
+    team->reached = job->at;
+    team->met_damage = job->at.in != job->end;
     return !team->met_damage;
 }
 
-static bool reserve_scratch(decode_team *team, unsigned threads)
+static block_place place_of(const hf_stream *stream, uint32_t checksum)
 {
-    const hf_allocator *allocator = &team->state->settings.allocator;
-    for (unsigned thread = 0; thread < threads; thread++) {
-        if (!hf_reserve(&team->scratch[thread], team->needs.scratch_bytes, 0, allocator)) {
-            return false;
-        }
-    }
-    team->has = team->needs;
-    return true;
+    return (block_place){stream->next_in,   stream->avail_in, stream->next_out,
+                         stream->avail_out, stream->total_in, checksum};
 }
 
-static place place_of(const hf_stream *stream, uint32_t checksum)
+/* ---- Memory ------------------------------------------------------------ */
+
+static void end_crew(decode_team *team)
 {
-    return (place){stream->next_in,   stream->avail_in, stream->next_out,
-                   stream->avail_out, stream->total_in, checksum};
+    if (team->unread != NULL) {
+        team->outlives = *team->unread;
+        *team->unread = (buffer){0};
+        team->unread = NULL;
+    }
+    hf_crew_destroy(&team->crew, &team->state->settings.allocator);
+}
+
+bool hf_team_dismiss(decode_team *team)
+{
+    const unsigned threads = team->crew.threads;
+    team->is_alone |= threads > 1;
+    end_crew(team);
+    return threads > 0;
+}
+
+void hf_team_reset(decode_team *team)
+{
+    team->needs = (capacity){0};
+    team->is_alone = false;
+}
+
+void hf_team_release(decode_team *team)
+{
+    end_crew(team);
+    hf_release_buffer(&team->outlives, &team->state->settings.allocator);
+}
+
+/* Meets the needs of so many threads, and of `slots` that have buffers. Otherwise leaves no crew.
+ */
+static bool equip(decode_team *team, unsigned threads, unsigned slots)
+{
+    const hf_allocator *allocator = &team->state->settings.allocator;
+    if (team->crew.threads < threads) {
+        end_crew(team);
+        team->crew = hf_crew_create(threads, threads > 1 ? SLOTS_PER_THREAD * threads : 1,
+                                    sizeof(decode_job), run_job, team, allocator);
+    }
+    const size_t bytes = larger(team->needs.block_bytes, RELAY_JOB_BYTES);
+    team->has = (capacity){bytes, team->needs.scratch_bytes};
+    const buffer_sizes sizes = {bytes + INPUT_EXCESS + DECODE_SLACK, bytes,
+                                team->has.scratch_bytes};
+    if (hf_crew_equip(&team->crew, threads, slots, sizes, allocator)) {
+        return true;
+    }
+    team->is_alone |= threads > 1;
+    hf_team_dismiss(team);
+    return false;
+}
+
+static bool equip_helpers(decode_team *team, unsigned slots_per_thread)
+{
+    const unsigned threads = team->state->settings.threads;
+    return threads > 1 && !team->is_alone && equip(team, threads, slots_per_thread * threads);
+}
+
+static bool equip_owner(decode_team *team)
+{
+    /* If the first try fails, it gives back what the helpers had. */
+    const bool has_helpers = team->crew.threads > 1;
+    return (has_helpers && equip(team, 1, 1)) || equip(team, 1, 1);
 }
 
 /* ---- Between the caller's buffers --------------------------------------- */
@@ -160,26 +185,24 @@ static take_result take_from_buffer(void *context, unsigned slot, bool may_wait)
 {
     (void)may_wait;
     decode_team *team = context;
-    plan_job(team, &team->jobs[slot], JOB_BYTES, DECODE_SLACK);
+    plan_job(team, job_in(team, slot), JOB_BYTES, DECODE_SLACK);
     block_prefix prefix;
     return next_block_fits(team, &prefix, DECODE_SLACK) ? TOOK_JOB : TOOK_LAST_JOB;
 }
 
-bool hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum)
+void hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum)
 {
     static const relay_ends ends = {take_from_buffer, note_outcome};
-    const unsigned threads = team->state->settings.threads;
     team->next = place_of(stream, *checksum);
     block_prefix prefix;
     find_block(team, &prefix, stream->next_in, stream->avail_in);
-    if (!reserve_scratch(team, threads)) {
-        return false;
+    if (!equip_helpers(team, 0)) {
+        return;
     }
-    hf_pool_relay(team->pool, &ends, SLOTS_PER_THREAD * threads);
+    hf_pool_relay(team->crew.pool, &ends, team->crew.slots);
     consume_input(stream, stream->avail_in - team->reached.input);
     commit_output(stream, stream->avail_out - team->reached.room);
     *checksum = team->reached.checksum;
-    return true;
 }
 
 /* ---- From a reader to a writer ------------------------------------------ */
@@ -193,7 +216,8 @@ static bool is_worth_threads(const decode_team *team, const block_prefix *next)
 static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
 {
     decode_team *team = context;
-    decode_job *job = &team->jobs[slot];
+    decode_job *job = job_in(team, slot);
+    uint8_t *const in = team->crew.in[slot].data;
     hf_stream *stream = team->io->stream;
     const unit_head head = hf_classify_unit(stream->next_in, stream->avail_in);
     if (head.is != UNIT_UNDECIDED &&
@@ -203,13 +227,13 @@ static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
     }
     if (head.is == UNIT_UNDECIDED || stream->avail_in < head.bytes) {
         const size_t wanted = larger(head.bytes + PREFIX_BYTES, JOB_BYTES);
-        return hf_pump_read(team->io, job->own_in.data, wanted, may_wait);
+        return hf_pump_read(team->io, in, wanted, may_wait);
     }
 
-    hf_move_input(stream, job->own_in.data);
-    memset(job->own_in.data + stream->avail_in, 0, DECODE_SLACK);
-    team->next = (place){stream->next_in,       stream->avail_in, job->own_out.data,
-                         team->has.block_bytes, stream->total_in, team->next.checksum};
+    hf_move_input(stream, in);
+    memset(in + stream->avail_in, 0, DECODE_SLACK);
+    team->next = (block_place){stream->next_in,       stream->avail_in, team->crew.out[slot].data,
+                               team->has.block_bytes, stream->total_in, team->next.checksum};
     plan_job(team, job, team->has.block_bytes, 0);
     team->planned_out += job->at.room - team->next.room;
     consume_input(stream, stream->avail_in - team->next.input);
@@ -219,47 +243,46 @@ static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
 static bool give_to_writer(void *context, unsigned slot)
 {
     decode_team *team = context;
-    const decode_job *job = &team->jobs[slot];
+    const uint8_t *out = team->crew.out[slot].data;
     const bool sound = note_outcome(team, slot);
-    return hf_pump_write(team->io, job->own_out.data, (size_t)(job->at.out - job->own_out.data)) &&
-           sound;
+    return hf_pump_write(team->io, out, (size_t)(team->reached.out - out)) && sound;
 }
 
-static bool reserve_slots(decode_team *team, unsigned slots)
+static buffer *buffer_at(const crew *group, const uint8_t *byte)
 {
-    const hf_allocator *allocator = &team->state->settings.allocator;
-    const size_t bytes = team->needs.block_bytes;
-    for (decode_job *job = team->jobs; job < team->jobs + slots; job++) {
-        if (!hf_reserve(&job->own_in, bytes + INPUT_EXCESS + DECODE_SLACK, 0, allocator) ||
-            !hf_reserve(&job->own_out, bytes, 0, allocator)) {
-            return false;
+    for (buffer *in = group->in; in < group->in + group->slots; in++) {
+        if ((uintptr_t)byte - (uintptr_t)in->data < in->capacity) {
+            return in;
         }
     }
-    return true;
+    return NULL;
 }
 
+/*
+ * Relays end at the same places on any number of threads. So the decompressor is left the same
+ * blocks, and needs the same memory for them.
+ */
 bool hf_team_pump(decode_team *team, pump *io, uint32_t *checksum)
 {
     static const relay_ends ends = {take_from_reader, give_to_writer};
     hf_stream *stream = io->stream;
-    const unsigned threads = team->state->settings.threads;
-    block_prefix prefix = {0};
+    team->unread = NULL;
+    hf_release_buffer(&team->outlives, &team->state->settings.allocator);
+
+    block_prefix prefix;
     find_block(team, &prefix, stream->next_in, stream->avail_in);
     team->io = io;
     team->planned_out = stream->total_out;
-    team->awaits_helpers = threads > 1 && !is_worth_threads(team, &prefix);
+    team->awaits_helpers = !is_worth_threads(team, &prefix);
     team->next = team->reached = place_of(stream, *checksum);
     team->met_damage = false;
 
-    if (!reserve_slots(team, 1) || !reserve_scratch(team, 1)) {
+    const unsigned each = team->needs.block_bytes > RELAY_JOB_BYTES ? 1 : PUMP_SLOTS_PER_THREAD;
+    const bool shared = !team->awaits_helpers && equip_helpers(team, each);
+    if (!shared && !equip_owner(team)) {
         return false;
     }
-    /* Helpers that there is no memory for are done without. */
-    const bool is_large = team->needs.block_bytes > RELAY_JOB_BYTES;
-    const unsigned slots = (is_large ? 1 : PUMP_SLOTS_PER_THREAD) * threads;
-    const bool shared = threads > 1 && !team->awaits_helpers && reserve_slots(team, slots) &&
-                        reserve_scratch(team, threads);
-    hf_pool_relay(team->pool, &ends, shared ? slots : 1);
+    hf_pool_relay(team->crew.pool, &ends, shared ? each * team->crew.threads : 1);
 
     *checksum = team->reached.checksum;
     if (team->met_damage) {
@@ -270,42 +293,6 @@ bool hf_team_pump(decode_team *team, pump *io, uint32_t *checksum)
         io->flush = HF_NO_FLUSH;
         io->read_failed = false;
     }
+    team->unread = stream->avail_in > 0 ? buffer_at(&team->crew, stream->next_in) : NULL;
     return true;
-}
-
-/* ---- The team ---------------------------------------------------------- */
-
-decode_team *hf_team_create(const hf_state *state)
-{
-    const settings *chosen = &state->settings;
-    const unsigned slots = SLOTS_PER_THREAD * chosen->threads;
-    decode_team *team =
-        hf_allocate_zeroed(&chosen->allocator, sizeof *team + slots * sizeof(decode_job));
-    if (team == NULL) {
-        return NULL;
-    }
-    team->state = state;
-    team->needs.block_bytes = RELAY_JOB_BYTES;
-    team->pool = hf_pool_create(chosen->threads, slots, run_job, team, &chosen->allocator);
-    team->scratch = hf_allocate_zeroed(&chosen->allocator, chosen->threads * sizeof(buffer));
-    if (team->pool == NULL || team->scratch == NULL) {
-        hf_team_destroy(team);
-        return NULL;
-    }
-    return team;
-}
-
-void hf_team_destroy(decode_team *team)
-{
-    if (team == NULL) {
-        return;
-    }
-    const settings *chosen = &team->state->settings;
-    hf_pool_destroy(team->pool, &chosen->allocator);
-    for (unsigned slot = 0; slot < SLOTS_PER_THREAD * chosen->threads; slot++) {
-        hf_release(&chosen->allocator, team->jobs[slot].own_in.data);
-        hf_release(&chosen->allocator, team->jobs[slot].own_out.data);
-    }
-    hf_release_buffers(team->scratch, chosen->threads, &chosen->allocator);
-    hf_release(&chosen->allocator, team);
 }

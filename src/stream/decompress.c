@@ -44,11 +44,11 @@ static hf_status read_stream_header(decompressor *self, hf_stream *stream)
 {
     const bool is_whole = gather_head(self, stream, STREAM_HEADER_BYTES);
     if (memcmp(self->head, HF_MAGIC, min_size(self->held, HF_MAGIC_BYTES)) != 0) {
+        const char *text = hf_foreign_text(self->head, self->held);
         return self->follows_stream
-                   ? hf_fail(&self->base, HF_DATA_ERROR,
-                             "trailing garbage at byte %" PRIu64 ": not in hfilter format",
-                             self->unit_offset)
-                   : hf_fail(&self->base, HF_FORMAT_ERROR, "%s", hf_status_text(HF_FORMAT_ERROR));
+                   ? hf_fail(&self->base, HF_DATA_ERROR, "trailing garbage at byte %" PRIu64 ": %s",
+                             self->unit_offset, text)
+                   : hf_fail(&self->base, HF_FORMAT_ERROR, "%s", text);
     }
     if (!is_whole) {
         return NEEDS_INPUT;
@@ -56,6 +56,8 @@ static hf_status read_stream_header(decompressor *self, hf_stream *stream)
     if (self->head[HF_MAGIC_BYTES] != FORMAT_VERSION) {
         return fail_unknown(self, "format version", self->head[HF_MAGIC_BYTES]);
     }
+    note_gap(stream, self->unit_offset - self->padding, self->padding);
+    self->padding = 0;
     self->checksum = 0;
     self->total = 0;
     start_unit(self, stream, READ_KIND);
@@ -68,39 +70,39 @@ static bool should_use_team(const decompressor *self, const hf_stream *stream)
            stream->avail_out > 0 && stream->total_out >= THREADS_FROM_BYTES;
 }
 
-/* Has the team read for itself, if there is an `io`. Returns false if memory is short. */
-static bool run_team(decompressor *self, hf_stream *stream, pump *io)
+/* After the team has moved the stream on, from `total_out`. */
+static void follow_team(decompressor *self, const hf_stream *stream, uint64_t total_out)
 {
-    if (self->team == NULL) {
-        self->team = hf_team_create(&self->base);
-    }
-    const uint64_t before = stream->total_out;
-    const bool ok =
-        self->team != NULL && (io != NULL ? hf_team_pump(self->team, io, &self->checksum)
-                                          : hf_team_decode(self->team, stream, &self->checksum));
-    self->total += stream->total_out - before;
+    self->total += stream->total_out - total_out;
     start_unit(self, stream, READ_KIND);
-    return ok;
 }
 
 /* The team takes over the block that has been begun, if any. */
 static hf_status relay_blocks(pump *io)
 {
-    decompressor *self = (decompressor *)io->stream->state;
+    hf_stream *stream = io->stream;
+    decompressor *self = (decompressor *)stream->state;
     if (self->visit != NULL ||
         (self->phase != READ_KIND && self->phase != READ_PREFIX && self->phase != READ_BLOCK)) {
         return HF_BUF_ERROR;
     }
-    take_back_input(io->stream, self->phase == READ_BLOCK ? self->block.data : self->head,
-                    self->held);
-    return run_team(self, io->stream, io) ? HF_OK : fail_for_memory(&self->base);
+    const uint64_t total_out = stream->total_out;
+    take_back_input(stream, self->phase == READ_BLOCK ? self->block.data : self->head, self->held);
+    if (!hf_team_pump(&self->team, io, &self->checksum)) {
+        consume_input(stream, self->held);
+        return HF_BUF_ERROR;
+    }
+    follow_team(self, stream, total_out);
+    return HF_OK;
 }
 
 /* Looks at the next unit's first byte, without consuming it. */
 static hf_status read_kind(decompressor *self, hf_stream *stream)
 {
-    if (should_use_team(self, stream) && !run_team(self, stream, NULL)) {
-        return fail_for_memory(&self->base);
+    if (should_use_team(self, stream)) {
+        const uint64_t total_out = stream->total_out;
+        hf_team_decode(&self->team, stream, &self->checksum);
+        follow_team(self, stream, total_out);
     }
     if (stream->avail_in == 0) {
         return NEEDS_INPUT;
@@ -140,7 +142,7 @@ static hf_status read_prefix(decompressor *self, hf_stream *stream)
     }
     const size_t needed = head.bytes + DECODE_SLACK;
     if (!in_place || stream->avail_in < needed) {
-        if (!hf_reserve(&self->block, needed, 0, &self->base.settings.allocator)) {
+        if (!hf_reserve_needed(&self->base, &self->block, needed)) {
             return fail_for_memory(&self->base);
         }
         memcpy(self->block.data, self->head, self->held);
@@ -153,13 +155,13 @@ static hf_status read_prefix(decompressor *self, hf_stream *stream)
 
 static hf_status decode_block(decompressor *self, hf_stream *stream, const uint8_t *start)
 {
-    const hf_allocator *allocator = &self->base.settings.allocator;
+    hf_state *state = &self->base;
     const size_t bytes = self->prefix.decoded_bytes;
     const bool inspecting = self->visit != NULL;
     const bool direct = !inspecting && stream->avail_out >= bytes;
-    if (!hf_reserve(&self->scratch, hf_decode_scratch_bytes(&self->prefix), 0, allocator) ||
-        !hf_reserve(&self->decoded, direct ? 0 : bytes, 0, allocator) ||
-        !hf_reserve(&self->report, inspecting ? hf_report_bytes(&self->prefix) : 0, 0, allocator)) {
+    if (!hf_reserve_needed(state, &self->scratch, hf_decode_scratch_bytes(&self->prefix)) ||
+        !hf_reserve_needed(state, &self->decoded, direct ? 0 : bytes) ||
+        !hf_reserve_needed(state, &self->report, inspecting ? hf_report_bytes(&self->prefix) : 0)) {
         return fail_for_memory(&self->base);
     }
 
@@ -259,6 +261,7 @@ static hf_status skip_padding(decompressor *self, hf_stream *stream)
 {
     while (stream->avail_in > 0 && stream->next_in[0] == 0) {
         consume_input(stream, 1);
+        self->padding++;
         self->checksum = 0;
     }
     if (stream->avail_in == 0) {
@@ -312,43 +315,69 @@ static hf_status run_decompressor(hf_stream *stream, hf_flush flush)
         if (status >= HF_OK || status == HF_MEM_ERROR || self->phase == SKIP_BLOCK) {
             return status;
         }
-        hf_start_restart_search(&self->restart, stream, status);
+        self->base.fault = status;
+        hf_start_restart_search(&self->restart, stream);
         self->phase = SEEK_RESTART;
     }
     const hf_status status = hf_search_for_restart(&self->restart, stream, flush != HF_FINISH);
     return status == NEEDS_INPUT ? HF_OK : status;
 }
 
-static void reset_decompressor(hf_state *state)
+static bool dismiss_team(hf_state *state)
 {
-    decompressor *self = (decompressor *)state;
-    self->phase = READ_STREAM_HEADER;
-    self->follows_stream = false;
-    self->checksum = 0;
-    self->has_overshot = false;
-    self->unit_offset = 0;
-    self->held = 0;
+    return hf_team_dismiss(&((decompressor *)state)->team);
 }
 
 static void release_decompressor(hf_state *state)
 {
     decompressor *self = (decompressor *)state;
     const hf_allocator *allocator = &state->settings.allocator;
-    hf_team_destroy(self->team);
-    hf_release(allocator, self->block.data);
-    hf_release(allocator, self->decoded.data);
-    hf_release(allocator, self->scratch.data);
-    hf_release(allocator, self->report.data);
+    hf_team_release(&self->team);
+    hf_release_buffer(&self->block, allocator);
+    hf_release_buffer(&self->decoded, allocator);
+    hf_release_buffer(&self->scratch, allocator);
+    hf_release_buffer(&self->report, allocator);
 }
 
-static const coder_methods decompressor_methods = {
-    DECOMPRESSING,      sizeof(decompressor), run_decompressor,
-    reset_decompressor, release_decompressor, relay_blocks,
-};
+static void reset_decompressor(hf_state *state)
+{
+    decompressor *self = (decompressor *)state;
+    if (state->status == HF_MEM_ERROR) {
+        release_decompressor(state);
+    }
+    hf_team_reset(&self->team);
+    self->phase = READ_STREAM_HEADER;
+    self->follows_stream = false;
+    self->padding = 0;
+    self->checksum = 0;
+    self->has_overshot = false;
+    self->unit_offset = 0;
+    self->held = 0;
+}
 
 hf_status hf_decompress_init(hf_stream *stream, const hf_options *options)
 {
-    return hf_start(stream, options, &decompressor_methods);
+    static const coder_methods methods = {
+        .way = DECOMPRESSING,
+        .state_bytes = sizeof(decompressor),
+        .run = run_decompressor,
+        .reset = reset_decompressor,
+        .release = release_decompressor,
+        .relay = relay_blocks,
+        .release_spare = dismiss_team,
+    };
+    const hf_status status = hf_start(stream, options, &methods);
+    if (status == HF_OK) {
+        ((decompressor *)stream->state)->team.state = stream->state;
+    }
+    return status;
+}
+
+void hf_set_visitor(hf_stream *stream, hf_block_visitor *visit, void *opaque)
+{
+    decompressor *self = (decompressor *)stream->state;
+    self->visit = visit;
+    self->opaque = opaque;
 }
 
 hf_status hf_inspect_init(hf_stream *stream, const hf_options *options, hf_inspect_depth depth,
@@ -363,10 +392,8 @@ hf_status hf_inspect_init(hf_stream *stream, const hf_options *options, hf_inspe
     }
     const hf_status status = hf_decompress_init(stream, options);
     if (status == HF_OK) {
-        decompressor *self = (decompressor *)stream->state;
-        self->visit = visit;
-        self->opaque = opaque;
-        self->depth = depth;
+        hf_set_visitor(stream, visit, opaque);
+        ((decompressor *)stream->state)->depth = depth;
     }
     return status;
 }

@@ -21,6 +21,7 @@ typedef struct decompressor {
     hf_state base;
     decompress_phase phase;
     bool follows_stream; /* Another stream has ended before this one. */
+    uint64_t padding;    /* The zeros since then. */
     uint32_t checksum;   /* Of the unit just before, or 0. */
     uint64_t total;      /* Decoded bytes in this stream. */
 
@@ -33,7 +34,7 @@ typedef struct decompressor {
 
     buffer decoded;
     buffer scratch;
-    decode_team *team;
+    decode_team team;
 
     hf_block_visitor *visit; /* NULL unless inspecting. */
     void *opaque;
@@ -52,6 +53,9 @@ typedef struct bookmark {
 
 /* For a visitor: the unit that it is shown. */
 bookmark hf_bookmark(const hf_stream *inspector);
+
+/* Makes a fresh decompressor inspect sizes, or with NULL decode. */
+void hf_set_visitor(hf_stream *stream, hf_block_visitor *visit, void *opaque);
 
 /* Makes a fresh decompressor expect that unit next. */
 void hf_resume_at(hf_stream *stream, const bookmark *place);

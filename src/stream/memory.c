@@ -41,14 +41,13 @@ bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *all
     if (bytes <= held->capacity) {
         return true;
     }
-    /* Growing by more than is needed keeps slowly rising sizes from allocating every time. */
+    if (kept == 0) {
+        hf_release_buffer(held, allocator); /* First, so that the two are never held at once. */
+    }
+    /* Growing by more than is needed keeps slowly rising sizes from being copied every time. */
     const size_t half = held->capacity / 2;
     const size_t grown = held->capacity + (half < MOST_SPARE_BYTES ? half : MOST_SPARE_BYTES);
     const size_t capacity = bytes > grown ? bytes : grown;
-    if (kept == 0) {
-        hf_release(allocator, held->data); /* First, so that the two are never held at once. */
-        *held = (buffer){0};
-    }
     uint8_t *data = allocator->allocate(allocator->opaque, capacity);
     if (data == NULL) {
         return false;
@@ -56,15 +55,14 @@ bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *all
     if (kept > 0) {
         memcpy(data, held->data, kept);
     }
-    hf_release(allocator, held->data);
+    hf_release_buffer(held, allocator);
     *held = (buffer){data, capacity};
     return true;
 }
 
-void hf_release_buffers(buffer *buffers, size_t count, const hf_allocator *allocator)
+void hf_release_buffer(buffer *held, const hf_allocator *allocator)
 {
-    for (size_t i = 0; buffers != NULL && i < count; i++) {
-        hf_release(allocator, buffers[i].data);
-    }
-    hf_release(allocator, buffers);
+    uint8_t *data = held->data;
+    *held = (buffer){0};
+    hf_release(allocator, data);
 }

@@ -19,10 +19,13 @@ typedef struct buffer {
     size_t capacity;
 } buffer;
 
-/* Makes room for `bytes`, keeping the first `kept`. A failure loses none of those. */
+/*
+ * Makes room for `bytes`, keeping the first `kept`. A failure loses none of those. With none to
+ * keep it takes no more than is asked, so the size does not depend on the order of the requests.
+ */
 bool hf_reserve(buffer *held, size_t bytes, size_t kept, const hf_allocator *allocator);
 
-/* Releases an allocated array of buffers, and what they hold. Harmless on NULL. */
-void hf_release_buffers(buffer *buffers, size_t count, const hf_allocator *allocator);
+/* Leaves the buffer empty. */
+void hf_release_buffer(buffer *held, const hf_allocator *allocator);
 
 #endif

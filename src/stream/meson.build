@@ -1,6 +1,7 @@
 library_sources += files(
   'buffers.c',
   'compress.c',
+  'crew.c',
   'decode_team.c',
   'decompress.c',
   'memory.c',

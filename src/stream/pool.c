@@ -5,6 +5,8 @@
  */
 #include "stream/pool.h"
 
+#include <unistd.h>
+
 #include "stream/thread.h"
 
 enum { OWNER = 0, LONGEST_REST_JOBS = 16 };
@@ -15,11 +17,12 @@ typedef enum job_state { JOB_FREE, JOB_WAITING, JOB_RUNNING, JOB_DONE } job_stat
 typedef struct ring_place {
     unsigned slot;
     job_state state;
+    bool was_submitted;
 } ring_place;
 
 typedef struct helper {
     pool *jobs;
-    pthread_t id;
+    helper_thread thread;
 } helper;
 
 typedef struct relay {
@@ -44,6 +47,7 @@ struct pool {
     /* The owner's alone. */
     unsigned helper_limit;
     unsigned helper_count;
+    pid_t process; /* The one that the helpers are in, or 0. */
     helper helpers[HF_THREADS_MAX - 1];
 
     /* Guards the rest. Between relays, the owner may read where the ring stands without it. */
@@ -89,6 +93,7 @@ static void run_oldest_waiting(pool *jobs, unsigned thread)
 static void free_oldest(pool *jobs)
 {
     place_at(jobs, 0)->state = JOB_FREE;
+    place_at(jobs, 0)->was_submitted = false;
     jobs->oldest = (jobs->oldest + 1) % jobs->slots;
     jobs->in_flight--;
 }
@@ -109,8 +114,9 @@ static void start_helper(pool *jobs)
     }
     helper *added = &jobs->helpers[jobs->helper_count];
     added->jobs = jobs;
+    jobs->process = getpid();
     pthread_mutex_unlock(&jobs->lock);
-    if (hf_start_thread(&added->id, help, added)) {
+    if (hf_start_thread(&added->thread, help, added)) {
         jobs->helper_count++;
     } else {
         jobs->helper_limit = jobs->helper_count;
@@ -247,6 +253,38 @@ static void *help(void *argument)
 
 /* ---- The owner's calls ------------------------------------------------- */
 
+static void init_lock(pool *jobs)
+{
+    jobs->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    jobs->wake_helper = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    jobs->wake_owner = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+}
+
+/* A child of fork() has no helpers, but it has their lock and their jobs, in any state. */
+static void forget_helpers(pool *jobs)
+{
+    init_lock(jobs);
+    jobs->process = 0;
+    jobs->helper_limit = 0;
+    jobs->helper_count = 0;
+    jobs->idle_helpers = 0;
+    jobs->waiting = 0;
+    for (unsigned age = 0; age < jobs->in_flight; age++) {
+        if (place_at(jobs, age)->was_submitted) {
+            place_at(jobs, age)->state = JOB_WAITING;
+            jobs->waiting++;
+        }
+    }
+}
+
+static void lock_as_owner(pool *jobs)
+{
+    if (jobs->process != 0 && jobs->process != getpid()) {
+        forget_helpers(jobs);
+    }
+    pthread_mutex_lock(&jobs->lock);
+}
+
 pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *context,
                      const hf_allocator *allocator)
 {
@@ -260,10 +298,8 @@ pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *
         .threads = threads,
         .slots = slots,
         .helper_limit = threads - 1,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .wake_helper = PTHREAD_COND_INITIALIZER,
-        .wake_owner = PTHREAD_COND_INITIALIZER,
     };
+    init_lock(jobs);
     for (unsigned slot = 0; slot < slots; slot++) {
         jobs->ring[slot].slot = slot;
     }
@@ -275,12 +311,12 @@ void hf_pool_destroy(pool *jobs, const hf_allocator *allocator)
     if (jobs == NULL) {
         return;
     }
-    pthread_mutex_lock(&jobs->lock);
+    lock_as_owner(jobs);
     jobs->stopping = true;
     pthread_cond_broadcast(&jobs->wake_helper);
     pthread_mutex_unlock(&jobs->lock);
     for (unsigned i = 0; i < jobs->helper_count; i++) {
-        pthread_join(jobs->helpers[i].id, NULL);
+        hf_join_thread(&jobs->helpers[i].thread);
     }
     pthread_cond_destroy(&jobs->wake_owner);
     pthread_cond_destroy(&jobs->wake_helper);
@@ -290,7 +326,7 @@ void hf_pool_destroy(pool *jobs, const hf_allocator *allocator)
 
 void hf_pool_relay(pool *jobs, const relay_ends *ends, unsigned slots)
 {
-    pthread_mutex_lock(&jobs->lock);
+    lock_as_owner(jobs);
     jobs->relay = (relay){.ends = ends, .slots = slots};
     while (!jobs->relay.input_over || jobs->relay.taking || jobs->in_flight > 0) {
         if (!step(jobs, OWNER)) {
@@ -314,7 +350,7 @@ unsigned hf_pool_next_slot(pool *jobs)
 
 bool hf_pool_is_hungry(pool *jobs)
 {
-    pthread_mutex_lock(&jobs->lock);
+    lock_as_owner(jobs);
     const bool hungry = jobs->waiting < 2 * jobs->helper_limit;
     pthread_mutex_unlock(&jobs->lock);
     return hungry;
@@ -322,8 +358,10 @@ bool hf_pool_is_hungry(pool *jobs)
 
 void hf_pool_submit(pool *jobs)
 {
-    pthread_mutex_lock(&jobs->lock);
-    place_at(jobs, jobs->in_flight++)->state = JOB_WAITING;
+    lock_as_owner(jobs);
+    ring_place *place = place_at(jobs, jobs->in_flight++);
+    place->state = JOB_WAITING;
+    place->was_submitted = true;
     if (++jobs->waiting > jobs->idle_helpers) {
         start_helper(jobs);
     }
@@ -333,14 +371,14 @@ void hf_pool_submit(pool *jobs)
 
 void hf_pool_run_here(pool *jobs)
 {
-    pthread_mutex_lock(&jobs->lock);
+    lock_as_owner(jobs);
     run_at(jobs, place_at(jobs, jobs->in_flight++), OWNER);
     pthread_mutex_unlock(&jobs->lock);
 }
 
 bool hf_pool_oldest_is_done(pool *jobs)
 {
-    pthread_mutex_lock(&jobs->lock);
+    lock_as_owner(jobs);
     const bool done = place_at(jobs, 0)->state == JOB_DONE;
     pthread_mutex_unlock(&jobs->lock);
     return done;
@@ -348,7 +386,7 @@ bool hf_pool_oldest_is_done(pool *jobs)
 
 unsigned hf_pool_retire(pool *jobs)
 {
-    pthread_mutex_lock(&jobs->lock);
+    lock_as_owner(jobs);
     const ring_place *oldest = place_at(jobs, 0);
     while (oldest->state != JOB_DONE) {
         if (!step(jobs, OWNER)) {

@@ -2,7 +2,7 @@
  * A ring of jobs that any thread may run, but that enter and retire in order. One thread,
  * the owner, either submits and retires them itself, or holds a relay, in which all the
  * threads take turns at both ends. The owner runs jobs when it would otherwise wait, so the
- * work gets done even if no helper thread can start.
+ * work gets done even if no helper thread can start, and in a child of fork(), which has none.
  */
 #ifndef HF_STREAM_POOL_H
 #define HF_STREAM_POOL_H
@@ -59,7 +59,7 @@ unsigned hf_pool_next_slot(pool *jobs);
 /* Whether the helpers could run out of work while the owner runs a job. */
 bool hf_pool_is_hungry(pool *jobs);
 
-/* Offers the job in the next slot to the helpers, and starts one if need be. */
+/* Offers the job in the next slot to the helpers. After fork(), it may be run once more. */
 void hf_pool_submit(pool *jobs);
 
 /* Runs the job in the next slot at once. It still retires in its turn. */

@@ -65,7 +65,7 @@ static hf_status run_pump(pump *io)
 {
     hf_stream *stream = io->stream;
     hf_state *state = stream->state;
-    if (!hf_reserve(&state->pumped, (size_t)2 * RELAY_JOB_BYTES, 0, &state->settings.allocator)) {
+    if (!hf_reserve_needed(state, &state->pumped, PUMPED_BYTES)) {
         return fail_for_memory(state);
     }
     uint8_t *const out = state->pumped.data + RELAY_JOB_BYTES;
@@ -83,6 +83,9 @@ static hf_status run_pump(pump *io)
             status = hf_run(stream, io->flush, state->methods->way);
             write_out(io, out, RELAY_JOB_BYTES - stream->avail_out);
         }
+    }
+    if (io->read_failed && state->fault != HF_OK) {
+        return state->fault;
     }
     if (io->write_failed || io->read_failed) {
         status = io->write_failed ? HF_WRITE_ERROR : HF_READ_ERROR;

@@ -6,7 +6,7 @@
 #include "stream/pool.h"
 
 /* The plain bytes in a relay's job. Its input and output together stay in a second-level cache. */
-enum { RELAY_JOB_BYTES = 256 * 1024 };
+enum { RELAY_JOB_BYTES = 256 * 1024, PUMPED_BYTES = 2 * RELAY_JOB_BYTES };
 
 struct pump {
     hf_stream *stream;

@@ -68,11 +68,10 @@ static failed_unit describe_failure(const decompressor *self, const hf_stream *s
     return unit;
 }
 
-void hf_start_restart_search(restart_search *search, const hf_stream *stream, hf_status fault)
+void hf_start_restart_search(restart_search *search, const hf_stream *stream)
 {
     const failed_unit unit = describe_failure((const decompressor *)stream->state, stream);
     *search = (restart_search){
-        .fault = fault,
         .stored_start = unit.offset + PREFIX_BYTES,
         .stored_end = unit.offset + PREFIX_BYTES + unit.stored_bytes,
         .next = unit.offset,
@@ -94,13 +93,13 @@ hf_status hf_search_for_restart(restart_search *search, hf_stream *stream, bool 
         }
         return HF_BUF_ERROR;
     }
+    hf_state *state = stream->state;
     if (!is_found(search)) {
-        return search->fault;
+        return state->fault;
     }
 
-    hf_state *state = stream->state;
     const uint64_t cut = search->next - CHECKSUM_BYTES - STREAM_HEADER_BYTES;
-    const hf_status status = search->fault == HF_TRUNCATED_ERROR ? search->fault : HF_DATA_ERROR;
+    const hf_status status = state->fault == HF_TRUNCATED_ERROR ? state->fault : HF_DATA_ERROR;
     if (cut < search->stored_start || cut >= search->stored_end) {
         return hf_fail(state, status, "stream cut short at byte %" PRIu64 ": another starts there",
                        cut);

@@ -9,7 +9,6 @@
 #include "stream/coder.h"
 
 typedef struct restart_search {
-    hf_status fault;
     uint64_t stored_start;
     uint64_t stored_end;
     /* These two are offsets plus CHECKSUM_BYTES, as the search starts that far before the unit. */
@@ -18,8 +17,8 @@ typedef struct restart_search {
     unsigned matched; /* How much of a header comes just before `next`. */
 } restart_search;
 
-/* For a decompressor that has just failed. `fault` is what hf_fail() returned. */
-void hf_start_restart_search(restart_search *search, const hf_stream *stream, hf_status fault);
+/* For a decompressor that has just failed, and has set its `fault`. */
+void hf_start_restart_search(restart_search *search, const hf_stream *stream);
 
 /*
  * Returns the error to report, with its message. But while the input stops in what may be a header,

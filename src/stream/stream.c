@@ -14,6 +14,21 @@ hf_status hf_fail(hf_state *state, hf_status status, const char *format, ...)
     return status;
 }
 
+const char *hf_foreign_text(const uint8_t *head, size_t bytes)
+{
+    return shows_text_mode(head, bytes) ? "not in hfilter format: its line ends were converted, as "
+                                          "by a transfer in text mode"
+                                        : hf_status_text(HF_FORMAT_ERROR);
+}
+
+bool hf_reserve_needed(hf_state *state, buffer *held, size_t bytes)
+{
+    const hf_allocator *allocator = &state->settings.allocator;
+    return hf_reserve(held, bytes, 0, allocator) ||
+           (state->methods->release_spare != NULL && state->methods->release_spare(state) &&
+            hf_reserve(held, bytes, 0, allocator));
+}
+
 size_t hf_gather_input(hf_stream *stream, uint8_t *to, size_t held, size_t wanted)
 {
     const size_t bytes = held < wanted ? min_size(wanted - held, stream->avail_in) : 0;
@@ -41,7 +56,16 @@ static void clear_report(hf_stream *stream)
 {
     stream->total_in = 0;
     stream->total_out = 0;
+    stream->gap_bytes = 0;
+    stream->gap_offset = 0;
     stream->msg = NULL;
+}
+
+hf_status hf_fail_to_start(hf_stream *stream)
+{
+    hf_end(stream);
+    stream->msg = hf_status_text(HF_MEM_ERROR);
+    return HF_MEM_ERROR;
 }
 
 hf_status hf_start(hf_stream *stream, const hf_options *options, const coder_methods *methods)
@@ -62,8 +86,7 @@ hf_status hf_start(hf_stream *stream, const hf_options *options, const coder_met
     }
     hf_state *state = hf_allocate_zeroed(&resolved.allocator, methods->state_bytes);
     if (state == NULL) {
-        stream->msg = hf_status_text(HF_MEM_ERROR);
-        return HF_MEM_ERROR;
+        return hf_fail_to_start(stream);
     }
     state->methods = methods;
     state->kernels = hf_kernels();
@@ -133,7 +156,11 @@ hf_status hf_reset(hf_stream *stream)
     }
     hf_state *state = stream->state;
     state->methods->reset(state);
+    if (state->status == HF_MEM_ERROR) {
+        hf_release_buffer(&state->pumped, &state->settings.allocator);
+    }
     state->status = HF_OK;
+    state->fault = HF_OK;
     state->finishing = false;
     state->pending_bytes = 0;
     clear_report(stream);

@@ -1,5 +1,5 @@
 #ifndef _GNU_SOURCE
-#define _GNU_SOURCE /* For dl_iterate_phdr(). */
+#define _GNU_SOURCE /* For dl_iterate_phdr() and MAP_STACK. */
 #endif
 
 #include "stream/thread.h"
@@ -11,6 +11,8 @@ enum { STACK_BYTES = 1024 * 1024 };
 
 #ifdef __GLIBC__
 #include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 static int add_thread_locals(struct dl_phdr_info *module, size_t module_bytes, void *sum)
 {
@@ -24,22 +26,49 @@ static int add_thread_locals(struct dl_phdr_info *module, size_t module_bytes, v
     return 0;
 }
 
-/* glibc takes the whole program's thread-local variables out of each thread's stack. */
-static size_t stack_bytes(void)
+/*
+ * glibc takes the whole program's thread-local variables out of each thread's stack. And it keeps
+ * the stacks that it made after their threads end, when a tight address space may need them back.
+ */
+static bool choose_stack(helper_thread *thread, pthread_attr_t *attributes)
 {
+    const size_t guard_bytes = (size_t)sysconf(_SC_PAGESIZE);
     size_t bytes = STACK_BYTES;
     dl_iterate_phdr(add_thread_locals, &bytes);
-    return bytes;
+    bytes += -bytes % guard_bytes;
+    char *mapping =
+        mmap(NULL, guard_bytes + bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
+    if (mapping == MAP_FAILED) {
+        return false;
+    }
+    thread->stack = mapping;
+    thread->stack_bytes = guard_bytes + bytes;
+    return mprotect(mapping + guard_bytes, bytes, PROT_READ | PROT_WRITE) == 0 &&
+           pthread_attr_setstack(attributes, mapping + guard_bytes, bytes) == 0;
+}
+
+static void release_stack(const helper_thread *thread)
+{
+    if (thread->stack != NULL) {
+        munmap(thread->stack, thread->stack_bytes);
+    }
 }
 #else
-static size_t stack_bytes(void)
+static bool choose_stack(helper_thread *thread, pthread_attr_t *attributes)
 {
-    return STACK_BYTES;
+    (void)thread;
+    return pthread_attr_setstacksize(attributes, STACK_BYTES) == 0;
+}
+
+static void release_stack(const helper_thread *thread)
+{
+    (void)thread;
 }
 #endif
 
-bool hf_start_thread(pthread_t *id, void *(*run)(void *), void *argument)
+bool hf_start_thread(helper_thread *thread, void *(*run)(void *), void *argument)
 {
+    *thread = (helper_thread){.stack = NULL};
     pthread_attr_t attributes;
     if (pthread_attr_init(&attributes) != 0) {
         return false;
@@ -48,9 +77,18 @@ bool hf_start_thread(pthread_t *id, void *(*run)(void *), void *argument)
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    const bool started = pthread_attr_setstacksize(&attributes, stack_bytes()) == 0 &&
-                         pthread_create(id, &attributes, run, argument) == 0;
+    const bool started = choose_stack(thread, &attributes) &&
+                         pthread_create(&thread->id, &attributes, run, argument) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
+    if (!started) {
+        release_stack(thread);
+    }
     return started;
+}
+
+void hf_join_thread(helper_thread *thread)
+{
+    pthread_join(thread->id, NULL);
+    release_stack(thread);
 }

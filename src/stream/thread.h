@@ -5,7 +5,16 @@
 #include <pthread.h>
 #include <stdbool.h>
 
+typedef struct helper_thread {
+    pthread_t id;
+    void *stack; /* Its mapping, or NULL if the C library made that. */
+    size_t stack_bytes;
+} helper_thread;
+
 /* The thread blocks every signal, so that the program's handlers run on its own threads. */
-bool hf_start_thread(pthread_t *id, void *(*run)(void *), void *argument);
+bool hf_start_thread(helper_thread *thread, void *(*run)(void *), void *argument);
+
+/* Waits for it to end, and gives back its stack. */
+void hf_join_thread(helper_thread *thread);
 
 #endif

@@ -1,10 +1,8 @@
-cli_sanitized = '-DSANITIZED=@0@'.format(get_option('b_sanitize') == 'none' ? 0 : 1)
-
 # The faults are preloaded ahead of any sanitizer's run-time library, so they must not need it.
 cli_faults = shared_module(
   'faults',
   'faults.c',
-  c_args: cli_sanitized,
+  c_args: sanitized_flag,
   override_options: ['b_sanitize=none'],
 )
 
@@ -42,7 +40,7 @@ foreach topic : cli_topics
     executable(
       'cli-' + topic,
       topic + '.c',
-      c_args: cli_sanitized,
+      c_args: sanitized_flag,
       include_directories: public_include,
       link_with: cli_support,
       dependencies: glib,

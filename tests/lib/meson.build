@@ -16,49 +16,49 @@ harness = declare_dependency(
 )
 watch_threads = ['-Wl,--wrap=pthread_create', '-Wl,--wrap=pthread_attr_init']
 
-# These go through the public interface, once for each level of kernels.
-suite_of = {
-  'arrays': 'lib',
-  'bad_headers': 'lib',
-  'choices': 'lib',
-  'codes': 'lib',
-  'damage': 'lib',
-  'format_page': 'lib',
-  'golden': 'lib',
-  'guard_pages': 'lib',
-  'inspect': 'lib',
-  'legal_streams': 'lib',
-  'misuse': 'lib',
-  'properties': 'lib',
-  'round_trips': 'lib',
-  'sampling': 'lib',
-  'shortages': 'threads',
-  'streaming': 'lib',
-  'threads': 'threads',
-}
-foreach topic, suite : suite_of
+# These reach a kernel's edge cases, or its stack, so they run at each level of kernels.
+at_every_level = [
+  'arrays',
+  'bad_headers',
+  'codes',
+  'damage',
+  'golden',
+  'guard_pages',
+  'inspect',
+  'legal_streams',
+  'properties',
+  'round_trips',
+  'sampling',
+  'stack',
+]
+# These reach the kernels only as the tests above do, so one level is enough.
+at_one_level = [
+  'bounds',
+  'choices',
+  'format_page',
+  'misuse',
+  'range',
+  'restarts',
+  'streaming',
+]
+with_threads = ['forks', 'pump', 'shortages', 'threads']
+
+foreach topic : at_every_level + at_one_level + with_threads
   program = executable(
     topic,
     topic + '.c',
+    c_args: sanitized_flag,
     dependencies: harness,
-    link_args: suite == 'threads' ? watch_threads : [],
+    link_args: topic in with_threads ? watch_threads : [],
   )
-  foreach level : kernel_levels
-    test(
-      topic + '-' + level,
-      program,
-      env: {'HFILTER_CPU': level},
-      protocol: 'tap',
-      suite: suite,
-      timeout: 300,
-    )
-  endforeach
-endforeach
-
-# These reach the kernels only as the tests above do, so one level is enough.
-foreach topic : ['bounds', 'range', 'restarts']
-  program = executable(topic, topic + '.c', dependencies: harness)
-  test(topic, program, protocol: 'tap', suite: 'lib', timeout: 300)
+  how = {'protocol': 'tap', 'suite': topic in with_threads ? 'threads' : 'lib', 'timeout': 300}
+  if topic in at_every_level
+    foreach level : kernel_levels
+      test(topic + '-' + level, program, env: {'HFILTER_CPU': level}, kwargs: how)
+    endforeach
+  else
+    test(topic, program, kwargs: how)
+  endif
 endforeach
 
 test(
@@ -72,13 +72,6 @@ test(
   ),
   protocol: 'tap',
   suite: 'lib',
-  timeout: 300,
-)
-test(
-  'pump',
-  executable('pump', 'pump.c', dependencies: harness, link_args: watch_threads),
-  protocol: 'tap',
-  suite: 'threads',
   timeout: 300,
 )
 test(

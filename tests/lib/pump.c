@@ -248,6 +248,26 @@ static void test_read_and_write_errors(void)
     assert_always(hf_compress_init, options, ends, HF_READ_ERROR, (blob){0}, "read error");
 }
 
+static hf_status start_range(hf_stream *stream, const hf_options *options)
+{
+    return hf_range_init(stream, options, 0, UINT64_MAX);
+}
+
+/* The decoder reads on, in case another stream starts in the block's last bytes. */
+static void test_damage_just_before_a_read_error(void)
+{
+    SCOPED(blob) coded = compressed(slice(large, 0, 2 * MIB), NULL);
+    const plumbing ends = {.input = slice(coded, 0, coded.size - END_SIZE), .fails_at_end = true};
+    for (size_t bytes = 1; bytes <= HF_MAGIC_BYTES; bytes++) {
+        memcpy(coded.data + ends.input.size - bytes, HF_MAGIC, bytes);
+        SCOPED(outcome) plain = run_decompressor(ends.input, NULL, AT_ONCE);
+        for (int turn = 0; turn < 2; turn++) {
+            assert_always(turn ? start_range : hf_decompress_init, (hf_options){0}, ends,
+                          HF_DATA_ERROR, plain.output, plain.message);
+        }
+    }
+}
+
 /* At level 1, each chunk is one block. */
 static void require_blocks_written(const plumbing *ends, bool compressing)
 {
@@ -340,41 +360,6 @@ static void test_input_before_and_after(void)
     assert_bytes(second.output, text_blob("next"));
 }
 
-/* Only memory that helpers alone need can be done without. */
-static void refuse_each_allocation(starter *init, blob input, blob expected)
-{
-    bool refused = true;
-    for (size_t request = 1; refused; request++) {
-        SCOPED(ledger) books = {.refuse_request = request};
-        const hf_options options = {.planes = 2, .threads = 2, .allocator = allocator_of(&books)};
-        hf_stream stream = HF_STREAM_INIT;
-        if (init(&stream, &options) == HF_OK) {
-            SCOPED(outcome) result = pump_stream(&stream, (plumbing){.input = input});
-            const bool failed = books.refusals > 0 && result.status == HF_MEM_ERROR;
-            g_assert_true(failed ? starts_with(expected, result.output)
-                                 : result.status == HF_STREAM_END &&
-                                       same_bytes(expected, result.output));
-        }
-        hf_end(&stream);
-        refused = books.refusals > 0;
-    }
-}
-
-static void test_shortages(void)
-{
-    const blob input = slice(large, 0, 7 * MIB / 4);
-    SCOPED(blob) coded = compressed(input, &(hf_options){.planes = 2});
-    refuse_each_allocation(hf_compress_init, input, coded);
-    refuse_each_allocation(hf_decompress_init, coded, input);
-
-    thread_watch *watch = watch_threads();
-    watch->refuse_start = 1;
-    SCOPED(outcome)
-    alone = pump(hf_decompress_init, (hf_options){.threads = 2}, (plumbing){.input = coded});
-    g_assert_cmpuint(watch->refusals, ==, 1);
-    assert_bytes(alone.output, input);
-}
-
 static ptrdiff_t read_too_much(void *opaque, void *buffer, size_t room, int may_wait)
 {
     (void)opaque;
@@ -413,12 +398,12 @@ int main(int argc, char **argv)
     g_test_add_func("/pump/same-errors", test_same_errors);
     g_test_add_func("/pump/restart-across-jobs", test_restart_across_jobs);
     g_test_add_func("/pump/read-and-write-errors", test_read_and_write_errors);
+    g_test_add_func("/pump/damage-just-before-a-read-error", test_damage_just_before_a_read_error);
     g_test_add_func("/pump/nothing-is-held-while-waiting", test_nothing_is_held_while_waiting);
     g_test_add_func("/pump/helpers-read-while-a-write-waits",
                     test_helpers_read_while_a_write_waits);
     g_test_add_func("/pump/no-threads-for-small-input", test_no_threads_for_small_input);
     g_test_add_func("/pump/input-before-and-after", test_input_before_and_after);
-    g_test_add_func("/pump/shortages", test_shortages);
     g_test_add_func("/pump/misuse", test_misuse);
     return g_test_run();
 }

@@ -179,6 +179,41 @@ static void test_pump_reads_little(void)
     hf_end(&stream);
 }
 
+/* Returns the status, and sets `*seeks` to how often the stream asked for one. */
+static hf_status pump_range(const specimen *sample, size_t offset, size_t *seeks)
+{
+    hf_stream stream = HF_STREAM_INIT;
+    assert_status(hf_range_init(&stream, &(hf_options){.flags = HF_SEEKABLE}, offset, 10), HF_OK);
+    pumped_file io = {.file = sample->copy};
+    hf_status status = HF_OK;
+    for (*seeks = 0; (status = hf_pump(&stream, read_some, collect, &io)) == HF_SEEK_NEEDED;) {
+        io.at = (size_t)stream.total_in;
+        ++*seeks;
+    }
+    assert_bytes(io.output, range_of(sample->plain, offset, status == HF_STREAM_END ? 10 : 0));
+    free_blob(&io.output);
+    hf_end(&stream);
+    return status;
+}
+
+static void test_early_range_stays_near_the_start(void)
+{
+    SCOPED(specimen) sample = {0};
+    SCOPED(blob) plain = make_sample(1, SAMPLE_TEXT, 4 * MIB);
+    add_stream(&sample, plain, &(hf_options){.level = 1, .block_size = 32 * KIB});
+    heal(&sample);
+    size_t seeks = 0;
+    assert_status(pump_range(&sample, 100000, &seeks), HF_STREAM_END);
+    g_assert_cmpuint(seeks, <, sample.count / 8);
+
+    /* Damage on the way is still passed over, and damage in the range is not. */
+    flip_bit(&sample, sample.blocks[1].at + 1000, 0);
+    assert_status(pump_range(&sample, 100000, &seeks), HF_STREAM_END);
+    g_assert_cmpuint(seeks, >=, sample.count);
+    flip_bit(&sample, sample.blocks[3].at + 1000, 0);
+    assert_status(pump_range(&sample, 100000, &seeks), HF_DATA_ERROR);
+}
+
 static void test_shortages(void)
 {
     dice rng = {5};
@@ -201,6 +236,8 @@ int main(int argc, char **argv)
     g_test_add_func("/range/skips-only-under-a-total", test_skips_only_under_a_total);
     g_test_add_func("/range/inspecting-ends-alike", test_inspecting_ends_alike);
     g_test_add_func("/range/pump-reads-little", test_pump_reads_little);
+    g_test_add_func("/range/early-range-stays-near-the-start",
+                    test_early_range_stays_near_the_start);
     g_test_add_func("/range/shortages", test_shortages);
     return g_test_run();
 }

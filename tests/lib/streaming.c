@@ -125,6 +125,42 @@ static void test_concatenated(void)
     hf_end(&stream);
 }
 
+/* Zeros after the last stream hide nothing that a cut would not. */
+static void test_zeros_between_streams_are_counted(void)
+{
+    static const size_t zeros[] = {0, 70, 0, 5, 900};
+    SCOPED(blob) one = compressed(text_blob("one line\n"), NULL);
+    SCOPED(blob) file = {0};
+    for (size_t i = 0; i < COUNT_OF(zeros); i++) {
+        append(&file, one);
+        extend(&file, zeros[i]);
+    }
+    hf_stream stream = HF_STREAM_INIT;
+    assert_status(hf_decompress_init(&stream, &concatenated), HF_OK);
+    for (size_t step = 0; step < 2; step++) {
+        SCOPED(outcome) result = drive(&stream, hf_decompress, file, (pacing){.in_step = step});
+        assert_status(result.status, HF_STREAM_END);
+        g_assert_cmpuint(stream.gap_bytes, ==, 75);
+        g_assert_cmpuint(stream.gap_offset, ==, 2 * one.size);
+        assert_status(hf_reset(&stream), HF_OK);
+        g_assert_cmpuint(stream.gap_bytes, ==, 0);
+    }
+    hf_end(&stream);
+}
+
+static void test_text_mode_is_named(void)
+{
+    SCOPED(blob) file = compressed(text_blob("one line\n"), NULL);
+    const size_t second = file.size;
+    append(&file, text_blob("\x8FHF\r\n\1"));
+    for (size_t from = 0; from <= second; from += second) {
+        SCOPED(outcome)
+        result = run_decompressor(slice(file, from, file.size), &concatenated, BYTE_BY_BYTE);
+        assert_status(result.status, from == 0 ? HF_DATA_ERROR : HF_FORMAT_ERROR);
+        g_assert_true(g_str_has_suffix(result.message, "as by a transfer in text mode"));
+    }
+}
+
 static void test_one_call_within_the_bound(void)
 {
     static const size_t sizes[] = {0, 1, 2, 9, 1023, 1024, 1025, 30000};
@@ -272,6 +308,9 @@ int main(int argc, char **argv)
     g_test_add_func("/streaming/second-flush-adds-nothing", test_second_flush_adds_nothing);
     g_test_add_func("/streaming/stops-exactly-past-the-stream", test_stops_exactly_past_the_stream);
     g_test_add_func("/streaming/concatenated", test_concatenated);
+    g_test_add_func("/streaming/zeros-between-streams-are-counted",
+                    test_zeros_between_streams_are_counted);
+    g_test_add_func("/streaming/text-mode-is-named", test_text_mode_is_named);
     g_test_add_func("/streaming/one-call-within-the-bound", test_one_call_within_the_bound);
     g_test_add_func("/streaming/bound-does-not-wrap", test_bound_does_not_wrap);
     g_test_add_func("/streaming/block-is-released-with-its-last-byte",

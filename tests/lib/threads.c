@@ -171,6 +171,9 @@ static void test_full_blocks_leave(void)
     assert_full_blocks_out(tiny, 204800, 204800, false);
     assert_full_blocks_out(tiny, 2 * MIB + 9, 5000, false);
     assert_full_blocks_out(usual, 2 * MIB, MIB, false);
+    assert_full_blocks_out((hf_options){.threads = 2, .block_size = 200000}, 1400000, 1400000,
+                           false);
+    assert_full_blocks_out((hf_options){.threads = 2, .block_size = 250000}, 2 * MIB, MIB, false);
     assert_full_blocks_out(usual, large.size, large.size, false);
     assert_full_blocks_out(usual, 5 * MIB / 4 + 9, 65536, true);
 }
