@@ -58,6 +58,10 @@ if with_programs
   )
 endif
 
+if get_option('hdf5') or get_option('python')
+  subdir('src/bindings')
+endif
+
 install_headers('include/hfilter.h')
 import('pkgconfig').generate(libhfilter, description: 'Fast, lossless Huffman compression')
 

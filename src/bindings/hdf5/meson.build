@@ -1,0 +1,16 @@
+# HDF5 loads every library in a plugin folder, so in the package the plugin has one to itself.
+if get_option('python')
+  plugin_dir = python.get_install_dir() / 'hfilter' / 'plugin'
+else
+  plugin_dir = get_option('libdir') / 'hdf5' / 'plugin'
+endif
+
+shared_module(
+  'h5hfilter',
+  'plugin.c',
+  kwargs: binding_settings,
+  dependencies: hfilter_static_dep,
+  name_suffix: 'so',
+  install_dir: plugin_dir,
+  install_tag: get_option('python') ? 'python-runtime' : 'runtime',
+)
