@@ -1,0 +1,266 @@
+"""open() and File."""
+
+import errno
+import io
+import os
+import pickle
+import random
+import tarfile
+
+import numpy as np
+import pytest
+
+import hfilter
+from support import KIB, MIB, flip, grid, noise, numbers, run
+
+DATA = numbers(1500 * KIB) + noise(1500 * KIB)
+STREAM = hfilter.compress(DATA)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "data.hf"
+
+
+@pytest.mark.parametrize("spell", [str, os.fsencode, lambda path: path])
+def test_write_and_read(path, spell):
+    with hfilter.open(spell(path), "wb") as file:
+        assert (file.writable(), file.readable(), file.seekable()) == (True, False, False)
+        assert file.write(DATA[:10]) == 10
+        assert file.write(np.frombuffer(DATA, "u2")[5:]) == len(DATA) - 10
+        assert file.tell() == len(DATA)
+    assert path.read_bytes() == STREAM
+    with hfilter.open(spell(path)) as file:
+        assert (file.writable(), file.readable(), file.seekable()) == (False, True, True)
+        assert (os.fsdecode(file.name), file.mode) == (str(path), "rb")
+        assert os.fstat(file.fileno()).st_size == len(STREAM)
+        assert file.read() == DATA
+        assert file.read() == b""
+
+
+def test_settings(path):
+    settings = {"level": 2, "planes": 4, "block_size": 4 * MIB, "threads": 2}
+    with hfilter.open(path, "w", **settings) as file:
+        file.writelines([DATA] * 7)
+    assert path.read_bytes() == hfilter.compress(DATA * 7, **settings)
+    with hfilter.open(path, threads=2) as file:
+        assert file.read(1) + file.read(30 * MIB) == DATA * 7
+
+
+def test_append_and_exclusive(path):
+    for mode, data in ("x", b"one "), ("ab", b""), ("a", b"two"):
+        with hfilter.open(path, mode) as file:
+            file.write(data)
+    with pytest.raises(FileExistsError):
+        hfilter.open(path, "xb")
+    with hfilter.open(path) as file:
+        assert file.read() == run("huffcat", path).stdout == b"one two"
+
+
+def test_text(path):
+    for mode in "xt", "wt", "at":
+        with hfilter.open(path, mode, encoding="utf-8", newline="\r\n") as file:
+            file.write("naïve\n")
+    assert hfilter.decompress(path.read_bytes()) == "naïve\r\n".encode() * 2
+    with hfilter.open(path, "rt", encoding="ascii", errors="ignore") as file:
+        file.readline()
+        second = file.tell()
+        assert list(file) == ["nave\n"]
+        file.seek(second)
+        assert file.read() == "nave\n"
+
+
+@pytest.mark.parametrize(
+    ("error", "mode", "arguments"),
+    [
+        (ValueError, "w", {"level": 0}),
+        (TypeError, "w", {"planes": "4"}),
+        (ValueError, "w+", {}),
+        (ValueError, "wbt", {}),
+        (ValueError, "", {}),
+        (ValueError, "wb", {"encoding": "utf-8"}),
+        (ValueError, "wt", {"newline": "x"}),
+        (LookupError, "wt", {"encoding": "none such"}),
+    ],
+)
+def test_a_bad_argument_leaves_the_file_alone(path, error, mode, arguments):
+    path.write_bytes(b"precious")
+    with pytest.raises(error):
+        hfilter.open(path, mode, **arguments)
+    assert path.read_bytes() == b"precious"
+
+
+def test_misuse(path):
+    with pytest.raises(TypeError):
+        hfilter.open(1.5)
+    with pytest.raises(TypeError), hfilter.open(io.StringIO("text")) as file:
+        file.read()
+    with hfilter.open(path, "w") as writer, hfilter.open(path) as reader:
+        for call in (writer.read, writer.peek, lambda: writer.seek(0), lambda: reader.write(b"")):
+            with pytest.raises(io.UnsupportedOperation):
+                call()
+        with pytest.raises(TypeError):
+            writer.write("text")
+    assert hfilter.decompress(path.read_bytes()) == b""
+    for file in reader, writer:
+        file.close()
+        for call in (file.read, file.tell, file.flush, file.fileno, file.seekable):
+            with pytest.raises(ValueError, match="closed"):
+                call()
+
+
+def test_a_file_that_is_dropped_is_finished(path):
+    hfilter.open(path, "w").write(DATA)
+    assert path.read_bytes() == STREAM
+
+
+def test_a_file_object_is_used_from_where_it_stands_and_left_open():
+    holder = io.BytesIO()
+    holder.write(b"head")
+    with hfilter.open(holder, "w") as file:
+        file.write(DATA)
+    assert holder.getvalue() == b"head" + STREAM
+    holder.seek(4)
+    with hfilter.open(holder) as file:
+        assert file.read() == DATA
+        file.seek(3)
+        assert file.read(5) == DATA[3:8]
+    assert not holder.closed
+
+
+def test_objects_with_just_one_method():
+    pieces = []
+    with hfilter.open(type("Sink", (), {"write": staticmethod(pieces.append)})(), "w") as file:
+        file.write(DATA)
+        file.flush()
+    source = type("Source", (), {"read": lambda _, size: pieces.pop(0) if pieces else b""})()
+    with hfilter.open(source) as file:
+        assert not file.seekable()
+        assert file.read() == DATA
+        with pytest.raises(io.UnsupportedOperation):
+            file.seek(0)
+
+
+def test_reads_and_seeks_match_a_plain_file():
+    dice = random.Random(1)
+    plain, file = io.BytesIO(DATA * 2), hfilter.open(io.BytesIO(STREAM + bytes(5) + STREAM))
+    for _ in range(60):
+        target, whence = dice.randrange(2 * len(DATA)), dice.randrange(3)
+        offset = target - (0, plain.tell(), 2 * len(DATA))[whence]
+        assert file.seek(offset, whence) == plain.seek(offset, whence)
+        size = dice.choice([0, 1, 70, 300 * KIB])
+        assert file.read(size) == plain.read(size)
+        assert file.readline(size) == plain.readline(size)
+        ours, theirs = np.zeros(size, "u2"), np.zeros(size, "u2")
+        assert file.readinto(ours) == plain.readinto(theirs)
+        assert np.array_equal(ours, theirs)
+        ahead = file.peek()
+        assert file.read1(len(ahead)) == ahead == plain.read(len(ahead))
+        assert file.tell() == plain.tell()
+    assert file.seek(10**12) == 2 * len(DATA)
+
+
+@pytest.mark.parametrize(
+    ("stream", "error", "intact"),
+    [
+        (b"", EOFError, 0),
+        (STREAM[:-1], EOFError, len(DATA)),
+        (STREAM + b"garbage", hfilter.Error, len(DATA)),
+        (flip(STREAM, -1000), hfilter.Error, len(DATA) - 256 * KIB),
+    ],
+    ids=["empty", "cut", "garbage", "flip"],
+)
+def test_what_precedes_a_fault_is_read(stream, error, intact):
+    file, pieces = hfilter.open(io.BytesIO(stream)), []
+    with pytest.raises(error):
+        pieces.extend(iter(lambda: file.read1(MIB), b""))
+    assert DATA.startswith(b"".join(pieces))
+    assert sum(map(len, pieces)) >= intact
+    with pytest.raises(error):
+        file.read()
+
+
+def test_flushed_lines_cross_a_pipe_at_once():
+    source, sink = os.pipe()
+    os.set_blocking(source, False)
+    with open(source, "rb") as source, open(sink, "wb") as sink:
+        reader = hfilter.open(source)
+        with hfilter.open(sink, "wt", encoding="ascii") as writer:
+            for line in "one", "two":
+                print(line, file=writer, flush=True)
+                assert reader.readline() == f"{line}\n".encode()
+        sink.close()
+        assert reader.read() == b""
+
+
+class SmallDisk(io.RawIOBase):
+    """Takes a little at a time, and is full just once."""
+
+    def __init__(self, full_at=None, answer=None):
+        self.data, self.full_at, self.answer = bytearray(), full_at, answer
+
+    def write(self, data):
+        if self.full_at is not None and len(self.data) >= self.full_at:
+            self.full_at = None
+            if self.answer is None:
+                return None
+            raise self.answer
+        self.data += data[:100_000]
+        return len(data[:100_000])
+
+
+def test_short_writes():
+    with hfilter.open(disk := SmallDisk(), "w") as file:
+        file.write(DATA)
+    assert disk.data == STREAM
+
+
+@pytest.mark.parametrize(
+    ("answer", "error"), [(OSError(errno.ENOSPC, "full"), OSError), (None, BlockingIOError)]
+)
+def test_a_failed_write_is_never_passed_over(answer, error):
+    file = hfilter.open(disk := SmallDisk(MIB, answer), "w")
+    for call in (lambda: file.write(DATA), lambda: file.write(b"more"), file.flush, file.close):
+        with pytest.raises(error):
+            call()
+    assert file.closed
+    with pytest.raises(EOFError):
+        hfilter.decompress(disk.data)
+
+
+@pytest.mark.parametrize("mode", ["r:", "r|", "r"])
+def test_tarfile(path, mode):
+    with hfilter.open(path, "w") as file, tarfile.open(fileobj=file, mode="w") as tar:
+        for name in "ab":
+            member = tarfile.TarInfo(name)
+            member.size = len(DATA)
+            tar.addfile(member, io.BytesIO(DATA))
+    with hfilter.open(path) as file, tarfile.open(fileobj=file, mode=mode) as tar:
+        assert {m.name: tar.extractfile(m).read() for m in tar} == {"a": DATA, "b": DATA}
+
+
+@pytest.mark.parametrize("protocol", [2, 5])
+def test_pickle(path, protocol):
+    values = np.asfortranarray(grid(shape=(400, 300)))
+    with hfilter.open(path, "w") as file:
+        pickle.dump(values, file, protocol)
+        pickle.dump("next", file, protocol)
+    with hfilter.open(path) as file:
+        assert np.array_equal(pickle.load(file), values)
+        assert pickle.load(file) == "next"
+
+
+def test_numpy(path):
+    values = grid(shape=(400, 300))
+    with hfilter.open(path, "w") as file:
+        np.save(file, values)
+        np.save(file, values.T)
+    with hfilter.open(path) as file:
+        assert np.array_equal(np.load(file), values)
+        assert np.array_equal(np.load(file), values.T)
+
+    with hfilter.open(path, "w") as file:
+        np.savez(file, first=values, second=values.T)
+    with hfilter.open(path) as file, np.load(file) as arrays:
+        assert np.array_equal(arrays["second"], values.T)
+        assert np.array_equal(arrays["first"], values)
