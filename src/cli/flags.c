@@ -23,7 +23,7 @@ static const flag flags[] = {
     {'t', BOTH, "test", "", "check compressed files, and write nothing"},
     {'l', BOTH, "list", "", "list the blocks and sizes of compressed files"},
     {KEY_EXPLAIN, BOTH, "explain", "[=FORM]", "show the codes: table (default), tree, dot or json"},
-    {KEY_RANGE, BOTH, "range", "=AT[:SIZE]", "decompress only SIZE bytes, from offset AT on"},
+    {KEY_RANGE, BOTH, "range", "=AT[:SIZE]", "decompress only SIZE bytes from AT; -N: the last N"},
     {KEY_SALVAGE, BOTH, "salvage", "", "when decompressing, carry on after damage"},
     {'c', MAIN, "stdout", "", "write to standard output"},
     {'c', MAIN, "to-stdout", "", "the same"},

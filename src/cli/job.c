@@ -7,7 +7,6 @@
 #include "report/message.h"
 
 #include <inttypes.h>
-#include <unistd.h>
 
 static bool decompress(endpoints *io, const options *opts)
 {
@@ -49,16 +48,9 @@ static bool remove_if_asked(const source *in, output_kind written, const options
     return written != OUTPUT_FILE || source_remove(in, opts->force);
 }
 
-/* Such an input may have no end but a signal, and what has been read of it is nowhere else. */
-static bool is_live(const source *in, const options *opts)
-{
-    return opts->action == ACTION_CODE && !opts->decode && opts->flush_timeout_ms > 0 &&
-           !S_ISREG(in->status.st_mode);
-}
-
 static bool process(const source *in, const options *opts)
 {
-    if (opts->decode && !opts->force && isatty(in->fd)) {
+    if (opts->decode && !opts->force && in->is_terminal) {
         return fail(in->place.path,
                     "compressed data is not read from a terminal; use -f to force it");
     }
@@ -66,10 +58,10 @@ static bool process(const source *in, const options *opts)
     if (!output_open(&out, in, opts)) {
         return false;
     }
-    endpoints io = {.in = in, .out = &out};
-    progress_start(&io.meter, in, out.fd, opts);
-    if (is_live(in, opts)) {
-        signals_defer_stop(in->fd, out.kind != OUTPUT_FILE);
+    endpoints io;
+    endpoints_start(&io, in, &out, opts);
+    if (out.is_capture) {
+        signals_defer_stop();
     }
     const bool complete = perform(&io, opts);
     message_clear_status();

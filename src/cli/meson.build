@@ -1,5 +1,5 @@
 cli_include = include_directories('.')
-cli_sources = files(
+cli_portable_sources = files(
   'explain/dot.c',
   'explain/explain.c',
   'explain/json.c',
@@ -7,6 +7,7 @@ cli_sources = files(
   'explain/tree.c',
   'explain/view.c',
   'files/draft.c',
+  'files/holes.c',
   'files/metadata.c',
   'files/output.c',
   'files/signals.c',
@@ -31,19 +32,24 @@ cli_sources = files(
   'report/progress.c',
   'system/cpus.c',
   'system/descriptor.c',
-  'system/extras.c',
 )
+cli_extras_source = files('system/extras.c')
+cli_sources = cli_portable_sources + cli_extras_source
 
 # What system/extras.c may use beyond POSIX: a header, and an expression that must link with it.
 cli_extras = {
   'F_FULLFSYNC': ['fcntl.h', 'F_FULLFSYNC'],
+  'F_RDAHEAD': ['fcntl.h', 'F_RDAHEAD'],
   'F_SETPIPE_SZ': ['fcntl.h', 'F_SETPIPE_SZ'],
+  'FIONREAD': ['sys/ioctl.h', 'ioctl(0, FIONREAD, &(int){0})'],
   'FREEBSD_ACL': ['sys/acl.h', 'acl_is_trivial_np(acl_get_fd_np(0, ACL_TYPE_NFS4), 0)'],
   'MACOS_ACL': ['sys/acl.h', '!acl_get_fd_np(0, ACL_TYPE_EXTENDED)'],
   'O_PATH': ['fcntl.h', 'O_PATH'],
+  'POSIX_FADVISE': ['fcntl.h', 'posix_fadvise(0, 0, 0, POSIX_FADV_RANDOM)'],
   'RENAMEAT2': ['stdio.h', 'renameat2(0, "", 0, "", RENAME_NOREPLACE)'],
   'RENAMEATX_NP': ['stdio.h', 'renameatx_np(0, "", 0, "", RENAME_EXCL)'],
   'SCHED_GETAFFINITY': ['sched.h', 'sched_getaffinity(0, 0, &(cpu_set_t){0})'],
+  'SEEK_DATA': ['unistd.h', 'SEEK_DATA'],
   'SYNCFS': ['unistd.h', 'syncfs(0)'],
   'TIOCGWINSZ': ['sys/ioctl.h', 'ioctl(0, TIOCGWINSZ, &(struct winsize){0})'],
 }

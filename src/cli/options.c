@@ -50,12 +50,14 @@ static bool set_range(options *opts, const char *text)
     opts->has_range = true;
     opts->decode = true;
     opts->range_length = UINT64_MAX;
-    const char *rest = scan_size(text, &opts->range_offset);
+    opts->range_is_from_end = text[0] == '-';
+    const char *rest = scan_size(text + opts->range_is_from_end, &opts->range_offset);
     if (rest != NULL && *rest == ':') {
         rest = scan_size(rest + 1, &opts->range_length);
     }
     return (rest != NULL && *rest == '\0') ||
-           fail(NULL, "bad range '%.60s': use OFFSET or OFFSET:LENGTH, as in 3G:64K", text);
+           fail(NULL, "bad range '%.60s': use OFFSET[:LENGTH], as in 3G:64K, or -1M for the end",
+                text);
 }
 
 static bool set_block_size(options *opts, const char *text)

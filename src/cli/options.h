@@ -31,6 +31,7 @@ typedef struct options {
     bool recursive;
     bool salvage;
     bool has_range;
+    bool range_is_from_end;
     uint64_t range_offset;
     uint64_t range_length; /* UINT64_MAX for all the rest. */
     verbosity verbosity;

@@ -16,7 +16,9 @@
  *   deaf-chown  changing them succeeds, and does nothing
  *   tape-end    a write to a file takes no bytes, and gives no error
  *   disks       regular files pass for block devices, the same device if their sizes are equal
- *   trace       each sync, rename and removal is printed to stdout
+ *   no-tty-poll poll() takes no device, as on macOS
+ *   no-holes    a read() fails if it starts in a hole
+ *   trace       each sync, rename, removal and change of read-ahead is printed to stdout
  *
  * $MEANWHILE is a shell script to run before the first write to a file.
  *
@@ -155,6 +157,16 @@ static bool refused(const char *call)
     return true;
 }
 
+static bool is_in_hole(int fd)
+{
+    struct stat status;
+    const off_t at = lseek(fd, 0, SEEK_CUR);
+    const bool found =
+        fstat(fd, &status) == 0 && at < status.st_size && lseek(fd, at, SEEK_HOLE) == at;
+    lseek(fd, at, SEEK_SET);
+    return found;
+}
+
 ssize_t read(int fd, void *buffer, size_t bytes)
 {
     static bool tried;
@@ -164,6 +176,9 @@ ssize_t read(int fd, void *buffer, size_t bytes)
     }
     if (refused("read")) {
         return -1;
+    }
+    if (fault_is("no-holes") && is_in_hole(fd)) {
+        return fail_with(EIO);
     }
     return fault_is("read") ? limited(SYS_read, fd, buffer, bytes, READ_LIMIT, EIO)
                             : transfer(SYS_read, fd, buffer, bytes);
@@ -300,6 +315,13 @@ off_t lseek(int fd, off_t offset, int whence)
     return refused("lseek") ? -1 : syscall(SYS_lseek, fd, (long)offset, whence);
 }
 
+int posix_fadvise(int fd, off_t offset, off_t bytes, int advice)
+{
+    (void)fd, (void)offset, (void)bytes;
+    trace(advice == POSIX_FADV_RANDOM ? "read-ahead off\n" : "read-ahead on\n");
+    return 0;
+}
+
 int fchmod(int fd, mode_t mode)
 {
     return refused("fchmod") ? -1 : (int)syscall(SYS_fchmod, fd, mode);
@@ -354,6 +376,11 @@ int fstatat(int folder, const char *name, struct stat *status, int flags)
 
 int poll(struct pollfd *requests, nfds_t count, int timeout_ms)
 {
+    struct stat status;
+    if (fault_is("no-tty-poll") && fstat(requests->fd, &status) == 0 && S_ISCHR(status.st_mode)) {
+        requests->revents = POLLNVAL;
+        return 1;
+    }
     const struct timespec timeout = {timeout_ms / 1000, timeout_ms % 1000 * 1000000L};
     return refused("poll") ? -1 : ppoll(requests, count, timeout_ms < 0 ? NULL : &timeout, NULL);
 }

@@ -1,64 +1,10 @@
-/* Input that stays open: nothing waits for it, it costs little, and signals end it well. */
-#include "support.h"
+/* Input that stays open: nothing waits for it, and it costs little. */
+#include "follower.h"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <signal.h>
-#include <sys/ioctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-/* A script between two pipes, of which this process holds the other ends. */
-typedef struct follower {
-    GPid pid;
-    int to;
-    int from;
-} follower;
-
-static follower follow(const char *script)
-{
-    int in[2];
-    int out[2];
-    open_pipe(in);
-    open_pipe(out);
-    const follower started = {start(script, in[0], out[1], STDERR_FILENO), in[1], out[0]};
-    close(in[0]);
-    close(out[1]);
-    return started;
-}
-
-/* Returns once the follower has read all that the script prints. */
-static void feed(const follower *fed, const char *script)
-{
-    g_assert_cmpint(finish(start(script, -1, fed->to, STDERR_FILENO), NULL), ==, 0);
-    for (int unread = 1; unread > 0; g_usleep(1000)) {
-        g_assert_no_errno(ioctl(fed->to, FIONREAD, &unread));
-    }
-}
-
-/* Returns the wait status. The input stays open until then. */
-static int await_end(const follower *ending)
-{
-    const int status = finish(ending->pid, NULL);
-    close(ending->to);
-    close(ending->from);
-    return status;
-}
-
-static void hang_up(follower *ending)
-{
-    close(ending->to);
-    ending->to = -1;
-    g_assert_cmpint(await_end(ending), ==, 0);
-}
-
-static void assert_killed(int status, int number)
-{
-    g_assert_true(WIFSIGNALED(status));
-    g_assert_cmpint(WTERMSIG(status), ==, number);
-}
-
-/* ---- Idle input -------------------------------------------------------- */
 
 static void test_full_blocks_leave(void)
 {
@@ -153,70 +99,18 @@ static void test_pipes_grow_for_bulk_only(void)
     g_assert_cmpint(finish(reader, NULL), ==, 0);
 }
 
-/* ---- Signals ----------------------------------------------------------- */
-
-static void test_signal_ends_the_stream(void)
+/* A hole at the end of a file does not show until something gives the file its length. */
+static void test_zeros_leave(void)
 {
-    static const struct {
-        int signal;
-        const char *script;
-        const char *input;
-    } cases[] = {
-        {SIGINT, "exec hfilter --flush-timeout=1 -o log.hf", "cat small"},
-        {SIGTERM, "exec hfilter --flush-timeout=86400000 -T3 -o log.hf", "cat text{,,}"},
-        {SIGHUP, "exec hfilter --flush-timeout=86400000 -c - missing > log.hf", "cat text"},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        const follower logger = follow(cases[i].script);
-        feed(&logger, cases[i].input);
-        g_assert_no_errno(kill(logger.pid, cases[i].signal));
-        g_assert_no_errno(kill(logger.pid, cases[i].signal));
-        assert_killed(await_end(&logger), cases[i].signal);
-        g_autofree char *check =
-            g_strdup_printf("huffcat log.hf | cmp - <(%s); rm log.hf", cases[i].input);
-        sh(check);
-    }
-}
-
-static void test_signal_ends_endless_input(void)
-{
-    const char *script = "meanwhile 'kill $PPID' exec hfilter --flush-timeout=9 -o a.hf /dev/zero";
-    assert_killed(finish(start(script, -1, -1, STDERR_FILENO), NULL), SIGTERM);
-    sh("huffcat a.hf > a; test -s a; cmp -n $(size a) a /dev/zero");
-}
-
-static void test_signal_with_blocked_output(void)
-{
-    const follower logger =
-        follow("trap '' ALRM; exec hfilter --flush-timeout=1 -T2 < /dev/urandom");
-    struct pollfd request = {.fd = logger.from, .events = POLLIN};
-    g_assert_cmpint(poll(&request, 1, -1), ==, 1);
-    for (int held = 0; held < 32768; g_usleep(1000)) {
-        g_assert_no_errno(ioctl(logger.from, FIONREAD, &held));
-    }
-    g_assert_no_errno(kill(logger.pid, SIGTERM));
-    assert_killed(await_end(&logger), SIGTERM);
-}
-
-static void test_signal_otherwise_removes(void)
-{
-    static const struct {
-        int signal;
-        const char *script;
-    } cases[] = {
-        {SIGTERM, "exec hfilter -o log.hf"},
-        {SIGUSR1, "exec hfilter --flush-timeout=1 -o log.hf"},
-        {SIGTERM, "exec hfilter -d --flush-timeout=1 -o log.hf"},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        const follower logger = follow(cases[i].script);
-        feed(&logger, "cat small.hf");
-        g_assert_no_errno(kill(logger.pid, cases[i].signal));
-        assert_killed(await_end(&logger), cases[i].signal);
-    }
-    const char *on_file = "meanwhile 'kill $PPID' exec hfilter --flush-timeout=1 -o log.hf text";
-    assert_killed(finish(start(on_file, -1, -1, STDERR_FILENO), NULL), SIGTERM);
-    sh_prints("find . -name log.hf -o -name '.hf*'", "");
+    sh("printf head > a; head -c 1000 /dev/zero > b; head -c 3M /dev/zero > c; hfilter a b c");
+    const follower reader = follow("exec huffcat > out");
+    feed(&reader, "cat a.hf b.hf");
+    sh("cat a b > want; eventually cmp -s out want");
+    feed(&reader, "cat c.hf");
+    sh("cat c >> want; eventually cmp -s out want");
+    g_assert_no_errno(kill(reader.pid, SIGTERM));
+    assert_killed(await_end(&reader), SIGTERM);
+    sh("cmp out want");
 }
 
 int main(int argc, char **argv)
@@ -227,9 +121,6 @@ int main(int argc, char **argv)
     cli_test_add("/live/closed-pipe-with-threads", test_closed_pipe_with_threads);
     cli_test_add("/live/large-blocks-use-threads", test_large_blocks_use_threads);
     cli_test_add("/live/pipes-grow-for-bulk-only", test_pipes_grow_for_bulk_only);
-    cli_test_add("/live/signal-ends-the-stream", test_signal_ends_the_stream);
-    cli_test_add("/live/signal-ends-endless-input", test_signal_ends_endless_input);
-    cli_test_add("/live/signal-with-blocked-output", test_signal_with_blocked_output);
-    cli_test_add("/live/signal-otherwise-removes", test_signal_otherwise_removes);
+    cli_test_add("/live/zeros-leave", test_zeros_leave);
     return g_test_run();
 }

@@ -8,6 +8,7 @@ cli_faults = shared_module(
 
 cli_support = static_library(
   'cli-support',
+  'follower.c',
   'support.c',
   c_args: [
     '-DPROGRAM_DIR="@0@"'.format(meson.project_build_root()),
@@ -17,7 +18,19 @@ cli_support = static_library(
   dependencies: glib,
 )
 
+# The program as it is built on FreeBSD, with a mock of that system's calls for ACLs.
+freebsd_exe = executable(
+  'hfilter-freebsd',
+  'freebsd/acl.c',
+  cli_extras_source,
+  objects: hfilter_exe.extract_objects(cli_portable_sources),
+  include_directories: ['freebsd', cli_include],
+  dependencies: cli_dependencies,
+  override_options: no_unity,
+)
+
 cli_topics = [
+  'capture',
   'cpus',
   'explain',
   'failures',
@@ -45,7 +58,7 @@ foreach topic : cli_topics
       link_with: cli_support,
       dependencies: glib,
     ),
-    depends: [hfilter_exe, huffcat_exe, cli_faults],
+    depends: [hfilter_exe, huffcat_exe, freebsd_exe, cli_faults],
     protocol: 'tap',
     suite: 'cli',
     timeout: 300,

@@ -118,6 +118,15 @@ static void test_acl_refused(void)
     }
 }
 
+/* There, an inherited entry for the group lies under a mask, which goes with the ACL. */
+static void test_inherited_acl_on_freebsd(void)
+{
+    sh_prints(
+        "cp small a; chmod 600 a; meanwhile 'stat -c %a .hfilter-*' $ON_FREEBSD a; mode a.hf\n"
+        "chmod 640 a; meanwhile 'stat -c %a .hfilter-*' $ON_FREEBSD -f a; mode a.hf",
+        "600\n600\n600\n640\n");
+}
+
 static void test_pipe_follows_umask(void)
 {
     sh_prints("chmod 600 small; touch -d 2001-01-01 small; umask 027\n"
@@ -179,6 +188,7 @@ int main(int argc, char **argv)
     cli_test_add("/permissions/acl-is-copied", test_acl_is_copied);
     cli_test_add("/permissions/no-new-readers", test_no_new_readers);
     cli_test_add("/permissions/acl-refused", test_acl_refused);
+    cli_test_add("/permissions/inherited-acl-on-freebsd", test_inherited_acl_on_freebsd);
     cli_test_add("/permissions/pipe-follows-umask", test_pipe_follows_umask);
     cli_test_add("/permissions/pipe-follows-default-acl", test_pipe_follows_default_acl);
     cli_test_add("/permissions/pipe-keeps-old-permissions", test_pipe_keeps_old_permissions);

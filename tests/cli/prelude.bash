@@ -69,6 +69,20 @@ same() {
     }
 }
 
+# eventually COMMAND...: repeats the command until it succeeds. Only a fault takes a minute.
+eventually() {
+    local deadline=$((SECONDS + 60))
+    until "$@"; do
+        ((SECONDS < deadline)) || return 1
+        sleep 0.01
+    done
+}
+
+# holds LOG FILE: the log decodes to the file's bytes, whether or not it has an end.
+holds() {
+    cmp -s <(huffcat "$1" 2> /dev/null) "$2"
+}
+
 size() {
     stat -c %s -- "$1"
 }

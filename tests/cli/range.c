@@ -41,6 +41,35 @@ static void test_seeks(void)
     sh_fails(1, "hfilter -l cut.hf", "hfilter: cut.hf: truncated at byte 1000000: *\n");
 }
 
+static void test_read_ahead(void)
+{
+    if (need("built_with POSIX_FADVISE", "a way to turn read-ahead off")) {
+        sh("cat text{,,,} | hfilter > a.hf; hfilter -B8k < text > small-blocks.hf");
+        sh_prints("faulty trace hfilter -lq a.hf", "read-ahead off\nread-ahead on\n*a.hf\n");
+        sh_prints("faulty trace hfilter -t --range=2M a.hf", "read-ahead off\nread-ahead on\n");
+        sh("same \"$(faulty trace hfilter -lq small-blocks.hf | wc -l)\" 1");
+    }
+}
+
+static void test_tail(void)
+{
+    sh("cat text.hf small.hf > a.hf; cat text small > a\n"
+       "for bytes in 0 1 300 301 400000 700300 1G; do\n"
+       "  huffcat --range=-$bytes a.hf | cmp - <(tail -c $bytes a)\n"
+       "done\n"
+       "huffcat --range -1k:10 < a.hf | cmp - <(tail -c 1024 a | head -c 10)");
+    sh_fails(1, "huffcat --range=-1 < <(cat small.hf)",
+             "huffcat: (stdin): a range from the end needs a file: *\n");
+
+    /* A log that is still being written has no end marker. */
+    sh_fails(1, "head -c -13 a.hf > log.hf; huffcat --range=-400 log.hf > out",
+             "*: truncated at *");
+    sh("cmp out <(tail -c 400 a)");
+    sh_fails(1, "flip a.hf $(($(block_offset a.hf 1) + 3)); huffcat --range=-400 a.hf > out",
+             "huffcat: a.hf: damaged end marker at *: total size mismatch*\n");
+    sh("test ! -s out");
+}
+
 static void test_damaged_size(void)
 {
     sh("hfilter -1 -B 100000 < text > a.hf; flip a.hf $(($(block_offset a.hf 1) + 3))");
@@ -50,7 +79,8 @@ static void test_damaged_size(void)
 
 static void test_usage(void)
 {
-    sh("for range in '' : :1 1: -1 1:-1 1x 1Ki 1:2:3 ' 1' 18446744073709551616 17179869184G; do\n"
+    sh("for range in '' : :1 1: - --1 1:-1 1x 1Ki 1:2:3 ' 1' 18446744073709551616 17179869184G; "
+       "do\n"
        "  exits 2 huffcat --range=\"$range\" text.hf\n"
        "done");
     sh("for other in -z -l --explain --salvage; do exits 2 hfilter --range=1 $other text.hf; done");
@@ -63,6 +93,8 @@ int main(int argc, char **argv)
     cli_test_add("/range/output", test_output);
     cli_test_add("/range/input-starts-midway", test_input_starts_midway);
     cli_test_add("/range/seeks", test_seeks);
+    cli_test_add("/range/read-ahead", test_read_ahead);
+    cli_test_add("/range/tail", test_tail);
     cli_test_add("/range/damaged-size", test_damaged_size);
     cli_test_add("/range/usage", test_usage);
     return g_test_run();

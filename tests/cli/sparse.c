@@ -1,4 +1,4 @@
-/* Runs of zeros become holes in a new file, and nowhere else. */
+/* Runs of zeros become holes in a new file, and nowhere else. Holes in the input are not read. */
 #include "support.h"
 
 /* `image` is 16 MiB, with three small pieces of data at odd places, and ends in zeros. */
@@ -69,6 +69,30 @@ static void test_final_hole_fails(void)
     sh("test ! -e a; test -f a.hf");
 }
 
+static void test_holes_in_the_input(void)
+{
+    if (make_image()) {
+        sh("cat image | hfilter > piped.hf; cmp image.hf piped.hf\n"
+           "if built_with SEEK_DATA; then\n"
+           "  failing lseek 3+ EINVAL hfilter < image | cmp - piped.hf\n"
+           "fi\n"
+           "for at in 1 70100 3000000 16777215 16777216 20000000; do\n"
+           "  { dd bs=1 skip=$at count=0 status=none 2> /dev/null; hfilter; cat; } < image > a.hf\n"
+           "  tail -c +$((at + 1)) image | hfilter | cmp - a.hf\n"
+           "done");
+        sh("cp image a; meanwhile 'cat small >> a; truncate -s +2M a; cat small >> a' hfilter -f "
+           "a\n"
+           "cat a | hfilter | cmp - a.hf");
+    }
+}
+
+static void test_holes_are_not_read(void)
+{
+    if (need("built_with SEEK_DATA", "a way to find holes") && make_image()) {
+        sh("faulty no-holes hfilter < image | cmp - image.hf");
+    }
+}
+
 int main(int argc, char **argv)
 {
     cli_test_init(&argc, &argv);
@@ -77,5 +101,7 @@ int main(int argc, char **argv)
     cli_test_add("/sparse/edges", test_edges);
     cli_test_add("/sparse/zeros-before-damage", test_zeros_before_damage);
     cli_test_add("/sparse/final-hole-fails", test_final_hole_fails);
+    cli_test_add("/sparse/holes-in-the-input", test_holes_in_the_input);
+    cli_test_add("/sparse/holes-are-not-read", test_holes_are_not_read);
     return g_test_run();
 }

@@ -198,6 +198,34 @@ static void test_closed_pipe(void)
     sh_prints("cat err", "");
 }
 
+static void test_zeros_between_streams(void)
+{
+    sh("head -c 4096 /dev/zero > zeros; cat small.hf zeros > padded.hf; hfilter -t padded.hf\n"
+       "cat padded.hf padded.hf small.hf > a.hf; huffcat a.hf > out; hfilter -tq a.hf");
+    sh_fails(
+        0, "hfilter -t a.hf small.hf",
+        "hfilter: a.hf: warning: 8192 zero bytes stand between streams, from byte ???: padding, "
+        "or streams that were lost\n");
+}
+
+static void test_text_mode(void)
+{
+    sh_fails(1, "sed 's/$/\\r/' text.hf > a.hf; huffcat a.hf",
+             "huffcat: a.hf: not in hfilter format: its line ends were converted, as by a transfer "
+             "in text mode\n");
+}
+
+/* One stream serves all the files. Nothing of one may show in the next, not even its failure. */
+static void test_files_in_a_row(void)
+{
+    sh("cat text{,,} > big; hfilter -T1 big; head -c 300000 big.hf > cut.hf\n"
+       "for threads in 1 2; do\n"
+       "  hfilter -cT$threads big small <(cat big) text | cmp - <(cat {big,small,big,text}.hf)\n"
+       "  exits 1 huffcat -T$threads big.hf cut.hf small.hf text big.hf > out\n"
+       "  cmp out <(cat big; huffcat cut.hf 2> /dev/null || true; cat small big)\n"
+       "done");
+}
+
 int main(int argc, char **argv)
 {
     cli_test_init(&argc, &argv);
@@ -215,5 +243,8 @@ int main(int argc, char **argv)
     cli_test_add("/streams/short-and-interrupted", test_short_and_interrupted);
     cli_test_add("/streams/non-blocking", test_non_blocking);
     cli_test_add("/streams/closed-pipe", test_closed_pipe);
+    cli_test_add("/streams/zeros-between-streams", test_zeros_between_streams);
+    cli_test_add("/streams/text-mode", test_text_mode);
+    cli_test_add("/streams/files-in-a-row", test_files_in_a_row);
     return g_test_run();
 }

@@ -49,6 +49,7 @@ void cli_test_init(int *argc, char ***argv)
     prepend_to_variable("UBSAN_OPTIONS", "exitcode=99:halt_on_error=1");
     g_setenv("BASH_ENV", SOURCE_DIR "/tests/cli/prelude.bash", TRUE);
     g_setenv("SOURCE_DIR", SOURCE_DIR, TRUE);
+    g_setenv("ON_FREEBSD", PROGRAM_DIR "/tests/cli/hfilter-freebsd", TRUE);
     g_setenv("FAULTS_LIBRARY", FAULTS_LIBRARY, TRUE);
     g_setenv("LC_ALL", "C", TRUE);
     g_unsetenv("TAR_OPTIONS");

@@ -1,10 +1,11 @@
-/* What the programs do on a terminal: refusing compressed data, and showing progress. */
+/* What the programs do on a terminal: refusing compressed data, capturing, and showing progress. */
 #include "support.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <termios.h>
 #include <unistd.h>
 
 /* Printed by the test itself, to show that all earlier output has come through. */
@@ -17,7 +18,7 @@ typedef struct terminal {
 
 static gboolean open_terminal(terminal *tty)
 {
-    tty->user = posix_openpt(O_RDWR | O_NOCTTY);
+    tty->user = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
     if (tty->user < 0 || grantpt(tty->user) != 0 || unlockpt(tty->user) != 0) {
         g_test_skip("needs a pseudo-terminal");
         return FALSE;
@@ -74,6 +75,48 @@ static void test_no_compressed_input(void)
     }
 }
 
+/* It is not the program's controlling terminal, so no SIGHUP follows the failed read. */
+static void test_capture_until_closed(void)
+{
+    static const char *const faults[] = {"none", "no-tty-poll"};
+    terminal tty;
+    for (size_t i = 0; i < G_N_ELEMENTS(faults) && open_terminal(&tty); i++) {
+        g_autofree char *script =
+            g_strdup_printf("faulty %s hfilter --flush-timeout=20 -o log.hf", faults[i]);
+        const GPid pid = start(script, tty.program, -1, STDERR_FILENO);
+        write_text(tty.user, "typed\n");
+        sh("echo typed > want; eventually holds log.hf want");
+        close(tty.program);
+        close(tty.user);
+        g_assert_cmpint(finish(pid, NULL), ==, 0);
+        sh("huffcat log.hf | cmp - want; rm log.hf");
+    }
+}
+
+/* Only the main thread's read stops a job in the background. Another's would fail. */
+static void test_only_the_main_thread_reads(void)
+{
+    terminal tty;
+    if (!need("test " G_STRINGIFY(SANITIZED) " = 0", "no sanitizer's threads") ||
+        !open_terminal(&tty)) {
+        return;
+    }
+    struct termios raw;
+    g_assert_no_errno(tcgetattr(tty.program, &raw));
+    cfmakeraw(&raw);
+    g_assert_no_errno(tcsetattr(tty.program, TCSANOW, &raw));
+    const GPid pid =
+        start("exec hfilter -T2 --flush-timeout=20 -o log.hf", tty.program, -1, STDERR_FILENO);
+    g_assert_cmpint(finish(start("cat text{,,,} | tee want", -1, tty.user, STDERR_FILENO), NULL),
+                    ==, 0);
+    g_autofree char *check =
+        g_strdup_printf("eventually holds log.hf want; same $(ls /proc/%d/task | wc -l) 1", pid);
+    sh(check);
+    close(tty.program);
+    close(tty.user);
+    g_assert_cmpint(finish(pid, NULL), ==, 0);
+}
+
 static void test_progress_of_a_pipe(void)
 {
     terminal tty;
@@ -101,6 +144,13 @@ static void test_progress_of_a_file(void)
     sh_fails(0,
              "cat text{,,,}{,,,} > big; meanwhile 'sleep 1.1' hfilter -1 -B4M -T1 --progress big",
              "*hfilter: big: 4.0 MiB -> 2.? MiB (5?.?%), *B/s, 37%, 0:0?:?? left\n*");
+}
+
+static void test_progress_of_a_disk(void)
+{
+    sh_fails(0, "FAULT=disks just_before read 1 'sleep 1.1' hfilter -c --progress < text > a.hf",
+             "hfilter: (stdin): 256.0 KiB -> *, 37%, 0:0?:?? left\n*");
+    sh("cmp a.hf text.hf");
 }
 
 static void test_progress_of_a_listing(void)
@@ -172,8 +222,11 @@ int main(int argc, char **argv)
     cli_test_init(&argc, &argv);
     cli_test_add("/terminal/no-compressed-output", test_no_compressed_output);
     cli_test_add("/terminal/no-compressed-input", test_no_compressed_input);
+    cli_test_add("/terminal/capture-until-closed", test_capture_until_closed);
+    cli_test_add("/terminal/only-the-main-thread-reads", test_only_the_main_thread_reads);
     cli_test_add("/terminal/progress-of-a-pipe", test_progress_of_a_pipe);
     cli_test_add("/terminal/progress-of-a-file", test_progress_of_a_file);
+    cli_test_add("/terminal/progress-of-a-disk", test_progress_of_a_disk);
     cli_test_add("/terminal/progress-of-a-listing", test_progress_of_a_listing);
     cli_test_add("/terminal/progress-in-foreground-only", test_progress_in_foreground_only);
     cli_test_add("/terminal/no-progress-amid-data", test_no_progress_amid_data);

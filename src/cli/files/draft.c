@@ -30,6 +30,9 @@ static bool find_folder(draft *file)
 {
     place *target = &file->target;
     const size_t above_bytes = folder_bytes(target->name);
+    if (above_bytes == 0 && target->folder != AT_FDCWD) {
+        return true;
+    }
     file->above = above_bytes == 0 ? strdup(".") : strndup(target->name, above_bytes);
     if (file->above == NULL) {
         return false;
@@ -42,6 +45,7 @@ static bool find_folder(draft *file)
     free(file->above);
     file->above = NULL;
     *target = (place){folder, target->name + above_bytes, target->path};
+    file->owns_folder = folder >= 0;
     errno = error;
     return folder >= 0;
 }
@@ -53,7 +57,7 @@ static const char *folder_name(const draft *file)
 
 static void release(draft *file)
 {
-    if (file->above == NULL) {
+    if (file->owns_folder) {
         close(file->target.folder);
     }
     free(file->above);
@@ -63,6 +67,8 @@ static void release(draft *file)
 /* The name need not be secret, as O_EXCL never opens what someone else has put there. */
 static bool create_under_new_name(draft *file, mode_t mode)
 {
+    static pid_t process;
+    process = process != 0 ? process : getpid();
     const place *target = &file->target;
     const size_t above_bytes = folder_bytes(target->path);
     file->path = malloc(above_bytes + NAME_BYTES);
@@ -75,7 +81,7 @@ static bool create_under_new_name(draft *file, mode_t mode)
     for (int attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
         struct timespec now;
         clock_gettime(CLOCK_REALTIME, &now);
-        const uint32_t tag = ((uint32_t)getpid() << 16) + (uint32_t)now.tv_nsec + (uint32_t)attempt;
+        const uint32_t tag = ((uint32_t)process << 16) + (uint32_t)now.tv_nsec + (uint32_t)attempt;
         snprintf(file->path + above_bytes, NAME_BYTES, NAME_PREFIX "%08" PRIx32, tag);
         file->fd = openat(target->folder, file->name, O_WRONLY | O_CREAT | O_EXCL, mode);
         if (file->fd >= 0) {
@@ -114,14 +120,18 @@ bool draft_in_sticky_folder(const draft *file)
 /* ---- Publishing -------------------------------------------------------- */
 
 /* Network file systems and quotas may keep a write error back until the close. */
-static bool close_contents(draft *file)
+bool draft_close(draft *file)
 {
     const int result = close(file->fd);
     file->fd = -1;
-    if (result != 0) {
-        file->stage = DRAFT_PARTIAL;
-    }
     return result == 0 || fail_errno(file->target.path, "cannot close");
+}
+
+static bool close_contents(draft *file)
+{
+    const bool ok = draft_close(file);
+    file->stage = ok ? file->stage : DRAFT_PARTIAL;
+    return ok;
 }
 
 /* The name may have been taken since the work began. Tries the atomic ways first. */
@@ -181,9 +191,16 @@ static bool publish_durably(draft *file, bool replace)
 
 bool draft_publish(draft *file, bool replace, bool durable)
 {
-    file->stage = DRAFT_COMPLETE;
+    file->stage = DRAFT_WORTH_KEEPING;
     return durable ? publish_durably(file, replace)
                    : close_contents(file) && take_name(file, replace);
+}
+
+bool draft_publish_early(draft *file, bool replace)
+{
+    file->stage = DRAFT_WORTH_KEEPING;
+    signals_set_unfinished(-1, NULL);
+    return take_name(file, replace) || fail(file->path, "the output goes here instead");
 }
 
 /* ---- Ending ------------------------------------------------------------ */
@@ -192,7 +209,7 @@ static void tell_where(const draft *file)
 {
     struct stat status;
     if (fstatat(file->target.folder, file->name, &status, 0) == 0 || errno != ENOENT) {
-        fail(file->path, "the output is kept here, since the input cannot be read again");
+        fail(file->path, OUTPUT_IS_KEPT);
     }
 }
 
@@ -201,13 +218,15 @@ void draft_end(draft *file, bool only_copy)
     if (file->fd >= 0) {
         close(file->fd);
     }
-    signals_hold();
-    if (file->stage == DRAFT_COMPLETE && only_copy) {
-        tell_where(file);
-    } else if (file->stage != DRAFT_NAMED) {
-        unlinkat(file->target.folder, file->name, 0);
+    if (file->stage != DRAFT_NAMED) {
+        signals_hold();
+        if (file->stage == DRAFT_WORTH_KEEPING && only_copy) {
+            tell_where(file);
+        } else {
+            unlinkat(file->target.folder, file->name, 0);
+        }
+        signals_set_unfinished(-1, NULL);
+        signals_release();
     }
-    signals_set_unfinished(-1, NULL);
-    signals_release();
     release(file);
 }

@@ -1,6 +1,7 @@
 /*
  * A file that is written under a temporary name, and takes its real one only when it is complete.
- * Until then a failure or a signal leaves no trace. Failures are reported here.
+ * Until then a failure or a signal leaves no trace. A log takes its name sooner. Failures are
+ * reported here.
  */
 #ifndef CLI_FILES_DRAFT_H
 #define CLI_FILES_DRAFT_H
@@ -10,13 +11,15 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-typedef enum draft_stage { DRAFT_PARTIAL, DRAFT_COMPLETE, DRAFT_NAMED } draft_stage;
+/* A file that is worth keeping is complete, or is a log that has begun. */
+typedef enum draft_stage { DRAFT_PARTIAL, DRAFT_WORTH_KEEPING, DRAFT_NAMED } draft_stage;
 
 typedef struct draft {
     draft_stage stage;
     int fd;
     place target;
-    char *above;      /* The way from target.folder to the directory, or NULL if we opened that. */
+    char *above;      /* The way from target.folder to the directory, or NULL if it is that. */
+    bool owns_folder; /* We opened target.folder. */
     char *path;       /* The temporary one, for messages. */
     const char *name; /* The end of `path`, for system calls in target.folder. */
 } draft;
@@ -35,10 +38,17 @@ bool draft_in_sticky_folder(const draft *file);
 /* Gives the complete file its name. If `durable`, success means that both are on disk. */
 bool draft_publish(draft *file, bool replace, bool durable);
 
+/* Gives a log its name while it is still open. Even if that fails, no signal removes it now. */
+bool draft_publish_early(draft *file, bool replace);
+
+/* For such a log, once it is complete. */
+bool draft_close(draft *file);
+
 /*
- * Ends every draft, and removes one that has not taken its name. But a complete one that is the
- * `only_copy` stays, and the user is told where.
+ * Ends every draft, and removes one that has not taken its name. But if it is worth keeping and the
+ * `only_copy`, it stays, and the user is told where.
  */
 void draft_end(draft *file, bool only_copy);
+#define OUTPUT_IS_KEPT "the output is kept here, since the input cannot be read again"
 
 #endif

@@ -18,13 +18,22 @@ static bool check(int result, const char *path, const char *action)
     return result == 0;
 }
 
+static uid_t our_user(void)
+{
+    static bool is_known;
+    static uid_t user;
+    user = is_known ? user : geteuid();
+    is_known = true;
+    return user;
+}
+
 /* ---- Before the data --------------------------------------------------- */
 
 metadata metadata_plan(const source *in, bool replacing)
 {
     const mode_t kind = in->status.st_mode;
     const bool is_device = !source_is_stdin(in) && (S_ISBLK(kind) || S_ISCHR(kind));
-    metadata plan = {MODEL_NEW_FILE, PRIVATE, geteuid(), getegid()};
+    metadata plan = {.model = MODEL_NEW_FILE, .mode = PRIVATE, .owner = our_user()};
     if (source_is_file(in)) {
         plan.model = MODEL_SOURCE;
     } else if (is_device && (kind & S_IROTH) == 0) {
@@ -132,7 +141,8 @@ static void copy_from_replaced(metadata *plan, const draft *file)
     plan->model = MODEL_NONE;
     if (fd < 0 || fstat(fd, &old) != 0) {
         warn_errno(at->path, "cannot keep the permissions");
-    } else if (S_ISREG(old.st_mode) && (old.st_uid == geteuid() || !draft_in_sticky_folder(file))) {
+    } else if (S_ISREG(old.st_mode) &&
+               (old.st_uid == our_user() || !draft_in_sticky_folder(file))) {
         *plan = (metadata){MODEL_REPLACED, old.st_mode & PERMISSIONS, old.st_uid, old.st_gid};
         copy_permissions(plan, fd, file);
     }
@@ -150,6 +160,11 @@ void metadata_apply(metadata *plan, const draft *file, const source *in)
     } else if (plan->model == MODEL_NEW_FILE) {
         check(fchmod(file->fd, plan->mode), file->target.path, "cannot set the mode");
     }
+}
+
+bool metadata_gives_away(const metadata *plan)
+{
+    return plan->owner != our_user();
 }
 
 void metadata_hand_over(const metadata *plan, int fd, const char *path)

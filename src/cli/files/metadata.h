@@ -28,8 +28,11 @@ metadata metadata_plan(const source *in, bool replacing);
 /* For the draft, just created with the plan's mode: makes it private. */
 void metadata_begin(metadata *plan, const draft *file);
 
-/* For the complete draft: sets all that only the file's owner may set. */
+/* Just before the draft takes its name: sets all that only the file's owner may set. */
 void metadata_apply(metadata *plan, const draft *file, const source *in);
+
+/* Whether the last step gives the file to another user. */
+bool metadata_gives_away(const metadata *plan);
 
 /* Sets the owner, and then the set-ID bits, which that would clear. */
 void metadata_hand_over(const metadata *plan, int fd, const char *path);

@@ -24,7 +24,11 @@ static bool open_standard(output *out, int fd, const source *in)
     out->kind = OUTPUT_STANDARD;
     out->fd = fd;
     struct stat target;
-    return fstat(fd, &target) == 0 ? differs_from_input(&target, in) : fail_errno(out->path, NULL);
+    if (fstat(fd, &target) != 0) {
+        return fail_errno(out->path, NULL);
+    }
+    out->type = target.st_mode;
+    return differs_from_input(&target, in);
 }
 
 static bool open_device(output *out, const place *at, const struct stat *expected)
@@ -39,6 +43,7 @@ static bool open_device(output *out, const place *at, const struct stat *expecte
         return fail(at->path, "changed while it was being opened");
     }
     out->kind = OUTPUT_DEVICE;
+    out->type = opened.st_mode;
     return true;
 }
 
@@ -50,6 +55,7 @@ static bool open_file(output *out, const place *at, const source *in, bool repla
     }
     metadata_begin(&out->metadata, &out->draft);
     out->kind = OUTPUT_FILE;
+    out->type = S_IFREG;
     out->fd = out->draft.fd;
     return true;
 }
@@ -81,6 +87,7 @@ static bool open_named(output *out, const place *at, const source *in, const opt
     if (!opts->force) {
         return fail(at->path, "already exists; use -f to replace it");
     }
+    out->replaces = true;
     return open_file(out, at, in, !is_link);
 }
 
@@ -125,9 +132,10 @@ static bool open_chosen(output *out, const source *in, const options *opts)
     return open_beside_input(out, in, opts);
 }
 
-static bool suits_terminal(const output *out, const options *opts)
+static bool suits_terminal(output *out, const options *opts)
 {
-    if (opts->action != ACTION_CODE || opts->decode || opts->force || !isatty(out->fd)) {
+    out->is_terminal = S_ISCHR(out->type) && isatty(out->fd);
+    if (opts->action != ACTION_CODE || opts->decode || opts->force || !out->is_terminal) {
         return true;
     }
     return fail(out->path, "compressed data is not written to a terminal; use -f to force it");
@@ -135,45 +143,105 @@ static bool suits_terminal(const output *out, const options *opts)
 
 bool output_open(output *out, const source *in, const options *opts)
 {
-    *out = (output){.kind = OUTPUT_NONE, .fd = -1, .path = STDOUT_NAME};
+    *out = (output){.kind = OUTPUT_NONE, .fd = -1, .path = STDOUT_NAME, .may_replace = opts->force};
     if (!open_chosen(out, in, opts) || !suits_terminal(out, opts)) {
         output_abandon(out);
         return false;
     }
-    out->with_holes =
-        opts->decode && opts->action == ACTION_CODE && !opts->no_sparse && sparse_suits(out->fd);
+    const bool may_idle = !S_ISREG(in->status.st_mode);
+    out->is_capture =
+        may_idle && opts->action == ACTION_CODE && !opts->decode && opts->flush_timeout_ms > 0;
+    out->is_watched = may_idle && out->kind != OUTPUT_FILE;
+    out->with_holes = opts->decode && opts->action == ACTION_CODE && !opts->no_sparse &&
+                      (out->kind == OUTPUT_FILE || sparse_suits(out->fd));
     out->sparse.fd = out->fd;
     return true;
 }
 
-bool output_write(output *out, const uint8_t *data, size_t bytes)
-{
-    if (out->with_holes) {
-        return sparse_write(&out->sparse, data, bytes);
-    }
-    return out->kind == OUTPUT_NONE || descriptor_write(out->fd, data, bytes);
-}
+/* ---- Writing and naming ------------------------------------------------ */
 
-static bool publish(output *out, const source *in, const options *opts)
+typedef enum naming { NAME_WHEN_CLOSED, NAME_WHEN_ON_DISK, NAME_NOW } naming;
+
+/* `in` is needed only if it is a file. */
+static bool publish(output *out, const source *in, naming when)
 {
     draft *file = &out->draft;
     metadata_apply(&out->metadata, file, in);
 
     /* In a sticky directory, a file that has been given away may no longer be ours to rename. */
-    const bool foreign = out->metadata.owner != geteuid();
-    const int later = foreign && draft_in_sticky_folder(file) ? dup(file->fd) : -1;
+    const int later =
+        metadata_gives_away(&out->metadata) && draft_in_sticky_folder(file) ? dup(file->fd) : -1;
     if (later < 0) {
         metadata_hand_over(&out->metadata, file->fd, out->path);
     }
-    const bool durable = opts->remove_source && source_is_file(in) && !opts->no_sync;
-    const bool ok = draft_publish(file, opts->force, durable);
+    const bool ok = when == NAME_NOW
+                        ? draft_publish_early(file, out->may_replace)
+                        : draft_publish(file, out->may_replace, when == NAME_WHEN_ON_DISK);
     if (later >= 0) {
         if (file->stage == DRAFT_NAMED) {
             metadata_hand_over(&out->metadata, later, out->path);
         }
         close(later);
     }
-    draft_end(file, !ok && !source_is_intact(in));
+    return ok;
+}
+
+static bool is_begun_log(const output *out)
+{
+    return out->is_capture && out->kind == OUTPUT_FILE && out->draft.stage != DRAFT_PARTIAL;
+}
+
+/* An old file makes way only for data. A log that cannot take its name goes on under the draft's.
+ */
+static bool begin_log(output *out, const uint8_t *data, size_t bytes)
+{
+    signals_hold();
+    if (!out->replaces) {
+        (void)publish(out, NULL, NAME_NOW);
+    }
+    const bool ok = descriptor_write(out->fd, data, bytes);
+    const int error = errno;
+    if (ok && out->replaces) {
+        (void)publish(out, NULL, NAME_NOW);
+    }
+    signals_release();
+    errno = error;
+    return ok;
+}
+
+bool output_write(output *out, const uint8_t *data, size_t bytes)
+{
+    if (out->with_holes) {
+        return sparse_write(&out->sparse, data, bytes) &&
+               (!out->is_watched || sparse_catch_up(&out->sparse));
+    }
+    if (out->is_capture && !S_ISREG(out->type)) {
+        return signals_watch_write(out->fd, S_ISFIFO(out->type), data, bytes);
+    }
+    if (out->is_capture && out->kind == OUTPUT_FILE && !is_begun_log(out)) {
+        return begin_log(out, data, bytes);
+    }
+    return out->kind == OUTPUT_NONE || descriptor_write(out->fd, data, bytes);
+}
+
+/* ---- Ending ------------------------------------------------------------ */
+
+static bool end_log(output *out, bool is_complete)
+{
+    const bool is_named = out->draft.stage == DRAFT_NAMED;
+    const bool ok = is_complete && draft_close(&out->draft) && is_named;
+    if (!ok && is_named) {
+        fail(out->path, OUTPUT_IS_KEPT);
+    }
+    draft_end(&out->draft, true);
+    return ok;
+}
+
+static bool end_file(output *out, const source *in, const options *opts)
+{
+    const bool durable = opts->remove_source && source_is_file(in) && !opts->no_sync;
+    const bool ok = publish(out, in, durable ? NAME_WHEN_ON_DISK : NAME_WHEN_CLOSED);
+    draft_end(&out->draft, !ok && !source_is_intact(in));
     return ok;
 }
 
@@ -181,10 +249,10 @@ static bool publish(output *out, const source *in, const options *opts)
 static bool finish_file(output *out, const source *in, const options *opts)
 {
     if (source_is_file(in)) {
-        return publish(out, in, opts);
+        return end_file(out, in, opts);
     }
     signals_hold();
-    const bool ok = publish(out, in, opts);
+    const bool ok = end_file(out, in, opts);
     signals_release();
     return ok;
 }
@@ -197,7 +265,9 @@ bool output_finish(output *out, const source *in, const options *opts)
         return false;
     }
     bool ok = true;
-    if (out->kind == OUTPUT_FILE) {
+    if (is_begun_log(out)) {
+        ok = end_log(out, true);
+    } else if (out->kind == OUTPUT_FILE) {
         ok = finish_file(out, in, opts);
     } else if (out->kind == OUTPUT_DEVICE || out->fd > STDERR_FILENO) {
         ok = close(out->fd) == 0 || fail_errno(out->path, "cannot close");
@@ -208,7 +278,9 @@ bool output_finish(output *out, const source *in, const options *opts)
 
 void output_abandon(output *out)
 {
-    if (out->kind == OUTPUT_FILE) {
+    if (is_begun_log(out)) {
+        (void)end_log(out, false);
+    } else if (out->kind == OUTPUT_FILE) {
         draft_end(&out->draft, false);
     } else if (out->kind == OUTPUT_DEVICE) {
         close(out->fd);

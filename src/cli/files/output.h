@@ -17,11 +17,22 @@ typedef enum output_kind {
 
 typedef struct output {
     output_kind kind;
-    int fd; /* -1 for OUTPUT_NONE. */
+    int fd;      /* -1 for OUTPUT_NONE. */
+    mode_t type; /* For S_ISREG() and the like. */
+    bool is_terminal;
     const char *path;
     char *derived_path; /* What `path` points to, if it was made from the input's name. */
     draft draft;        /* For OUTPUT_FILE. */
     metadata metadata;  /* Likewise. */
+    bool may_replace;   /* -f was given... */
+    bool replaces;      /* ...and something has the name. */
+
+    /*
+     * A capture's input may have no end but a signal, and what has been read of it is nowhere else.
+     * Its OUTPUT_FILE is a log, which takes its name with the first write and is never removed.
+     */
+    bool is_capture;
+    bool is_watched; /* Someone may look at it while the input idles. */
     bool with_holes;
     sparse_file sparse;
 } output;
@@ -30,7 +41,7 @@ bool output_open(output *out, const source *in, const options *opts);
 
 /*
  * All coded or decoded bytes go through here: from any thread, but one call at a time. It alone
- * reports nothing, and leaves a failure in errno.
+ * does not report its failure, and leaves that in errno.
  */
 bool output_write(output *out, const uint8_t *data, size_t bytes);
 

@@ -1,8 +1,12 @@
 #include "files/signals.h"
 
+#include "system/descriptor.h"
+#include "system/extras.h"
+
 #include <errno.h>
+#include <pthread.h>
 #include <signal.h>
-#include <stddef.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 /* Those that end a process by default. The real-time signals do too. */
@@ -23,33 +27,59 @@ static const int fatal_signals[] = {
 #endif
 };
 
-/* How long a write may take, once the program has been told to stop. */
-enum { GRACE_SECONDS = 2 };
+/* Once the program has been told to stop, a timer ticks. */
+enum {
+    TICK_MS = 50,
+    READING_TICKS = 1000 / TICK_MS,
+    BLOCKED_TICKS = 2000 / TICK_MS,
+    /* Signals often come in twos, as from a terminal and its shell. Those count as one. */
+    TWIN_TICKS = 2,
+    /* After a true second signal, how long an output that can block has for the rest. */
+    HURRIED_TICKS = 500 / TICK_MS,
+    /* Interrupts a write on one of the library's threads, which then returns what it has done. */
+    INTERRUPTION = SIGURG
+};
 
 static sigset_t handled;
 static sigset_t mask_before_hold;
 static int holds;
 
-/* The library's threads block every signal, so the handler can only interrupt the main thread. */
+/* The library's threads block the signals that are handled, so handlers run on the main thread. */
 static _Atomic int unfinished_folder;
 static const char *_Atomic unfinished_name;
-static _Atomic int stoppable_input = -1;
-static _Atomic bool output_may_block;
-static _Atomic int stop_signal;
+
+static struct {
+    _Atomic bool is_deferred;
+    _Atomic int signal;
+    _Atomic int ticks;
+    _Atomic int reading_ends; /* At that tick. */
+    _Atomic int writing_ends; /* Likewise, unless 0. */
+
+    _Atomic int pipe;       /* The output, if it is one; or -1. */
+    _Atomic int pipe_bytes; /* At the last tick. */
+    _Atomic bool is_writing;
+    _Atomic pthread_t writer;
+    _Atomic int progress_tick; /* When the output last took something, or was first offered it. */
+} stop;
+
+static void unblock(int number)
+{
+    sigset_t only_this;
+    sigemptyset(&only_this);
+    sigaddset(&only_this, number);
+    pthread_sigmask(SIG_UNBLOCK, &only_this, NULL);
+}
 
 static void clean_up_and_die(int number)
 {
-    number = stop_signal != 0 ? stop_signal : number;
+    number = stop.signal != 0 ? stop.signal : number;
     const char *name = unfinished_name;
     if (name != NULL) {
         unlinkat(unfinished_folder, name, 0);
     }
     /* Dying of the signal, not by exit(), is what tells a shell to stop its loop. */
     signal(number, SIG_DFL);
-    sigset_t only_this;
-    sigemptyset(&only_this);
-    sigaddset(&only_this, number);
-    pthread_sigmask(SIG_UNBLOCK, &only_this, NULL);
+    unblock(number);
     raise(number);
     /* Process 1 cannot die of its own signal. This is the status that a shell would show. */
     _exit(128 + number);
@@ -62,36 +92,58 @@ static void set_handler(int number, void (*handler)(int))
     sigaction(number, &action, NULL);
 }
 
-/*
- * Puts a pipe with no writer in the input's place. Unlike a flag, that cannot be missed by a read
- * that is just about to start. One that has started is interrupted, and repeated.
- */
-static bool end_input(int input)
+static void do_nothing(int number)
 {
-    int ends[2];
-    if (pipe(ends) != 0) {
-        return false;
-    }
-    close(ends[1]);
-    const bool replaced = dup2(ends[0], input) == input;
-    close(ends[0]);
-    return replaced;
+    (void)number;
 }
 
-/* Signals often come in twos, as from a terminal and its shell, so a second changes nothing. */
+/* A pipe makes room a page at a time, so a slow reader may show only in what it holds. */
+static bool output_is_blocked(void)
+{
+    const int bytes = stop.pipe >= 0 ? extras_unread_bytes(stop.pipe) : 0;
+    if (bytes != stop.pipe_bytes) {
+        stop.pipe_bytes = bytes;
+        stop.progress_tick = stop.ticks;
+    }
+    return stop.ticks - stop.progress_tick > BLOCKED_TICKS;
+}
+
+static void on_tick(int number)
+{
+    const int error = errno;
+    stop.ticks++;
+    if (stop.is_writing) {
+        if (output_is_blocked() || (stop.writing_ends > 0 && stop.ticks >= stop.writing_ends)) {
+            clean_up_and_die(number);
+        }
+        pthread_kill(stop.writer, INTERRUPTION);
+    }
+    errno = error;
+}
+
+static void start_ticks(void)
+{
+    const struct timeval tick = {.tv_usec = TICK_MS * 1000};
+    set_handler(INTERRUPTION, do_nothing);
+    set_handler(SIGALRM, on_tick);
+    setitimer(ITIMER_REAL, &(struct itimerval){tick, tick}, NULL);
+}
+
 static void on_signal(int number)
 {
     const int error = errno;
-    if (stoppable_input < 0 || (number != SIGINT && number != SIGTERM && number != SIGHUP)) {
+    if (!stop.is_deferred || (number != SIGINT && number != SIGTERM && number != SIGHUP)) {
         clean_up_and_die(number);
     }
-    if (stop_signal == 0) {
-        stop_signal = number;
-        if (!end_input(stoppable_input)) {
-            clean_up_and_die(number);
+    if (stop.signal == 0) {
+        stop.reading_ends = READING_TICKS;
+        stop.signal = number;
+        start_ticks();
+    } else {
+        stop.reading_ends = TWIN_TICKS;
+        if (stop.ticks >= TWIN_TICKS && stop.writing_ends == 0) {
+            stop.writing_ends = stop.ticks + HURRIED_TICKS;
         }
-        set_handler(SIGALRM, clean_up_and_die);
-        signals_note_output();
     }
     errno = error;
 }
@@ -141,32 +193,47 @@ void signals_set_unfinished(int folder, const char *name)
     unfinished_name = name;
 }
 
-void signals_defer_stop(int input, bool may_block)
+void signals_defer_stop(void)
 {
-    sigset_t timer;
-    sigemptyset(&timer);
-    sigaddset(&timer, SIGALRM);
-    pthread_sigmask(SIG_UNBLOCK, &timer, NULL);
-    output_may_block = may_block;
-    stoppable_input = input;
+    unblock(SIGALRM);
+    stop.is_deferred = true;
 }
 
 void signals_resume(void)
 {
-    stoppable_input = -1;
+    stop.is_deferred = false;
     if (signals_stopping()) {
-        clean_up_and_die(stop_signal);
+        clean_up_and_die(stop.signal);
     }
 }
 
 bool signals_stopping(void)
 {
-    return stop_signal != 0;
+    return stop.signal != 0;
 }
 
-void signals_note_output(void)
+bool signals_reading_is_over(void)
 {
-    if (signals_stopping() && output_may_block) {
-        alarm(GRACE_SECONDS);
+    return signals_stopping() && stop.ticks >= stop.reading_ends;
+}
+
+bool signals_watch_write(int fd, bool is_pipe, const void *data, size_t bytes)
+{
+    unblock(INTERRUPTION);
+    stop.pipe = is_pipe ? fd : -1;
+    stop.writer = pthread_self();
+    stop.progress_tick = stop.ticks;
+    stop.is_writing = true;
+    size_t done = 0;
+    while (done < bytes) {
+        const ssize_t count = descriptor_write_some(fd, (const uint8_t *)data + done, bytes - done);
+        if (count > 0) {
+            done += (size_t)count;
+            stop.progress_tick = stop.ticks;
+        } else if (errno != EINTR) {
+            break;
+        }
     }
+    stop.is_writing = false;
+    return done == bytes;
 }

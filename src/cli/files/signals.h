@@ -3,6 +3,7 @@
 #define CLI_FILES_SIGNALS_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 void signals_install(void);
 
@@ -17,16 +18,21 @@ void signals_release(void);
 void signals_set_unfinished(int folder, const char *name);
 
 /*
- * Between these calls SIGINT, SIGTERM and SIGHUP only make `input` read as ended, and the second
- * call dies of the signal. With `may_block`, so does an output that takes nothing for a while.
+ * Between these calls SIGINT, SIGTERM and SIGHUP only ask the program to stop, and the second call
+ * dies of the signal. From the signal on, a call that waits on the main thread is soon interrupted.
  */
-void signals_defer_stop(int input, bool may_block);
+void signals_defer_stop(void);
 void signals_resume(void);
 
-/* Whether such a signal has come. Any thread may ask. */
+/* Any thread may call the rest. */
+
+/* Whether such a signal has come. */
 bool signals_stopping(void);
 
-/* Says that the output has taken something. Any thread may. */
-void signals_note_output(void);
+/* Whether the time for reading on after it is over. */
+bool signals_reading_is_over(void);
+
+/* As descriptor_write(), but a program that is stopping dies if `fd` takes nothing for long. */
+bool signals_watch_write(int fd, bool is_pipe, const void *data, size_t bytes);
 
 #endif

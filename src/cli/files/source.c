@@ -23,6 +23,7 @@ bool source_open(source *in, const place *at, bool follow_link)
     } else if (S_ISDIR(in->status.st_mode)) {
         fail(in->place.path, "is a directory%s", at == NULL ? "" : "; use -r for the files in it");
     } else {
+        in->is_terminal = S_ISCHR(in->status.st_mode) && isatty(in->fd);
         return true;
     }
     source_close(in);

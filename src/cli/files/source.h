@@ -11,6 +11,7 @@ typedef struct source {
     place place; /* Standard input has a path but no name. */
     int fd;
     struct stat status; /* From before the first read. */
+    bool is_terminal;
 } source;
 
 /* A null `at` means standard input. */

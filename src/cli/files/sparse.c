@@ -104,6 +104,15 @@ bool sparse_write(sparse_file *file, const uint8_t *data, size_t bytes)
     return true;
 }
 
+bool sparse_catch_up(sparse_file *file)
+{
+    struct stat status;
+    return file->hole_end == 0 ||
+           (fstat(file->fd, &status) == 0 && status.st_size < file->hole_end &&
+            ftruncate(file->fd, file->hole_end) == 0) ||
+           sparse_finish(file);
+}
+
 /* Writes the hole's last byte. Truncating could cut off what shares the file, such as a message. */
 bool sparse_finish(sparse_file *file)
 {

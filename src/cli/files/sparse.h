@@ -17,6 +17,9 @@ bool sparse_suits(int fd);
 
 bool sparse_write(sparse_file *file, const uint8_t *data, size_t bytes);
 
+/* As the next, for a file that may grow further: it leaves the hole whole where it can. */
+bool sparse_catch_up(sparse_file *file);
+
 /* Gives the file its full length, which a final hole does not. */
 bool sparse_finish(sparse_file *file);
 

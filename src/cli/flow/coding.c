@@ -6,6 +6,7 @@
 #include "report/message.h"
 #include "system/descriptor.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum {
@@ -28,6 +29,12 @@ static coding start_coding(endpoints *io)
     return (coding){.io = io, .stream = HF_STREAM_INIT, .flush_due_ms = NEVER};
 }
 
+static ptrdiff_t ask_for_flush(coding *p)
+{
+    p->flush_due_ms = NEVER;
+    return HF_READ_FLUSH;
+}
+
 static ptrdiff_t read_input(void *opaque, void *buffer, size_t room, int may_wait)
 {
     coding *p = opaque;
@@ -38,8 +45,9 @@ static ptrdiff_t read_input(void *opaque, void *buffer, size_t room, int may_wai
     const int64_t later_ms = brief ? clock_ms() + BRIEF_WAIT_MS : NEVER;
     const int64_t deadline_ms = later_ms < p->flush_due_ms ? later_ms : p->flush_due_ms;
     size_t count = 0;
-    if (!endpoints_try_read(p->io, buffer, room, deadline_ms, &count)) {
-        return HF_READ_FAILED;
+    if (p->io->read_errno != 0 || !endpoints_try_read(p->io, buffer, room, deadline_ms, &count)) {
+        /* What came before the failure is written first. */
+        return p->flush_due_ms == NEVER ? HF_READ_FAILED : ask_for_flush(p);
     }
     if (count > 0 || p->io->at_end) {
         if (p->flush_timeout_ms > 0 && p->flush_due_ms == NEVER) {
@@ -47,11 +55,7 @@ static ptrdiff_t read_input(void *opaque, void *buffer, size_t room, int may_wai
         }
         return (ptrdiff_t)count;
     }
-    if (deadline_ms < p->flush_due_ms) {
-        return HF_READ_LATER;
-    }
-    p->flush_due_ms = NEVER;
-    return HF_READ_FLUSH;
+    return deadline_ms < p->flush_due_ms ? HF_READ_LATER : ask_for_flush(p);
 }
 
 static ptrdiff_t read_at_cursor(void *opaque, void *buffer, size_t room, int may_wait)
@@ -68,34 +72,69 @@ static int write_output(void *opaque, const void *data, size_t bytes)
     return endpoints_try_write(p->io, data, bytes) ? 0 : -1;
 }
 
-/* Takes the result of initialising the stream, and ends it. */
-static hf_status run_stream(coding *p, hf_status status)
+/* Takes the result of initialising the stream. */
+static hf_status pump(coding *p, hf_stream *stream, hf_status status)
 {
     while (status == HF_OK) {
-        status = hf_pump(&p->stream, p->can_seek ? read_at_cursor : read_input, write_output, p);
+        status = hf_pump(stream, p->can_seek ? read_at_cursor : read_input, write_output, p);
         if (status == HF_SEEK_NEEDED) {
-            cursor_seek(&p->cursor, p->stream.total_in);
+            cursor_seek(&p->cursor, stream->total_in);
             status = HF_OK;
         }
     }
-    if (status != HF_STREAM_END) {
-        endpoints_fail(p->io, &p->stream, status);
+    cursor_end(&p->cursor);
+    return status;
+}
+
+/* As pump(), and tells the user what came of it. */
+static hf_status run(coding *p, hf_stream *stream, hf_status status)
+{
+    status = pump(p, stream, status);
+    const options *opts = p->io->meter.opts;
+    if (stream->gap_bytes > 0 && (opts->action == ACTION_TEST || opts->salvage)) {
+        warning(p->io->in->place.path,
+                "%" PRIu64 " zero bytes stand between streams, from byte %" PRIu64
+                ": padding, or streams that were lost",
+                stream->gap_bytes, stream->gap_offset);
     }
+    if (status != HF_STREAM_END) {
+        endpoints_fail(p->io, stream, status);
+    }
+    return status;
+}
+
+/* As run(), on the coding's own stream, which it ends. */
+static hf_status run_stream(coding *p, hf_status status)
+{
+    status = run(p, &p->stream, status);
     hf_end(&p->stream);
     return status;
 }
 
-static bool pump(coding *p, hf_status status)
+/*
+ * For plain coding, of which a run of the program does only one kind. Small files take less time
+ * than a stream's memory does to get and give back, so one stream serves them all.
+ */
+static bool run_lasting_stream(coding *p, hf_status (*init)(hf_stream *, const hf_options *))
 {
-    return run_stream(p, status) == HF_STREAM_END;
+    static hf_stream stream = HF_STREAM_INIT;
+    static int threads;
+    const hf_options codec = endpoints_codec(p->io, p->io->meter.opts);
+    if (codec.threads != threads) {
+        hf_end(&stream);
+        threads = codec.threads;
+    }
+    const hf_status status = stream.state != NULL ? hf_reset(&stream) : init(&stream, &codec);
+    stream.next_in = p->stream.next_in;
+    stream.avail_in = p->stream.avail_in;
+    return run(p, &stream, status) == HF_STREAM_END;
 }
 
 bool coding_compress(endpoints *io, const options *opts)
 {
     coding p = start_coding(io);
     p.flush_timeout_ms = opts->flush_timeout_ms;
-    const hf_options codec = endpoints_codec(io, opts);
-    return pump(&p, hf_compress_init(&p.stream, &codec));
+    return run_lasting_stream(&p, hf_compress_init);
 }
 
 /* ---- Decoding ---------------------------------------------------------- */
@@ -154,8 +193,7 @@ bool coding_decompress(endpoints *io, const options *opts)
         return copy_all(io, &head);
     }
     coding p = start_coding(io);
-    const hf_options codec = endpoints_codec(io, opts);
-    return accept_head(&p, &head) && pump(&p, hf_decompress_init(&p.stream, &codec));
+    return accept_head(&p, &head) && run_lasting_stream(&p, hf_decompress_init);
 }
 
 /* Returns the library's options, which tell it whether it may ask for seeks. */
@@ -167,13 +205,46 @@ static hf_options offer_seeks(coding *p, const options *opts)
     return codec;
 }
 
+static void add_size(void *opaque, const hf_block_info *block)
+{
+    *(uint64_t *)opaque += block->decoded_bytes;
+}
+
+/*
+ * Turns a distance from the end into an offset, and goes back to the start. A log that is still
+ * being written has no end marker: its range runs to the cut, so that this is reported.
+ */
+static bool find_tail(coding *p, const hf_options *codec, uint64_t *offset, uint64_t *length)
+{
+    uint64_t size = 0;
+    const hf_status status =
+        pump(p, &p->stream, hf_inspect_init(&p->stream, codec, HF_INSPECT_SIZES, add_size, &size));
+    const bool ok = status == HF_STREAM_END || status == HF_TRUNCATED_ERROR ||
+                    endpoints_fail(p->io, &p->stream, status);
+    hf_end(&p->stream);
+    p->stream.avail_in = 0;
+    cursor_seek(&p->cursor, 0);
+
+    const uint64_t tail = *offset < size ? *offset : size;
+    *offset = size - tail;
+    *length = status == HF_STREAM_END && tail < *length ? tail : *length;
+    return ok;
+}
+
 bool coding_take_range(endpoints *io, const options *opts)
 {
     input_head head;
     coding p = start_coding(io);
     const hf_options codec = offer_seeks(&p, opts);
+    uint64_t offset = opts->range_offset;
+    uint64_t length = opts->range_length;
+    if (opts->range_is_from_end && !p.can_seek) {
+        return fail(io->in->place.path, "a range from the end needs a file: this input cannot be "
+                                        "read twice; use huffcat | tail -c");
+    }
     return read_head(io, &head) && accept_head(&p, &head) &&
-           pump(&p, hf_range_init(&p.stream, &codec, opts->range_offset, opts->range_length));
+           (!opts->range_is_from_end || find_tail(&p, &codec, &offset, &length)) &&
+           run_stream(&p, hf_range_init(&p.stream, &codec, offset, length)) == HF_STREAM_END;
 }
 
 static void report_loss(void *opaque, const hf_loss *loss)
@@ -199,5 +270,6 @@ bool coding_inspect(endpoints *io, const options *opts, hf_inspect_depth depth,
     coding p = start_coding(io);
     const hf_options codec = offer_seeks(&p, opts);
     return read_head(io, &head) && accept_head(&p, &head) &&
-           pump(&p, hf_inspect_init(&p.stream, &codec, depth, visit, opaque));
+           run_stream(&p, hf_inspect_init(&p.stream, &codec, depth, visit, opaque)) ==
+               HF_STREAM_END;
 }

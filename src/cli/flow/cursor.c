@@ -1,6 +1,7 @@
 #include "flow/cursor.h"
 
 #include "report/message.h"
+#include "system/extras.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -11,7 +12,10 @@ enum {
     /* Most seeks are for one prefix. If more is wanted, the reads grow quickly. */
     FIRST_READ_BYTES = 256,
     READ_GROWTH = 8,
-    SECTOR_BYTES = 4096
+    SECTOR_BYTES = 4096,
+    /* Reading ahead is turned off by a hop this long, and on again by reads that have grown so. */
+    LONG_HOP_BYTES = 16 * 1024,
+    LONG_READ_BYTES = 256 * 1024
 };
 
 bool cursor_start(cursor *at, endpoints *io, bool passes_bad_sectors)
@@ -26,15 +30,32 @@ bool cursor_start(cursor *at, endpoints *io, bool passes_bad_sectors)
     return at->origin >= 0;
 }
 
-void cursor_seek(cursor *at, uint64_t offset)
-{
-    at->io->meter.bytes_in = offset;
-    at->read_bytes = FIRST_READ_BYTES;
-}
-
 static size_t smaller(size_t a, uint64_t b)
 {
     return a < b ? a : (size_t)b;
+}
+
+static void set_skipping(cursor *at, bool is_skipping)
+{
+    if (is_skipping != at->is_skipping) {
+        at->is_skipping = is_skipping;
+        extras_set_read_ahead(at->io->in->fd, !is_skipping);
+    }
+}
+
+/* Standard input is shared, and so is this setting. */
+void cursor_end(cursor *at)
+{
+    set_skipping(at, false);
+}
+
+void cursor_seek(cursor *at, uint64_t offset)
+{
+    if (offset >= at->io->meter.bytes_in + LONG_HOP_BYTES) {
+        set_skipping(at, true);
+    }
+    at->io->meter.bytes_in = offset;
+    at->read_bytes = FIRST_READ_BYTES;
 }
 
 static ssize_t read_at(int fd, uint8_t *buffer, size_t room, off_t position)
@@ -74,6 +95,9 @@ ssize_t cursor_read(cursor *at, uint8_t *buffer, size_t room)
 {
     endpoints *io = at->io;
     const off_t position = at->origin + (off_t)io->meter.bytes_in;
+    if (at->read_bytes >= LONG_READ_BYTES) {
+        set_skipping(at, false);
+    }
     ssize_t count = read_at(io->in->fd, buffer, smaller(room, at->read_bytes), position);
     if (count < 0 && errno == EIO && at->passes_bad_sectors) {
         count = read_sector(at, buffer, room, position);

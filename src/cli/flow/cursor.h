@@ -11,12 +11,16 @@ typedef struct cursor {
     endpoints *io;
     off_t origin;      /* Where in its file the input starts. */
     size_t read_bytes; /* The most that the next read takes. */
+    bool is_skipping;  /* The system has been told not to read ahead. */
     bool passes_bad_sectors;
     uint64_t bad_end; /* In the input, of the furthest sector that could not be read; or 0. */
 } cursor;
 
 /* Call before the first read. Returns false if the input cannot seek. */
 bool cursor_start(cursor *at, endpoints *io, bool passes_bad_sectors);
+
+/* Harmless on a cursor of all zeros. */
+void cursor_end(cursor *at);
 
 void cursor_seek(cursor *at, uint64_t offset);
 

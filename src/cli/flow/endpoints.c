@@ -3,6 +3,7 @@
 #include "files/signals.h"
 #include "report/message.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -10,6 +11,12 @@
 #include <string.h>
 
 static pthread_mutex_t meter_lock = PTHREAD_MUTEX_INITIALIZER;
+
+void endpoints_start(endpoints *io, const source *in, output *out, const options *opts)
+{
+    *io = (endpoints){.in = in, .out = out, .reader = holes_start(in), .last_bytes = -1};
+    progress_start(&io->meter, in, out->is_terminal, opts);
+}
 
 /* Returns when the progress line is next due. */
 static int64_t advance_meter(endpoints *io, size_t bytes_in, size_t bytes_out)
@@ -23,35 +30,63 @@ static int64_t advance_meter(endpoints *io, size_t bytes_in, size_t bytes_out)
     return due_ms;
 }
 
-/* Keeps the progress line alive meanwhile. Returns false if the deadline came first. */
-static bool await_input(endpoints *io, int64_t deadline_ms)
+/* What already waits in a pipe is still taken: a slow output may have kept us from it. */
+static ssize_t read_last_bytes(endpoints *io, uint8_t *buffer, size_t room)
 {
-    for (;;) {
-        const int64_t due_ms = advance_meter(io, 0, 0);
-        if (deadline_ms <= due_ms) {
-            return deadline_ms == NEVER || descriptor_await_input(io->in->fd, deadline_ms);
-        }
-        if (descriptor_await_input(io->in->fd, due_ms)) {
-            return true;
-        }
+    const int waiting = extras_unread_bytes(io->in->fd);
+    io->last_bytes = io->last_bytes < 0 || waiting < io->last_bytes ? waiting : io->last_bytes;
+    if (io->last_bytes <= 0) {
+        return 0;
     }
+    const size_t most = room < (size_t)io->last_bytes ? room : (size_t)io->last_bytes;
+    const ssize_t count = descriptor_read_some(io->in->fd, buffer, most);
+    io->last_bytes -= count > 0 ? (int)count : 0;
+    return count;
+}
+
+/* As read(), with EINTR if the deadline, a signal or the next progress line comes first. */
+static ssize_t read_once(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms)
+{
+    if (signals_reading_is_over()) {
+        return read_last_bytes(io, buffer, room);
+    }
+    const int64_t due_ms = advance_meter(io, 0, 0);
+    const int64_t until_ms = due_ms < deadline_ms ? due_ms : deadline_ms;
+    if (until_ms != NEVER && !descriptor_await_input(io->in->fd, until_ms)) {
+        errno = EINTR;
+        return -1;
+    }
+    return holes_read(&io->reader, buffer, room);
+}
+
+/* A terminal that is closed may fail a read before it sends its signal, or after. */
+static bool ends_capture(const endpoints *io, int error)
+{
+    return error == EIO && io->out->is_capture && io->in->is_terminal &&
+           (signals_stopping() || descriptor_has_hung_up(io->in->fd));
 }
 
 bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms,
                         size_t *count)
 {
     *count = 0;
-    if (io->at_end || !await_input(io, deadline_ms)) {
-        return true;
+    ssize_t result = io->at_end ? 0 : read_once(io, buffer, room, deadline_ms);
+    while (result < 0 && errno == EINTR) {
+        if (clock_ms() >= deadline_ms) {
+            return true;
+        }
+        result = read_once(io, buffer, room, deadline_ms);
     }
-    const ssize_t result = descriptor_read(io->in->fd, buffer, room);
-    /* A terminal that hangs up may fail the read as well as send its signal. */
-    if (result < 0 && !signals_stopping()) {
-        io->read_errno = errno;
+    const int error = errno;
+    if (result < 0 && !ends_capture(io, error)) {
+        io->read_errno = error;
         return false;
     }
     *count = result > 0 ? (size_t)result : 0;
     io->at_end = *count == 0;
+    if (io->at_end && io->meter.bytes_in == 0 && io->out->replaces && signals_stopping()) {
+        signals_resume(); /* A capture that is stopped before it has begun spares the old file. */
+    }
     gauge_count(&io->in_flow, io->in->fd, *count, room);
     advance_meter(io, *count, 0);
     return true;
@@ -64,7 +99,6 @@ bool endpoints_try_write(endpoints *io, const uint8_t *data, size_t bytes)
         io->write_errno = errno;
         return false;
     }
-    signals_note_output();
     advance_meter(io, 0, bytes);
     return true;
 }
@@ -80,21 +114,21 @@ bool endpoints_write(endpoints *io, const uint8_t *data, size_t bytes)
     return endpoints_try_write(io, data, bytes) || endpoints_fail(io, NULL, HF_WRITE_ERROR);
 }
 
-static int is_pipe(int fd)
-{
-    struct stat status;
-    return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode);
-}
-
 /*
  * On two CPUs, a second thread takes its time from the neighbours in the pipeline. That loses
  * if the work is light: between two pipes with AVX2, and beside even one with AVX-512.
+ *
+ * A terminal is left to the main thread. The library's block the signals by which job control
+ * stops a background job, and would get an error or write regardless.
  */
 hf_options endpoints_codec(const endpoints *io, const options *opts)
 {
     hf_options codec = opts->codec;
-    if (opts->threads_by_default && codec.threads == 2 && (opts->decode || codec.level < 8)) {
-        const int pipes = is_pipe(io->in->fd) + is_pipe(io->out->fd);
+    if (io->in->is_terminal || io->out->is_terminal) {
+        codec.threads = 1;
+    } else if (opts->threads_by_default && codec.threads == 2 &&
+               (opts->decode || codec.level < 8)) {
+        const int pipes = S_ISFIFO(io->in->status.st_mode) + S_ISFIFO(io->out->type);
         const char *kernels = hf_kernels_name();
         if ((pipes > 0 && strcmp(kernels, "avx512") == 0) ||
             (pipes > 1 && strcmp(kernels, "avx2") == 0)) {

@@ -2,6 +2,7 @@
 #ifndef CLI_FLOW_ENDPOINTS_H
 #define CLI_FLOW_ENDPOINTS_H
 
+#include "files/holes.h"
 #include "files/output.h"
 #include "files/source.h"
 #include "flow/gauge.h"
@@ -14,11 +15,15 @@ typedef struct endpoints {
     bool at_end;      /* The input has ended. A read error never sets this. */
     bool is_salvaged; /* The work failed, but its output is all that could be had. */
 
+    hole_reader reader;
+    int last_bytes; /* What is left of all that waited when a capture's time ran out; or -1. */
     gauge in_flow;
     gauge out_flow;
     int read_errno;
     int write_errno;
 } endpoints;
+
+void endpoints_start(endpoints *io, const source *in, output *out, const options *opts);
 
 /*
  * Reads what has arrived into the `room` bytes at `buffer`, and sets `*count`. That is 0 only at

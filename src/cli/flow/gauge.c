@@ -35,6 +35,6 @@ void gauge_count(gauge *flow, int fd, size_t bytes, size_t most)
 /* A pipe that one step can fill or drain says nothing by being full or empty. */
 pipe_level gauge_level(const gauge *flow, int fd)
 {
-    const int held = flow->is_large_pipe && !flow->has_large_steps ? extras_pipe_contents(fd) : -1;
+    const int held = flow->is_large_pipe && !flow->has_large_steps ? extras_unread_bytes(fd) : -1;
     return held < 0 ? LEVEL_UNKNOWN : held < PIPE_BYTES / 2 ? LEVEL_LOW : LEVEL_HIGH;
 }

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,6 +23,7 @@ typedef struct line {
 
 static const char *program = "hfilter";
 static verbosity wanted;
+static pthread_mutex_t status_lock = PTHREAD_MUTEX_INITIALIZER;
 static size_t status_columns; /* Of the status line on the terminal, or 0. */
 
 void message_set_program(const char *name)
@@ -37,6 +39,15 @@ const char *message_program(void)
 void message_set_verbosity(verbosity level)
 {
     wanted = level;
+}
+
+bool message_is_to_terminal(void)
+{
+    static _Atomic int answer = -1;
+    if (answer < 0) {
+        answer = isatty(STDERR_FILENO);
+    }
+    return answer != 0;
 }
 
 static void send(line *out)
@@ -76,10 +87,23 @@ static void erase_status(line *out)
     add(out, "\r");
 }
 
+static void begin_line(line *out)
+{
+    pthread_mutex_lock(&status_lock);
+    out->bytes = 0;
+    erase_status(out);
+}
+
+static void end_line(line *out)
+{
+    send(out);
+    pthread_mutex_unlock(&status_lock);
+}
+
 static void say(const char *subject, const char *text)
 {
-    line out = {.bytes = 0};
-    erase_status(&out);
+    line out;
+    begin_line(&out);
     add(&out, program);
     add(&out, ": ");
     if (subject != NULL) {
@@ -88,15 +112,16 @@ static void say(const char *subject, const char *text)
     }
     add_escaped(&out, text);
     add(&out, "\n");
-    send(&out);
+    end_line(&out);
 }
 
-__attribute__((format(printf, 2, 0))) static void say_formatted(const char *subject,
-                                                                const char *format, va_list values)
+__attribute__((format(printf, 3, 0))) static void
+say_formatted(const char *subject, const char *label, const char *format, va_list values)
 {
     char text[TEXT_BYTES];
+    char *rest = stpcpy(text, label);
     /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): a false alarm of clang-tidy 14. */
-    vsnprintf(text, sizeof text, format, values);
+    vsnprintf(rest, sizeof text - strlen(label), format, values);
     say(subject, text);
 }
 
@@ -104,7 +129,7 @@ bool fail(const char *subject, const char *format, ...)
 {
     va_list values;
     va_start(values, format);
-    say_formatted(subject, format, values);
+    say_formatted(subject, "", format, values);
     va_end(values);
     return false;
 }
@@ -124,11 +149,19 @@ bool fail_write(const char *subject)
     return fail_errno(subject, "write error");
 }
 
-void warn_errno(const char *subject, const char *action)
+void warning(const char *subject, const char *format, ...)
 {
     if (wanted != VERBOSITY_QUIET) {
-        fail(subject, "warning: %s: %s", action, strerror(errno));
+        va_list values;
+        va_start(values, format);
+        say_formatted(subject, "warning: ", format, values);
+        va_end(values);
     }
+}
+
+void warn_errno(const char *subject, const char *action)
+{
+    warning(subject, "%s: %s", action, strerror(errno));
 }
 
 void note(const char *subject, const char *format, ...)
@@ -136,7 +169,7 @@ void note(const char *subject, const char *format, ...)
     if (wanted == VERBOSITY_VERBOSE) {
         va_list values;
         va_start(values, format);
-        say_formatted(subject, format, values);
+        say_formatted(subject, "", format, values);
         va_end(values);
     }
 }
@@ -150,7 +183,7 @@ static size_t usable_columns(void)
 
 void message_status(const char *subject, const char *text)
 {
-    if (!isatty(STDERR_FILENO)) {
+    if (!message_is_to_terminal()) {
         say(subject, text);
         return;
     }
@@ -158,8 +191,8 @@ void message_status(const char *subject, const char *text)
     char whole[TEXT_BYTES];
     snprintf(whole, sizeof whole, "%s  %s", text, subject);
 
-    line out = {.bytes = 0};
-    erase_status(&out);
+    line out;
+    begin_line(&out);
     const size_t limit = usable_columns();
     for (const char *next = whole; *next != '\0';) {
         const glyph shown = escape_next(&next);
@@ -169,14 +202,12 @@ void message_status(const char *subject, const char *text)
         add(&out, shown.text);
         status_columns += shown.columns;
     }
-    send(&out);
+    end_line(&out);
 }
 
 void message_clear_status(void)
 {
-    if (status_columns > 0) {
-        line out = {.bytes = 0};
-        erase_status(&out);
-        send(&out);
-    }
+    line out;
+    begin_line(&out);
+    end_line(&out);
 }

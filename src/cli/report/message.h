@@ -1,4 +1,5 @@
-/* Everything that goes to stderr. A message is one line: "hfilter: SUBJECT: TEXT". */
+/* Everything that goes to stderr, from any thread. A message is one line: "hfilter: SUBJECT: TEXT".
+ */
 #ifndef CLI_REPORT_MESSAGE_H
 #define CLI_REPORT_MESSAGE_H
 
@@ -14,6 +15,7 @@ typedef enum verbosity { VERBOSITY_NORMAL, VERBOSITY_QUIET, VERBOSITY_VERBOSE } 
 void message_set_program(const char *name);
 const char *message_program(void);
 void message_set_verbosity(verbosity level);
+bool message_is_to_terminal(void);
 
 /*
  * Reports a failure and returns false, for the caller to return in turn. The subject, usually a
@@ -27,7 +29,8 @@ bool fail_errno(const char *subject, const char *action);
 /* As fail_errno(), but if the reader has gone it exits, as silently as SIGPIPE would have. */
 bool fail_write(const char *subject);
 
-/* As fail_errno(), for what does not stop the work. --quiet silences it. */
+/* As fail() and fail_errno(), for what does not stop the work. --quiet silences them. */
+PRINTF_LIKE(2) void warning(const char *subject, const char *format, ...);
 void warn_errno(const char *subject, const char *action);
 
 /* Says something that only --verbose wants to hear. */

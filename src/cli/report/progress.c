@@ -11,26 +11,36 @@ typedef struct phrase {
     char text[40];
 } phrase;
 
-static bool wanted(const source *in, int out_fd, const options *opts)
+static bool wanted(const source *in, bool to_terminal, const options *opts)
 {
     if (opts->progress != PROGRESS_AUTO) {
         return opts->progress == PROGRESS_ALWAYS;
     }
     /* The line would run into what is being typed, or printed. */
-    return isatty(STDERR_FILENO) && !isatty(in->fd) && !isatty(out_fd);
+    return !in->is_terminal && !to_terminal && message_is_to_terminal();
+}
+
+/* A block device tells its size only by a seek to its end. */
+static off_t device_size(int fd, off_t position)
+{
+    const off_t size = lseek(fd, 0, SEEK_END);
+    return lseek(fd, position, SEEK_SET) == position ? size : -1;
 }
 
 static uint64_t bytes_ahead(const source *in)
 {
-    const off_t position = S_ISREG(in->status.st_mode) ? lseek(in->fd, 0, SEEK_CUR) : -1;
-    const off_t size = in->status.st_size;
+    const bool is_device = S_ISBLK(in->status.st_mode);
+    const off_t position =
+        is_device || S_ISREG(in->status.st_mode) ? lseek(in->fd, 0, SEEK_CUR) : -1;
+    const off_t size =
+        is_device && position >= 0 ? device_size(in->fd, position) : in->status.st_size;
     return position >= 0 && position < size ? (uint64_t)(size - position) : 0;
 }
 
-void progress_start(progress *meter, const source *in, int out_fd, const options *opts)
+void progress_start(progress *meter, const source *in, bool to_terminal, const options *opts)
 {
     *meter = (progress){.opts = opts, .path = in->place.path, .due_ms = NEVER};
-    if (wanted(in, out_fd, opts)) {
+    if (wanted(in, to_terminal, opts)) {
         meter->expected_in = bytes_ahead(in);
         meter->start_ms = clock_ms();
         meter->due_ms = meter->start_ms + INTERVAL_MS;

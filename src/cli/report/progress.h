@@ -16,7 +16,7 @@ typedef struct progress {
     int64_t due_ms; /* When progress_update() next has something to show, or NEVER. */
 } progress;
 
-void progress_start(progress *meter, const source *in, int out_fd, const options *opts);
+void progress_start(progress *meter, const source *in, bool to_terminal, const options *opts);
 void progress_update(progress *meter);
 
 ratio progress_ratio(const progress *meter);

@@ -6,6 +6,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/select.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -39,20 +40,32 @@ int descriptor_open(int folder, const char *name, int flags)
     return fd;
 }
 
+/* As poll() on one descriptor. On macOS that takes no device, so select() is tried too. */
+static int wait_for(int fd, short event, int timeout_ms)
+{
+    struct pollfd request = {.fd = fd, .events = event};
+    const int ready = poll(&request, 1, timeout_ms);
+    if (ready <= 0 || (request.revents & POLLNVAL) == 0 || fd >= FD_SETSIZE) {
+        return ready;
+    }
+    fd_set only_this;
+    FD_ZERO(&only_this);
+    FD_SET(fd, &only_this);
+    struct timeval timeout = {timeout_ms / 1000, timeout_ms % 1000 * 1000};
+    return select(fd + 1, event == POLLIN ? &only_this : NULL, event == POLLOUT ? &only_this : NULL,
+                  NULL, timeout_ms < 0 ? NULL : &timeout);
+}
+
 /*
- * After a failed read or write: is it worth repeating? Sleeps until then if the descriptor is
- * non-blocking. Clearing O_NONBLOCK instead would change it for every process that shares it.
+ * After a failed read or write on a non-blocking descriptor, sleeps until it is worth repeating.
+ * Clearing O_NONBLOCK instead would change it for every process that shares it.
  */
 static bool may_retry(int fd, short event)
 {
-    if (errno != EAGAIN) {
-        return errno == EINTR;
-    }
-    struct pollfd request = {.fd = fd, .events = event};
-    return poll(&request, 1, -1) >= 0 || errno == EINTR;
+    return errno == EAGAIN && wait_for(fd, event, -1) >= 0;
 }
 
-ssize_t descriptor_read(int fd, void *buffer, size_t room)
+ssize_t descriptor_read_some(int fd, void *buffer, size_t room)
 {
     ssize_t count;
     do {
@@ -61,37 +74,44 @@ ssize_t descriptor_read(int fd, void *buffer, size_t room)
     return count;
 }
 
+ssize_t descriptor_write_some(int fd, const void *data, size_t bytes)
+{
+    ssize_t count;
+    do {
+        count = write(fd, data, bytes);
+    } while (count < 0 && may_retry(fd, POLLOUT));
+    if (count == 0) {
+        errno = ENOSPC; /* How some tape drivers report the end of the medium. */
+        return -1;
+    }
+    return count;
+}
+
 bool descriptor_write(int fd, const void *data, size_t bytes)
 {
-    const uint8_t *next = data;
-    while (bytes > 0) {
-        const ssize_t count = write(fd, next, bytes);
-        if (count > 0) {
-            next += count;
-            bytes -= (size_t)count;
-        } else if (count == 0) {
-            errno = ENOSPC; /* How some tape drivers report the end of the medium. */
-            return false;
-        } else if (!may_retry(fd, POLLOUT)) {
+    for (size_t done = 0; done < bytes;) {
+        const ssize_t count = descriptor_write_some(fd, (const uint8_t *)data + done, bytes - done);
+        if (count < 0 && errno != EINTR) {
             return false;
         }
+        done += count > 0 ? (size_t)count : 0;
     }
     return true;
 }
 
 bool descriptor_await_input(int fd, int64_t deadline_ms)
 {
+    const int64_t left_ms = deadline_ms - clock_ms();
+    const int ready =
+        left_ms > 0 ? wait_for(fd, POLLIN, left_ms < INT_MAX ? (int)left_ms : INT_MAX) : 0;
+    return ready > 0 ||
+           (ready < 0 && errno != EINTR); /* If something is wrong, the read says what. */
+}
+
+bool descriptor_has_hung_up(int fd)
+{
     struct pollfd request = {.fd = fd, .events = POLLIN};
-    for (;;) {
-        const int64_t left_ms = deadline_ms - clock_ms();
-        if (left_ms <= 0) {
-            return false;
-        }
-        const int ready = poll(&request, 1, left_ms < INT_MAX ? (int)left_ms : INT_MAX);
-        if (ready > 0 || (ready < 0 && errno != EINTR)) {
-            return true; /* If something is wrong, the read will say what. */
-        }
-    }
+    return (poll(&request, 1, 0) > 0 && (request.revents & POLLHUP) != 0) || !isatty(fd);
 }
 
 static bool is_in_folder(const char *path, const char *folder)

@@ -1,4 +1,4 @@
-/* Descriptor I/O that hides short writes, EINTR and O_NONBLOCK. Failures are left in errno. */
+/* Descriptor I/O that hides O_NONBLOCK. Failures are left in errno. */
 #ifndef CLI_SYSTEM_DESCRIPTOR_H
 #define CLI_SYSTEM_DESCRIPTOR_H
 
@@ -19,14 +19,18 @@ bool descriptor_reserve_standard(void);
 /* As openat(), but never takes a controlling terminal. It creates no file. */
 int descriptor_open(int folder, const char *name, int flags);
 
-/* Waits for at least one byte. Returns the count, 0 at the end of the input, or -1. */
-ssize_t descriptor_read(int fd, void *buffer, size_t room);
+/* These two wait to pass at least one byte, and return the count. A signal gives -1 and EINTR. */
+ssize_t descriptor_read_some(int fd, void *buffer, size_t room); /* 0 at the end of the input. */
+ssize_t descriptor_write_some(int fd, const void *data, size_t bytes);
 
 /* Writes all of `data`, or fails. */
 bool descriptor_write(int fd, const void *data, size_t bytes);
 
-/* Returns true once a read would not block, or false if the deadline comes first. */
+/* Returns true once a read would not block, or false if the deadline or a signal comes first. */
 bool descriptor_await_input(int fd, int64_t deadline_ms);
+
+/* For what was a terminal: has its other end gone? */
+bool descriptor_has_hung_up(int fd);
 
 /* The descriptor that a path such as /dev/fd/3 or /dev/stdout stands for, open or not; or -1. */
 int descriptor_named(const char *path);

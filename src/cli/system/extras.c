@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#if HAVE_TIOCGWINSZ || HAVE_F_SETPIPE_SZ
+#if HAVE_TIOCGWINSZ || HAVE_FIONREAD
 #include <sys/ioctl.h>
 #endif
 #if HAVE_XATTR_ACL
@@ -64,6 +64,28 @@ bool extras_sync_file_system(int fd)
     /* sync() need only start the writing. Syncing the file then waits for its journal. */
     sync();
     return extras_sync(fd);
+#endif
+}
+
+void extras_set_read_ahead(int fd, bool on)
+{
+#if HAVE_POSIX_FADVISE
+    (void)posix_fadvise(fd, 0, 0, on ? POSIX_FADV_NORMAL : POSIX_FADV_RANDOM);
+#elif HAVE_F_RDAHEAD
+    (void)fcntl(fd, F_RDAHEAD, on);
+#else
+    (void)fd, (void)on;
+#endif
+}
+
+off_t extras_seek_data(int fd, off_t offset)
+{
+#if HAVE_SEEK_DATA
+    return lseek(fd, offset, SEEK_DATA);
+#else
+    (void)fd, (void)offset;
+    errno = EINVAL;
+    return -1;
 #endif
 }
 
@@ -184,10 +206,13 @@ bool extras_copy_acl(int from, int to)
     return set_acl(to, acl_get_fd_np(from, type), type);
 }
 
+/* Stripping the file's own ACL would drop its mask and its denials, and keep what they held back.
+ */
 bool extras_remove_acl(int fd)
 {
     const acl_type_t type = acl_type_of(fd);
-    acl_t acl = acl_get_fd_np(fd, type);
+    acl_t acl = acl_from_text(type == ACL_TYPE_NFS4 ? "owner@:rwp::allow"
+                                                    : "user::rw-,group::---,other::---");
     if (acl == NULL) {
         return false;
     }
@@ -236,9 +261,9 @@ bool extras_enlarge_pipe(int fd, int bytes)
 #endif
 }
 
-int extras_pipe_contents(int fd)
+int extras_unread_bytes(int fd)
 {
-#if HAVE_F_SETPIPE_SZ
+#if HAVE_FIONREAD
     int bytes = 0;
     return ioctl(fd, FIONREAD, &bytes) == 0 ? bytes : -1;
 #else

@@ -22,6 +22,12 @@ bool extras_sync(int fd);
 /* Syncs the whole file system that holds this file. */
 bool extras_sync_file_system(int fd);
 
+/* Tells the system whether it pays to read ahead in this file. */
+void extras_set_read_ahead(int fd, bool on);
+
+/* As lseek() to the first byte from `offset` on that is not in a hole. ENXIO if there is none. */
+off_t extras_seek_data(int fd, off_t offset);
+
 struct timespec extras_accessed(const struct stat *file);
 struct timespec extras_modified(const struct stat *file);
 struct timespec extras_changed(const struct stat *file);
@@ -37,7 +43,7 @@ bool extras_find_acl(int fd, bool *present);
 /* `from` must have one. The mode of `to` may change with it. */
 bool extras_copy_acl(int from, int to);
 
-/* Leaves the mode alone to say who may use the file. */
+/* For a file that is private by its mode. Leaves the mode alone to say who may use it. */
 bool extras_remove_acl(int fd);
 
 /* ---- Pipes, terminals and CPUs ----------------------------------------- */
@@ -45,8 +51,8 @@ bool extras_remove_acl(int fd);
 /* Lets a pipe hold at least this much, if `fd` is one and the system agrees. Says if it does. */
 bool extras_enlarge_pipe(int fd, int bytes);
 
-/* How many bytes wait in a pipe that could be enlarged, from either end, or -1. */
-int extras_pipe_contents(int fd);
+/* How many bytes wait to be read, or -1. On Linux, a pipe's writer may ask too. */
+int extras_unread_bytes(int fd);
 
 /* Returns 0 if the width is unknown. */
 int extras_terminal_columns(int fd);
