@@ -411,7 +411,7 @@ typedef enum hf_kind {
     HF_KIND_SPARSE = 7    /* A plane that is mostly one byte. */
 } hf_kind;
 
-/* The library owns the next two structs, and may add fields at their ends. */
+/* The library owns the next three structs, and may add fields at their ends. */
 typedef struct hf_plane_info {
     hf_kind kind;          /* Stored, run or Huffman; outside `planes`, also sparse. */
     int delta;             /* Nonzero if it holds the differences between its bytes. */
@@ -425,6 +425,17 @@ typedef struct hf_plane_info {
     int common;
     const struct hf_plane_info *bitmap, *others; /* NULL unless sparse. */
 } hf_plane_info;
+
+/* Since 1.2.0: how a numbers block holds its words. hfilter(5) has the terms. */
+typedef struct hf_numbers_info {
+    int word_bytes;
+    int big_endian;
+    int lead_bytes;
+    size_t lags[3];  /* In words; 0 after the last. */
+    uint64_t common; /* The value that a mask leaves out. */
+    /* Each array's planes, and then NULL. A block may have no table, and no mask. */
+    const hf_plane_info *const *table, *const *bitmap, *const *values;
+} hf_numbers_info;
 
 typedef struct hf_block_info {
     uint64_t offset;      /* Of the block's first byte in the input. */
@@ -446,6 +457,12 @@ typedef struct hf_block_info {
     hf_kind full_kind;
     int width; /* 0 where `plane_count` is. */
     const hf_plane_info *const *all_planes;
+
+    /*
+     * Since 1.2.0. The fields above show a numbers block as an extended one with one
+     * stored plane of its decoded bytes. NULL for other blocks, or with HF_INSPECT_SIZES.
+     */
+    const hf_numbers_info *numbers;
 } hf_block_info;
 
 typedef enum hf_inspect_depth {

@@ -5,6 +5,8 @@ library_sources = files(
   'block/decode.c',
   'block/frame.c',
   'block/header.c',
+  'block/numbers.c',
+  'block/numbers_header.c',
   'block/plane.c',
   'block/report.c',
   'block/write.c',
@@ -34,6 +36,7 @@ library_sources = files(
   'kernels/portable/sparse.c',
   'kernels/portable/statistics.c',
   'kernels/portable/unpack.c',
+  'kernels/portable/words.c',
 )
 subdir('stream')
 
@@ -70,6 +73,7 @@ if host_machine.cpu_family() == 'x86_64'
         'kernels/x86/avx2/sparse.c',
         'kernels/x86/avx2/statistics.c',
         'kernels/x86/avx2/unpack.c',
+        'kernels/x86/avx2/words.c',
       ),
     ],
     'avx512': [
@@ -84,6 +88,7 @@ if host_machine.cpu_family() == 'x86_64'
         'kernels/x86/avx512/sparse.c',
         'kernels/x86/avx512/statistics.c',
         'kernels/x86/avx512/unpack.c',
+        'kernels/x86/avx512/words.c',
       ),
     ],
   }
@@ -99,6 +104,7 @@ elif host_machine.cpu_family() == 'aarch64'
         'kernels/arm/neon/scan.c',
         'kernels/arm/neon/sparse.c',
         'kernels/arm/neon/unpack.c',
+        'kernels/arm/neon/words.c',
       ),
     ],
   }

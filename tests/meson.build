@@ -12,6 +12,7 @@ kernel_test_sources = files(
   'lib/kernel_bytes.c',
   'lib/kernel_codewords.c',
   'lib/kernel_sparse.c',
+  'lib/kernel_words.c',
 )
 sanitized_flag = '-DSANITIZED=@0@'.format(get_option('b_sanitize') == 'none' ? 0 : 1)
 source_dir_flag = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())

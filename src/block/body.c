@@ -78,7 +78,7 @@ static const char *decode_sparse(body_reader *body, decoded_plane *out, const pl
         return fault;
     }
     if (!body->kernels->spread(out->place, plane->bytes, bitmap.bytes, others.bytes, plane->others,
-                               plane->common)) {
+                               common_byte(plane->common))) {
         return "bitmap does not match the other bytes";
     }
     out->bytes = out->place;
@@ -135,9 +135,7 @@ static const char *decode_planes(body_reader *body, uint8_t *out, size_t bytes, 
             return fault;
         }
         planes[i] = plane.bytes;
-        if (body->report != NULL) {
-            body->report->planes[body->report->width++] = plane.info;
-        }
+        hf_list_plane(body->report, plane.info);
     }
     if (width > 1) {
         body->kernels->join(out, bytes, planes, width);

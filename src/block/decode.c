@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "block/body.h"
+#include "block/numbers.h"
 #include "block/scratch.h"
 
 static_assert(CHECKSUM_BYTES + DECODE_SLACK >= BIT_IO_SLACK, "the header's reader has its slack");
@@ -10,7 +10,8 @@ static_assert(DECODE_SLACK <= (int)END_MARKER_BYTES, "a whole stream is decoded 
 
 size_t hf_decode_scratch_bytes(const block_prefix *prefix)
 {
-    return prefix->kind == HF_KIND_EXTENDED ? hf_array_scratch_bytes(prefix->decoded_bytes)
+    return prefix->kind == KIND_NUMBERS       ? hf_numbers_scratch_bytes(prefix->decoded_bytes)
+           : prefix->kind == HF_KIND_EXTENDED ? hf_array_scratch_bytes(prefix->decoded_bytes)
            : prefix->kind == HF_KIND_PLANES ? plane_scratch_bytes(prefix->decoded_bytes, MAX_PLANES)
                                             : 0;
 }
@@ -52,7 +53,9 @@ static const char *read_body(body_reader *body, uint8_t *out, uint32_t *open,
 {
     const block_prefix *prefix = &block->prefix;
     size_t shared_bytes = 0;
-    const char *fault = prefix->kind == HF_KIND_EXTENDED
+    const char *fault = prefix->kind == KIND_NUMBERS
+                            ? hf_read_numbers(body, out, prefix->decoded_bytes, scratch)
+                        : prefix->kind == HF_KIND_EXTENDED
                             ? hf_read_array(body, out, prefix->decoded_bytes, scratch)
                             : read_described(body, &shared_bytes, out, prefix, scratch);
     if (fault == NULL && body->left != 0) {
@@ -69,12 +72,12 @@ static const char *decode_body(uint8_t *out, uint32_t *open, const coded_block *
                                uint8_t *scratch, block_report *report, const kernel_table *kernels)
 {
     if (report != NULL) {
-        report->width = 0;
+        report->listed = 0;
         report->used = 0;
     }
     body_reader body = start_body(block, report, kernels);
     const char *fault = read_body(&body, out, open, block, scratch);
-    if (fault == NULL && report != NULL && block->prefix.kind == HF_KIND_EXTENDED) {
+    if (fault == NULL && report != NULL && has_arrays(&block->prefix)) {
         hf_report_stand_in(report, out, block->prefix.decoded_bytes, kernels);
     }
     return fault;

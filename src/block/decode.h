@@ -32,7 +32,7 @@ const char *hf_decode_unchained(uint8_t *out, uint32_t *open, const coded_block 
 
 /*
  * Returns NULL, or what is wrong with the block's descriptions. Its time grows only with how many
- * it reads, which it gives in `*count`: 1, unless the block is extended.
+ * it reads, which it gives in `*count`: 1, unless the block has arrays.
  */
 const char *hf_check_description(size_t *count, const coded_block *block,
                                  const kernel_table *kernels);

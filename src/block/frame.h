@@ -17,6 +17,9 @@ enum {
     MAX_BODY_EXCESS = 8192,
 };
 
+/* Not an hf_kind that callers see: to them, such a block is an extended one with numbers. */
+#define KIND_NUMBERS ((hf_kind)8)
+
 typedef struct block_prefix {
     hf_kind kind;
     size_t decoded_bytes;
@@ -25,7 +28,14 @@ typedef struct block_prefix {
 
 static inline bool is_block_kind(uint8_t byte)
 {
-    return (byte >= HF_KIND_STORED && byte <= HF_KIND_PLANES) || byte == HF_KIND_EXTENDED;
+    return (byte >= HF_KIND_STORED && byte <= HF_KIND_PLANES) || byte == HF_KIND_EXTENDED ||
+           byte == KIND_NUMBERS;
+}
+
+/* Whether the block's planes each have a description of their own. */
+static inline bool has_arrays(const block_prefix *prefix)
+{
+    return prefix->kind == HF_KIND_EXTENDED || prefix->kind == KIND_NUMBERS;
 }
 
 static inline size_t coded_bytes(const block_prefix *prefix)

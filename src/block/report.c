@@ -5,8 +5,9 @@ enum { MAX_NESTED_PLANES = (2 << MAX_SPARSE_DEPTH) - 1 };
 
 size_t hf_report_bytes(const block_prefix *prefix)
 {
-    const size_t planes = prefix->kind == HF_KIND_EXTENDED
-                              ? min_size(prefix->body_bytes, (size_t)MAX_WIDTH * MAX_NESTED_PLANES)
+    const size_t arrays = prefix->kind == KIND_NUMBERS ? MAX_ARRAYS : 1;
+    const size_t planes = has_arrays(prefix)
+                              ? min_size(prefix->body_bytes, arrays * MAX_WIDTH * MAX_NESTED_PLANES)
                               : MAX_PLANES;
     return sizeof(block_report) + planes * sizeof(hf_plane_info);
 }
@@ -34,31 +35,65 @@ hf_plane_info *hf_report_plane(block_report *report, const plane_header *plane,
     return info;
 }
 
+void hf_list_plane(block_report *report, const hf_plane_info *plane)
+{
+    if (report != NULL) {
+        report->planes[report->listed++] = plane;
+    }
+}
+
+static const hf_plane_info *const *next_list(const hf_plane_info *const *list)
+{
+    while (*list != NULL) {
+        list++;
+    }
+    return list + 1;
+}
+
+void hf_report_numbers(block_report *report, const numbers_header *header)
+{
+    if (report == NULL) {
+        return;
+    }
+    report->numbers = (hf_numbers_info){
+        .word_bytes = (int)header->size,
+        .big_endian = header->big_endian,
+        .lead_bytes = (int)header->lead,
+        .lags = {header->lags[0], header->lags[1], header->lags[2]},
+        .common = header->common,
+        .table = report->planes,
+        .bitmap = next_list(report->planes),
+        .values = next_list(next_list(report->planes)),
+    };
+}
+
 void hf_report_stand_in(block_report *report, const uint8_t *decoded, size_t bytes,
                         const kernel_table *kernels)
 {
     report->stand_in = (hf_plane_info){
         .kind = HF_KIND_STORED, .bytes = bytes, .payload_bits = 8 * (uint64_t)bytes};
     kernels->count_bytes(report->stand_in.counts, decoded, bytes);
+    report->only_stand_in[0] = &report->stand_in;
 }
 
 hf_block_info hf_block_info_of(const block_prefix *prefix, uint64_t offset,
                                const block_report *report)
 {
-    const bool is_extended = prefix->kind == HF_KIND_EXTENDED;
     hf_block_info info = {
         .offset = offset,
         .coded_bytes = coded_bytes(prefix),
         .decoded_bytes = prefix->decoded_bytes,
-        .kind = is_extended ? HF_KIND_PLANES : prefix->kind,
-        .full_kind = prefix->kind,
+        .kind = has_arrays(prefix) ? HF_KIND_PLANES : prefix->kind,
+        .full_kind = has_arrays(prefix) ? HF_KIND_EXTENDED : prefix->kind,
     };
     if (report != NULL) {
-        info.width = (int)report->width;
-        info.all_planes = report->planes;
-        info.plane_count = is_extended ? 1 : info.width;
+        const bool is_numbers = prefix->kind == KIND_NUMBERS;
+        info.numbers = is_numbers ? &report->numbers : NULL;
+        info.width = is_numbers ? 1 : (int)report->listed;
+        info.all_planes = is_numbers ? report->only_stand_in : report->planes;
+        info.plane_count = has_arrays(prefix) ? 1 : info.width;
         for (int i = 0; i < info.plane_count; i++) {
-            info.planes[i] = is_extended ? &report->stand_in : report->planes[i];
+            info.planes[i] = has_arrays(prefix) ? &report->stand_in : report->planes[i];
         }
     }
     return info;

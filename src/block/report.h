@@ -3,21 +3,32 @@
 #define HF_BLOCK_REPORT_H
 
 #include "block/header.h"
+#include "block/numbers_header.h"
+
+enum { MAX_ARRAYS = 3 };
 
 /* The decoder fills this in as it goes. */
 typedef struct block_report {
-    unsigned width;
-    const hf_plane_info *planes[MAX_WIDTH];
-    hf_plane_info stand_in; /* For an extended block, in the fields that 1.0.0 had. */
+    size_t listed;
+    const hf_plane_info *planes[MAX_ARRAYS * (MAX_WIDTH + 1)];
+    hf_plane_info stand_in; /* For a block with arrays, in the fields that came before its kind. */
+    const hf_plane_info *only_stand_in[1];
+    hf_numbers_info numbers;
     size_t used;
     hf_plane_info described[];
 } block_report;
 
 size_t hf_report_bytes(const block_prefix *prefix);
 
-/* Adds a plane, given its bytes as coded. Without a report, does nothing and returns NULL. */
+/* The next three do nothing without a report. This adds a plane, given its bytes as coded. */
 hf_plane_info *hf_report_plane(block_report *report, const plane_header *plane,
                                const uint8_t *symbols, const kernel_table *kernels);
+
+/* Lists one of an array's own planes. In a numbers block, NULL ends each array. */
+void hf_list_plane(block_report *report, const hf_plane_info *plane);
+
+/* Once all its arrays are listed. */
+void hf_report_numbers(block_report *report, const numbers_header *header);
 
 void hf_report_stand_in(block_report *report, const uint8_t *decoded, size_t bytes,
                         const kernel_table *kernels);

@@ -48,7 +48,7 @@ static size_t sampled_bitmap_bits(const counted_plane *plane, const kernel_table
     }
     uint8_t bitmap[SPOTS_BYTES / 8];
     uint32_t counts[SYMBOLS];
-    kernels->sift(bitmap, sample, sample, SPOTS_BYTES, commonest_byte(plane));
+    kernels->sift(bitmap, sample, sample, SPOTS_BYTES, common_byte(commonest_byte(plane)));
     kernels->count_bytes(counts, bitmap, sizeof bitmap);
     /* A bitmap without runs is the slowest to apply. Text has those, and keeps its speed instead.
      */
@@ -112,8 +112,8 @@ static bool add_sparse(block_writer *writer, const counted_plane *plane, uint8_t
     header.delta = plane->delta;
     header.bytes = plane->bytes;
     header.common = commonest_byte(plane);
-    header.others =
-        coder->kernels->sift(bitmap, others, plane->symbols, plane->bytes, header.common);
+    header.others = coder->kernels->sift(bitmap, others, plane->symbols, plane->bytes,
+                                         common_byte(header.common));
     store = others + header.others;
     const plane_group group = {FRAMING_OWN, 1, &header};
     return header.others > 0 && header.others <= most_others(plane->bytes) &&

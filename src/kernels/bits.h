@@ -50,6 +50,38 @@ static inline void store_be64(uint8_t *to, uint64_t value)
     memcpy(to, &word, sizeof word);
 }
 
+/* The largest word of `size` bytes, which is 1, 2, 4 or 8. */
+static inline uint64_t largest_word(unsigned size)
+{
+    return UINT64_MAX >> (64 - 8 * size);
+}
+
+/* A little-endian word. These are one instruction if the size is a constant. */
+static ALWAYS_INLINE uint64_t load_word(const uint8_t *from, unsigned size)
+{
+    uint64_t word = 0;
+    memcpy(&word, from, size);
+    return HOST_IS_BIG_ENDIAN ? __builtin_bswap64(word) : word;
+}
+
+static ALWAYS_INLINE void store_word(uint8_t *to, uint64_t value, unsigned size)
+{
+    const uint64_t word = HOST_IS_BIG_ENDIAN ? __builtin_bswap64(value) : value;
+    memcpy(to, &word, size);
+}
+
+static ALWAYS_INLINE uint64_t reverse_word(uint64_t word, unsigned size)
+{
+    return __builtin_bswap64(word) >> (64 - 8 * size);
+}
+
+/* Calls an inline function whose last argument is a word's size, with that as a constant. */
+#define WITH_SIZE(size, function, ...)                                                             \
+    ((size) == 1   ? function(__VA_ARGS__, 1)                                                      \
+     : (size) == 2 ? function(__VA_ARGS__, 2)                                                      \
+     : (size) == 4 ? function(__VA_ARGS__, 4)                                                      \
+                   : function(__VA_ARGS__, 8))
+
 /* A big-endian number of up to four bytes. */
 static inline uint32_t load_be(const uint8_t *from, size_t bytes)
 {

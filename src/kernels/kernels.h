@@ -28,6 +28,14 @@ enum {
     /* Two bytes are as distant as their difference, up to this. */
     LAG_FARTHEST = 8,
     LAG_FULL_DISTANCE = LAG_SPOTS * LAG_SPOT_BYTES * LAG_FARTHEST,
+    MAX_WORD_BYTES = 8,
+    MAX_LAGS = 3,
+    /* A word's place in a table takes this many bytes. */
+    RANK_BYTES = 2,
+    WORD_SPOT_BYTES = 64,
+    /* `match_bits` compares this many bytes at each place, and takes places in such groups. */
+    PATTERN_BYTES = 24,
+    MATCH_GROUP = 64,
 };
 
 /* How a payload is cut into lanes. Each holds `stride` symbols, and the last what is left. */
@@ -46,6 +54,28 @@ typedef struct count_summary {
     uint32_t largest;
     uint32_t used; /* How many counts are not zero. */
 } count_summary;
+
+/* Words have 1, 2, 4 or 8 bytes. They are little-endian in memory, unless something says not. */
+typedef struct common_word {
+    uint64_t value;
+    unsigned size;
+} common_word;
+
+/* How words become values: each lag in turn is subtracted, and if there is any, the sign folded. */
+typedef struct word_steps {
+    unsigned size;
+    bool big_endian; /* Of the words. Values never are. */
+    unsigned lag_count;
+    size_t lag_bytes[MAX_LAGS]; /* Each is one word or more, and whole. */
+} word_steps;
+
+/* Stretches of WORD_SPOT_BYTES, from each of which a sample keeps the first `kept_bytes`. */
+typedef struct word_spots {
+    const uint8_t *first;
+    size_t spacing;
+    size_t count;
+    size_t kept_bytes;
+} word_spots;
 
 /* Continues a CRC-32C register over `in`. The caller inverts it before and after. */
 typedef uint32_t crc32c_kernel(uint32_t crc, const uint8_t *in, size_t bytes);
@@ -86,20 +116,43 @@ typedef void join_kernel(uint8_t *out, size_t bytes, const uint8_t *const planes
 typedef void delta_kernel(uint8_t *out, const uint8_t *in, size_t bytes);
 
 /*
- * Sets bit i % 8 of bitmap[i / 8] where in[i] is not `common`, and clears the rest, spare ones too.
- * Copies those bytes to `others` in order, and returns their number. `others` may be `in`. It has
- * room for `bytes` + SPARSE_SLACK bytes, and any of those may be overwritten.
+ * Sets bit i % 8 of bitmap[i / 8] where word i is not `common`, and clears the rest, spare ones
+ * too. Copies those words to `others` in order, and returns their size in bytes. `others` may be
+ * `in`. It has room for `bytes` + SPARSE_SLACK bytes, and any of those may be overwritten.
  */
 typedef size_t sift_kernel(uint8_t *bitmap, uint8_t *others, const uint8_t *in, size_t bytes,
-                           uint8_t common);
+                           common_word common);
 
 /*
  * Undoes `sift`, between buffers that do not overlap, and stays in bounds whatever they hold.
- * Returns whether exactly `other_count` bits are set, none of them spare, and none of the others
- * is `common`. If not, `out` may hold anything.
+ * Returns whether the set bits take exactly `other_bytes`, none of them is spare, and none of the
+ * others is `common`. If not, `out` may hold anything.
  */
 typedef bool spread_kernel(uint8_t *out, size_t bytes, const uint8_t *bitmap, const uint8_t *others,
-                           size_t other_count, uint8_t common);
+                           size_t other_bytes, common_word common);
+
+/* Turns whole words into values, as if zeros came before them. `out` may be `in`. */
+typedef void apply_steps_kernel(uint8_t *out, const uint8_t *in, size_t bytes,
+                                const word_steps *steps);
+typedef void undo_steps_kernel(uint8_t *values, size_t bytes, const word_steps *steps);
+
+/*
+ * Writes the spots' values, which takes all the lags' bytes before each spot, and room for one spot
+ * more than is kept. Returns about how many bits they need: their digits, and 2 for each but zero.
+ */
+typedef uint32_t sample_values_kernel(uint8_t *out, const word_spots *spots,
+                                      const word_steps *steps);
+
+/*
+ * Writes the table's word for each of `count` ranks, and returns true, unless a rank is `entries`
+ * or more. The ranks may be the last bytes of `out`.
+ */
+typedef bool look_up_kernel(uint8_t *out, const uint8_t *ranks, size_t count, const uint8_t *table,
+                            size_t entries, unsigned size);
+
+/* Sets misses[i] to the number of bits in which the pattern differs from the bytes at `in + i`. */
+typedef void match_bits_kernel(uint8_t *misses, size_t places, const uint8_t *in,
+                               const uint8_t pattern[PATTERN_BYTES]);
 
 /* Sets distances[lag - 1] to how far the spots' bytes are from those `lag` further on, in all. */
 typedef void measure_lags_kernel(uint32_t distances[], unsigned lags, const uint8_t *first_spot,
@@ -123,6 +176,11 @@ typedef struct kernel_table {
     delta_kernel *undo_delta;
     sift_kernel *sift;
     spread_kernel *spread;
+    apply_steps_kernel *apply_steps;
+    undo_steps_kernel *undo_steps;
+    sample_values_kernel *sample_values;
+    look_up_kernel *look_up;
+    match_bits_kernel *match_bits;
     measure_lags_kernel *measure_lags;
     move_bits_kernel *extract_bits;
     move_bits_kernel *deposit_bits;
@@ -143,6 +201,11 @@ const kernel_table *hf_kernels(void);
 
 /* One level's kernels, whatever HFILTER_CPU says, or NULL if this CPU cannot run them. */
 const kernel_table *hf_kernels_at(kernel_level level);
+
+static inline common_word common_byte(uint8_t byte)
+{
+    return (common_word){byte, 1};
+}
 
 static inline size_t payload_bytes(const lane_map *map)
 {

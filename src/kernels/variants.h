@@ -27,6 +27,15 @@ delta_kernel hf_apply_delta_portable, hf_apply_delta_avx2;
 delta_kernel hf_undo_delta_portable, hf_undo_delta_neon, hf_undo_delta_avx2, hf_undo_delta_avx512;
 sift_kernel hf_sift_portable, hf_sift_neon, hf_sift_avx2, hf_sift_avx512;
 spread_kernel hf_spread_portable, hf_spread_neon, hf_spread_avx2, hf_spread_avx512;
+apply_steps_kernel hf_apply_steps_portable, hf_apply_steps_neon, hf_apply_steps_avx2,
+    hf_apply_steps_avx512;
+undo_steps_kernel hf_undo_steps_portable, hf_undo_steps_neon, hf_undo_steps_avx2,
+    hf_undo_steps_avx512;
+sample_values_kernel hf_sample_values_portable, hf_sample_values_neon, hf_sample_values_avx2,
+    hf_sample_values_avx512;
+look_up_kernel hf_look_up_portable, hf_look_up_avx2;
+match_bits_kernel hf_match_bits_portable, hf_match_bits_neon, hf_match_bits_avx2,
+    hf_match_bits_avx512;
 measure_lags_kernel hf_measure_lags_portable, hf_measure_lags_avx2, hf_measure_lags_avx512;
 move_bits_kernel hf_extract_bits_portable, hf_extract_bits_avx2;
 move_bits_kernel hf_deposit_bits_portable, hf_deposit_bits_avx2;

@@ -1,11 +1,12 @@
-/* The kernels of sparse planes. */
+/* The kernels of sparse planes and masks. */
 #include "kernel_checks.h"
 
 enum { LARGEST = 40000 };
 
 typedef struct sparse_plane {
     blob whole, bitmap, others;
-    uint8_t common;
+    common_word common;
+    size_t words;
 } sparse_plane;
 
 static void free_sparse_plane(sparse_plane *plane)
@@ -15,32 +16,43 @@ static void free_sparse_plane(sparse_plane *plane)
     free_blob(&plane->others);
 }
 
-/* The share of other bytes is anything from none to all, and in some planes it keeps changing. */
-static sparse_plane roll_plane(dice *rng, size_t size)
+/* It differs in one bit, or in many. */
+static uint64_t roll_other(dice *rng, common_word common)
+{
+    const uint64_t bit = (uint64_t)1 << roll(rng, 0, 8 * common.size - 1);
+    return common.value ^ (roll(rng, 0, 1) == 0 ? bit : bit | roll_word(rng));
+}
+
+/* The share of other words is anything from none to all, and in some planes it keeps changing. */
+static sparse_plane roll_plane(dice *rng, size_t bytes, unsigned size)
 {
     static const size_t per_mille[] = {0, 1, 10, 100, 200, 600, 990, 1000};
-    sparse_plane plane = {.whole = make_room(size), .bitmap = make_room(divide_up(size, 8))};
-    plane.common = (uint8_t)roll(rng, 0, 255);
-    const size_t stretch = roll(rng, 0, 1) == 0 ? size : roll(rng, 1, 500);
-    for (size_t i = 0, share = 0; i < size; i++) {
+    sparse_plane plane = {.words = bytes / size, .common = {.size = size}};
+    plane.whole = make_room(plane.words * size);
+    plane.bitmap = make_room(divide_up(plane.words, 8));
+    plane.common.value = roll(rng, 0, 3) == 0 ? 0 : roll_word(rng) & largest_word(size);
+    const size_t stretch = roll(rng, 0, 1) == 0 ? bytes : roll(rng, 1, 500);
+    for (size_t i = 0, share = 0; i < plane.words; i++) {
         share = i % stretch == 0 ? per_mille[roll(rng, 0, COUNT_OF(per_mille) - 1)] : share;
-        plane.whole.data[i] = plane.common;
+        uint64_t word = plane.common.value;
         if (roll(rng, 0, 999) < share) {
-            plane.whole.data[i] ^= (uint8_t)roll(rng, 1, 255);
+            word = roll_other(rng, plane.common);
             plane.bitmap.data[i / 8] |= 1U << i % 8;
-            *extend(&plane.others, 1) = plane.whole.data[i];
+            store_word(extend(&plane.others, size), word, size);
         }
+        store_word(plane.whole.data + i * size, word, size);
     }
     return plane;
 }
 
-/* Every size through several vectors, and then any. */
-static size_t size_for(dice *rng, size_t turn)
+/* Every length through several vectors, and then any. Half of the planes are of bytes. */
+static sparse_plane roll_turn(dice *rng, size_t turn)
 {
-    return turn < 1200 ? turn / 4 : roll(rng, 0, LARGEST);
+    static const unsigned sizes[] = {1, 2, 1, 4, 1, 8, 1, 2};
+    return roll_plane(rng, turn < 2400 ? turn / 8 : roll(rng, 0, LARGEST), sizes[turn % 8]);
 }
 
-enum { TURNS = 1260 };
+enum { TURNS = 2480 };
 
 void check_sift(const kernel_table *kernels, fence_side side)
 {
@@ -49,8 +61,8 @@ void check_sift(const kernel_table *kernels, fence_side side)
     SCOPED(yard) bitmap_space = make_yard(LARGEST, side);
     SCOPED(yard) others_space = make_yard(LARGEST + SPARSE_SLACK, side);
     for (size_t turn = 0; turn < TURNS; turn++) {
-        const size_t size = size_for(&rng, turn);
-        SCOPED(sparse_plane) plane = roll_plane(&rng, size);
+        SCOPED(sparse_plane) plane = roll_turn(&rng, turn);
+        const size_t size = plane.whole.size;
         uint8_t *bitmap = place(bitmap_space, plane.bitmap.size);
         uint8_t *others = place(others_space, size + SPARSE_SLACK);
         const uint8_t *apart = place_copy(in_space, plane.whole);
@@ -73,14 +85,19 @@ typedef struct spread_trial {
 static bool spreads(const spread_trial *trial, const sparse_plane *plane, size_t count)
 {
     const size_t size = plane->whole.size;
-    uint8_t *out = memset(place(trial->out, size), ~plane->common, size);
-    uint8_t *others = place(trial->others, count + UNPACK_SLACK);
-    memset(others + count, plane->common, UNPACK_SLACK);
-    for (size_t i = 0; i < count; i++) {
-        others[i] = i < plane->others.size ? plane->others.data[i] : (uint8_t)~plane->common;
+    const common_word common = plane->common;
+    const size_t bytes = count * common.size;
+    uint8_t *out = memset(place(trial->out, size), (int)~common.value, size);
+    uint8_t *others = place(trial->others, bytes + UNPACK_SLACK);
+    for (size_t at = 0; at < bytes + UNPACK_SLACK; at += common.size) {
+        const uint64_t word = at >= bytes ? common.value
+                              : at < plane->others.size
+                                  ? load_word(plane->others.data + at, common.size)
+                                  : ~common.value;
+        store_word(others + at, word, common.size);
     }
     const uint8_t *bitmap = place_copy(trial->bitmap, plane->bitmap);
-    if (!trial->kernels->spread(out, size, bitmap, others, count, plane->common)) {
+    if (!trial->kernels->spread(out, size, bitmap, others, bytes, common)) {
         return false;
     }
     g_assert_cmpmem(out, size, plane->whole.data, size);
@@ -89,10 +106,10 @@ static bool spreads(const spread_trial *trial, const sparse_plane *plane, size_t
 
 static void assert_damage_is_refused(const spread_trial *trial, sparse_plane *plane, dice *rng)
 {
-    const size_t size = plane->whole.size;
-    const size_t count = plane->others.size;
+    const unsigned size = plane->common.size;
+    const size_t count = plane->others.size / size;
     g_assert_false(spreads(trial, plane, count + 1));
-    for (size_t spare = size; spare % 8 != 0; spare++) {
+    for (size_t spare = plane->words; spare % 8 != 0; spare++) {
         plane->bitmap.data[spare / 8] ^= 1U << spare % 8;
         g_assert_false(spreads(trial, plane, count));
         g_assert_false(spreads(trial, plane, count + 1));
@@ -101,7 +118,8 @@ static void assert_damage_is_refused(const spread_trial *trial, sparse_plane *pl
     if (count > 0) {
         g_assert_false(spreads(trial, plane, count - 1));
         g_assert_false(spreads(trial, plane, roll_size(rng, 0, count - 1)));
-        plane->others.data[count - 1 - roll_size(rng, 0, count - 1)] = plane->common;
+        store_word(plane->others.data + (count - 1 - roll_size(rng, 0, count - 1)) * size,
+                   plane->common.value, size);
         g_assert_false(spreads(trial, plane, count));
     }
 }
@@ -111,11 +129,11 @@ void check_spread(const kernel_table *kernels, fence_side side)
     dice rng = {side};
     SCOPED(yard) out = make_yard(LARGEST, side);
     SCOPED(yard) bitmap = make_yard(LARGEST, side);
-    SCOPED(yard) others = make_yard(LARGEST + 1 + UNPACK_SLACK, side);
+    SCOPED(yard) others = make_yard(LARGEST + MAX_WORD_BYTES + UNPACK_SLACK, side);
     const spread_trial trial = {kernels, out, bitmap, others};
     for (size_t turn = 0; turn < TURNS; turn++) {
-        SCOPED(sparse_plane) plane = roll_plane(&rng, size_for(&rng, turn));
-        g_assert_true(spreads(&trial, &plane, plane.others.size));
+        SCOPED(sparse_plane) plane = roll_turn(&rng, turn);
+        g_assert_true(spreads(&trial, &plane, plane.others.size / plane.common.size));
         assert_damage_is_refused(&trial, &plane, &rng);
     }
 }

@@ -20,6 +20,10 @@ static const struct {
     {"deltas", check_deltas},
     {"sift", check_sift},
     {"spread", check_spread},
+    {"steps", check_steps},
+    {"sample-values", check_sample_values},
+    {"look-up", check_look_up},
+    {"match-bits", check_match_bits},
     {"measure-lags", check_measure_lags},
     {"bit-moves", check_bit_moves},
 };

@@ -48,6 +48,10 @@ static bool raise_to_neon(kernel_table *table)
     table->undo_delta = hf_undo_delta_neon;
     table->sift = hf_sift_neon;
     table->spread = hf_spread_neon;
+    table->apply_steps = hf_apply_steps_neon;
+    table->undo_steps = hf_undo_steps_neon;
+    table->sample_values = hf_sample_values_neon;
+    table->match_bits = hf_match_bits_neon;
     return true;
 }
 

@@ -37,11 +37,14 @@ void hf_sparse_prepare(void)
 }
 
 /* Compilers vectorise the comparison. */
-static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint8_t common)
+static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint64_t commons)
 {
     uint8_t flags[SPAN_BYTES];
+    for (size_t at = 0; at < SPAN_BYTES; at += GROUP_BYTES) {
+        store_le64(flags + at, load_le64(span + at) ^ commons);
+    }
     for (size_t i = 0; i < SPAN_BYTES; i++) {
-        flags[i] = span[i] != common;
+        flags[i] = flags[i] != 0;
     }
     uint64_t marks = 0;
     UNROLLED
@@ -76,13 +79,12 @@ static ALWAYS_INLINE uint8_t *sift_span(uint8_t *to, const uint8_t *span, uint64
 }
 
 static ALWAYS_INLINE void spread_span(uint8_t *span, const uint8_t *others, uint64_t marks,
-                                      uint8_t common)
+                                      uint64_t commons)
 {
     if (count_ones(marks) <= MOST_ONE_BY_ONE) {
         spread_one_by_one(span, others, marks);
         return;
     }
-    const uint64_t commons = common * (uint64_t)0x0101010101010101U;
     UNROLLED
     for (unsigned at = 0; at < SPAN_BYTES; at += GROUP_BYTES) {
         const uint8_t group_marks = (uint8_t)(marks >> at);
@@ -96,13 +98,15 @@ static ALWAYS_INLINE void spread_span(uint8_t *span, const uint8_t *others, uint
 }
 
 size_t hf_sift_portable(uint8_t *bitmap, uint8_t *others, const uint8_t *in, size_t bytes,
-                        uint8_t common)
+                        common_word common)
 {
-    return sift_in_spans(bitmap, others, in, bytes, common, mark_span, sift_span);
+    return WITH_SIZE(common.size, sift_in_spans, bitmap, others, in, bytes, common.value, mark_span,
+                     sift_span);
 }
 
 bool hf_spread_portable(uint8_t *out, size_t bytes, const uint8_t *bitmap, const uint8_t *others,
-                        size_t other_count, uint8_t common)
+                        size_t other_bytes, common_word common)
 {
-    return spread_in_spans(out, bytes, bitmap, others, other_count, common, spread_span);
+    return WITH_SIZE(common.size, spread_in_spans, out, bytes, bitmap, others, other_bytes,
+                     common.value, spread_span);
 }

@@ -60,6 +60,11 @@ static bool raise_to_avx2(kernel_table *table)
     table->undo_delta = hf_undo_delta_avx2;
     table->sift = hf_sift_avx2;
     table->spread = hf_spread_avx2;
+    table->apply_steps = hf_apply_steps_avx2;
+    table->undo_steps = hf_undo_steps_avx2;
+    table->sample_values = hf_sample_values_avx2;
+    table->look_up = hf_look_up_avx2;
+    table->match_bits = hf_match_bits_avx2;
     table->measure_lags = hf_measure_lags_avx2;
     table->extract_bits = hf_extract_bits_avx2;
     table->deposit_bits = hf_deposit_bits_avx2;
@@ -88,6 +93,10 @@ static bool raise_to_avx512(kernel_table *table)
     table->undo_delta = hf_undo_delta_avx512;
     table->sift = hf_sift_avx512;
     table->spread = hf_spread_avx512;
+    table->apply_steps = hf_apply_steps_avx512;
+    table->undo_steps = hf_undo_steps_avx512;
+    table->sample_values = hf_sample_values_avx512;
+    table->match_bits = hf_match_bits_avx512;
     return true;
 }
 

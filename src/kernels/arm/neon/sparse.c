@@ -12,12 +12,12 @@ static_assert(VECTOR_BYTES <= (int)UNPACK_SLACK, "a vector may be loaded at the 
 
 static const uint64_t every_byte = 0x0101010101010101U;
 
-static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint8_t common)
+static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint64_t commons)
 {
     uint8x16_t alike[SPAN_VECTORS];
     UNROLLED
     for (size_t i = 0; i < SPAN_VECTORS; i++) {
-        alike[i] = vceqq_u8(vld1q_u8(span + i * VECTOR_BYTES), vdupq_n_u8(common));
+        alike[i] = vceqq_u8(vld1q_u8(span + i * VECTOR_BYTES), two_words(commons, commons));
     }
     return ~gather_flags(alike);
 }
@@ -40,7 +40,7 @@ static ALWAYS_INLINE uint8_t *sift_span(uint8_t *to, const uint8_t *span, uint64
 }
 
 static ALWAYS_INLINE void spread_span(uint8_t *span, const uint8_t *others, uint64_t marks,
-                                      uint8_t common)
+                                      uint64_t commons)
 {
     if (count_ones(marks) <= MOST_ONE_BY_ONE) {
         spread_one_by_one(span, others, marks);
@@ -57,19 +57,21 @@ static ALWAYS_INLINE void spread_span(uint8_t *span, const uint8_t *others, uint
         const uint8x16_t before = vqtbl1q_u8(group_counts, two_words(UINT64_MAX, group));
         const uint8x16_t indexes = vcntq_u8(own & (bits - 1)) + before;
         const uint8x16_t packed = vld1q_u8(others + (uint8_t)(counts << 8 >> at));
-        vst1q_u8(span + at,
-                 vbslq_u8(vtstq_u8(own, bits), vqtbl1q_u8(packed, indexes), vdupq_n_u8(common)));
+        vst1q_u8(span + at, vbslq_u8(vtstq_u8(own, bits), vqtbl1q_u8(packed, indexes),
+                                     two_words(commons, commons)));
     }
 }
 
 size_t hf_sift_neon(uint8_t *bitmap, uint8_t *others, const uint8_t *in, size_t bytes,
-                    uint8_t common)
+                    common_word common)
 {
-    return sift_in_spans(bitmap, others, in, bytes, common, mark_span, sift_span);
+    return WITH_SIZE(common.size, sift_in_spans, bitmap, others, in, bytes, common.value, mark_span,
+                     sift_span);
 }
 
 bool hf_spread_neon(uint8_t *out, size_t bytes, const uint8_t *bitmap, const uint8_t *others,
-                    size_t other_count, uint8_t common)
+                    size_t other_bytes, common_word common)
 {
-    return spread_in_spans(out, bytes, bitmap, others, other_count, common, spread_span);
+    return WITH_SIZE(common.size, spread_in_spans, out, bytes, bitmap, others, other_bytes,
+                     common.value, spread_span);
 }

@@ -10,13 +10,13 @@
 
 static_assert(sizeof(__m128i) <= UNPACK_SLACK, "a half may be loaded from the end of the others");
 
-static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint8_t common)
+static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint64_t commons)
 {
     uint64_t alike = 0;
     UNROLLED
     for (size_t at = 0; at < SPAN_BYTES; at += sizeof(__m256i)) {
         const __m256i bytes = _mm256_loadu_si256((const __m256i *)(span + at));
-        const __m256i same = _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8((char)common));
+        const __m256i same = _mm256_cmpeq_epi8(bytes, _mm256_set1_epi64x((long long)commons));
         alike |= (uint64_t)(uint32_t)_mm256_movemask_epi8(same) << at;
     }
     return ~alike;
@@ -55,7 +55,7 @@ static inline __m256i running_sums(__m256i sums)
 }
 
 static ALWAYS_INLINE void spread_span(uint8_t *span, const uint8_t *others, uint64_t marks,
-                                      uint8_t common)
+                                      uint64_t commons)
 {
     UNROLLED
     for (size_t at = 0; at < SPAN_BYTES; at += sizeof(__m256i)) {
@@ -65,20 +65,23 @@ static ALWAYS_INLINE void spread_span(uint8_t *span, const uint8_t *others, uint
         const __m256i marked = widen_marks(vector_marks);
         /* The nth mark's sum is -n, and the complement of that is n - 1. */
         const __m256i placed = _mm256_shuffle_epi8(packed, ~running_sums(marked));
-        _mm256_storeu_si256((__m256i *)(span + at),
-                            _mm256_blendv_epi8(_mm256_set1_epi8((char)common), placed, marked));
+        _mm256_storeu_si256(
+            (__m256i *)(span + at),
+            _mm256_blendv_epi8(_mm256_set1_epi64x((long long)commons), placed, marked));
         others += _mm_popcnt_u32(vector_marks);
     }
 }
 
 size_t hf_sift_avx2(uint8_t *bitmap, uint8_t *others, const uint8_t *in, size_t bytes,
-                    uint8_t common)
+                    common_word common)
 {
-    return sift_in_spans(bitmap, others, in, bytes, common, mark_span, sift_span);
+    return WITH_SIZE(common.size, sift_in_spans, bitmap, others, in, bytes, common.value, mark_span,
+                     sift_span);
 }
 
 bool hf_spread_avx2(uint8_t *out, size_t bytes, const uint8_t *bitmap, const uint8_t *others,
-                    size_t other_count, uint8_t common)
+                    size_t other_bytes, common_word common)
 {
-    return spread_in_spans(out, bytes, bitmap, others, other_count, common, spread_span);
+    return WITH_SIZE(common.size, spread_in_spans, out, bytes, bitmap, others, other_bytes,
+                     common.value, spread_span);
 }
