@@ -44,16 +44,39 @@ static void print_planes(const hf_block_info *block)
     print("]");
 }
 
+/* The common value is a string, as a JSON number may not hold 64 bits. */
+static void print_numbers(const hf_numbers_info *numbers)
+{
+    print("\"codes\": [], \"word_bytes\": %d, \"big_endian\": %s, \"lead_bytes\": %d, \"lags\": [",
+          numbers->word_bytes, numbers->big_endian ? "true" : "false", numbers->lead_bytes);
+    for (int i = 0; i < view_lags(numbers); i++) {
+        print("%s%zu", i == 0 ? "" : ", ", numbers->lags[i]);
+    }
+    print("]");
+    if (numbers->bitmap[0] != NULL) {
+        print(", \"common\": \"0x%02" PRIx64 "\"", numbers->common);
+    }
+    for (int i = 0; i < VIEW_ARRAYS; i++) {
+        const array_view array = view_array(numbers, i);
+        print(", \"%s\": [", array.name);
+        for (int k = 0; array.planes[k] != NULL; k++) {
+            print_plane(k == 0 ? "" : ", ", array.planes[k]);
+        }
+        print("]");
+    }
+}
+
 static void print_block(const block_view *block)
 {
     const hf_block_info *info = block->info;
     print("{\"offset\": %" PRIu64 ", ", info->offset);
     if (block->coded) {
-        print("\"kind\": \"%s\", \"coded_bytes\": %zu, ", view_kind(info->full_kind),
-              info->coded_bytes);
+        print("\"kind\": \"%s\", \"coded_bytes\": %zu, ", view_block_kind(info), info->coded_bytes);
     }
     print("\"bytes\": %zu, \"bits\": %" PRIu64 ", ", info->decoded_bytes, view_payload_bits(info));
-    if (view_lists_planes(info)) {
+    if (info->numbers != NULL) {
+        print_numbers(info->numbers);
+    } else if (view_lists_planes(info)) {
         print_planes(info);
     } else if (info->width == 1) {
         print_code(info->all_planes[0], block->coded);

@@ -67,8 +67,9 @@ uint64_t view_plane_bits(const hf_plane_info *plane)
 uint64_t view_payload_bits(const hf_block_info *block)
 {
     uint64_t bits = 0;
-    for (int i = 0; i < block->width; i++) {
-        bits += view_plane_bits(block->all_planes[i]);
+    plane_view plane;
+    for (int i = 0; (plane = view_plane(block, i)).info != NULL; i++) {
+        bits += view_plane_bits(plane.info);
     }
     return bits;
 }
@@ -78,10 +79,35 @@ bool view_lists_planes(const hf_block_info *block)
     return block->full_kind == HF_KIND_PLANES || block->full_kind == HF_KIND_EXTENDED;
 }
 
+array_view view_array(const hf_numbers_info *numbers, int number)
+{
+    const array_view arrays[VIEW_ARRAYS] = {
+        {"table", numbers->table}, {"bitmap", numbers->bitmap}, {"values", numbers->values}};
+    return arrays[number];
+}
+
+int view_lags(const hf_numbers_info *numbers)
+{
+    return (numbers->lags[0] != 0) + (numbers->lags[1] != 0) + (numbers->lags[2] != 0);
+}
+
 plane_view view_plane(const hf_block_info *block, int number)
 {
-    plane_view plane = {.info = block->all_planes[number]};
-    snprintf(plane.name, sizeof plane.name, "%d", number);
+    plane_view plane = {0};
+    if (block->numbers == NULL) {
+        plane.info = number < block->width ? block->all_planes[number] : NULL;
+        snprintf(plane.name, sizeof plane.name, "%d", number);
+        return plane;
+    }
+    for (int i = 0; i < VIEW_ARRAYS; i++) {
+        const array_view array = view_array(block->numbers, i);
+        for (int k = 0; array.planes[k] != NULL; k++) {
+            if (number-- == 0) {
+                plane.info = array.planes[k];
+                snprintf(plane.name, sizeof plane.name, "%s.%d", array.name, k);
+            }
+        }
+    }
     return plane;
 }
 
@@ -124,6 +150,11 @@ const char *view_kind(hf_kind kind)
     return "end";
 }
 
+const char *view_block_kind(const hf_block_info *block)
+{
+    return block->numbers != NULL ? "numbers" : view_kind(block->full_kind);
+}
+
 static void print_count(const char *before, uint64_t count, const char *noun)
 {
     print("%s%" PRIu64 " %s%s", before, count, noun, count == 1 ? "" : "s");
@@ -143,6 +174,28 @@ static void print_traits(const hf_plane_info *plane)
     }
 }
 
+static void print_steps(const hf_numbers_info *numbers)
+{
+    const char *order = numbers->big_endian ? " big-endian" : " little-endian";
+    print(", %d-byte%s words", numbers->word_bytes, numbers->word_bytes > 1 ? order : "");
+    if (numbers->lead_bytes > 0) {
+        print_count(" after ", (uint64_t)numbers->lead_bytes, "byte");
+    }
+    size_t table_bytes = 0;
+    for (int i = 0; numbers->table[i] != NULL; i++) {
+        table_bytes += numbers->table[i]->bytes;
+    }
+    if (table_bytes > 0) {
+        print(", table of %zu", table_bytes / (size_t)numbers->word_bytes);
+    }
+    for (int i = 0, lags = view_lags(numbers); i < lags; i++) {
+        print("%s %zu", i > 0 ? "" : lags > 1 ? ", lags" : ", lag", numbers->lags[i]);
+    }
+    if (numbers->bitmap[0] != NULL) {
+        print(", common 0x%02" PRIx64, numbers->common);
+    }
+}
+
 void view_print_block_title(const block_view *block)
 {
     const hf_block_info *info = block->info;
@@ -156,15 +209,17 @@ void view_print_block_title(const block_view *block)
         print_count("", info->decoded_bytes, "byte");
         return;
     }
-    if (view_lists_planes(info)) {
+    if (view_lists_planes(info) && info->numbers == NULL) {
         print_count(info->full_kind == HF_KIND_EXTENDED ? "extended, " : "", (uint64_t)info->width,
                     "plane");
     } else {
-        print("%s", view_kind(info->full_kind));
+        print("%s", view_block_kind(info));
     }
     print_count(", ", info->decoded_bytes, "byte");
     print(" coded in %zu", info->coded_bytes);
-    if (!view_lists_planes(info)) {
+    if (info->numbers != NULL) {
+        print_steps(info->numbers);
+    } else if (!view_lists_planes(info)) {
         print_traits(info->all_planes[0]);
     }
 }
@@ -211,11 +266,12 @@ void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves))
     }
     view_print_block_title(block);
     print("\n");
-    for (int i = 0; i < block->info->width; i++) {
+    plane_view plane;
+    for (int i = 0; (plane = view_plane(block->info, i)).info != NULL; i++) {
         if (view_lists_planes(block->info)) {
-            list_plane(view_plane(block->info, i), draw);
+            list_plane(plane, draw);
         } else {
-            print_plane(block->info->all_planes[i], draw);
+            print_plane(plane.info, draw);
         }
     }
 }

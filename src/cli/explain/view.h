@@ -14,8 +14,20 @@ typedef struct block_view {
 /* A block's own plane, or the bitmap or others of a sparse one. */
 typedef struct plane_view {
     const hf_plane_info *info;
-    char name[sizeof "63.others.others.others"];
+    char name[sizeof "bitmap.63.others.others.others"];
 } plane_view;
+
+/* One of the arrays of a numbers block. */
+typedef struct array_view {
+    const char *name;
+    const hf_plane_info *const *planes; /* NULL follows the last. */
+} array_view;
+
+enum { VIEW_ARRAYS = 3 };
+array_view view_array(const hf_numbers_info *numbers, int number);
+
+/* How many lags it has. */
+int view_lags(const hf_numbers_info *numbers);
 
 typedef struct explain_totals {
     uint64_t blocks;
@@ -64,11 +76,14 @@ uint64_t view_payload_bits(const hf_block_info *block);
 
 /* Are the block's planes shown one by one? If not, it has at most one, of its own kind. */
 bool view_lists_planes(const hf_block_info *block);
+
+/* The block's own planes, in order. Past the last, `info` is NULL. */
 plane_view view_plane(const hf_block_info *block, int number);
 plane_view view_bitmap(const plane_view *sparse);
 plane_view view_others(const plane_view *sparse);
 
 const char *view_kind(hf_kind kind);
+const char *view_block_kind(const hf_block_info *block);
 
 /* These print a one-line description, without a newline or anything that needs escaping. */
 void view_print_block_title(const block_view *block);
