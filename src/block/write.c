@@ -24,6 +24,29 @@ bool hf_begin_block(block_writer *writer, uint8_t *out, size_t room, const uint8
     return room >= BLOCK_OVERHEAD;
 }
 
+bool hf_add_numbers_description(block_writer *writer, const numbers_header *header)
+{
+    uint8_t serial[MAX_NUMBERS_DESCRIPTION_BYTES + 2 * MAX_WORD_BYTES + BIT_IO_SLACK];
+    const size_t description_bytes = hf_write_numbers_description(serial, header);
+    const size_t tail = (writer->bytes - header->lead) % header->size;
+    memcpy(serial + description_bytes, writer->in, header->lead);
+    memcpy(serial + description_bytes + header->lead, writer->in + writer->bytes - tail, tail);
+    const size_t bytes = description_bytes + header->lead + tail;
+    if (bytes > writer->room - writer->used) {
+        return false;
+    }
+    memcpy(writer->out + writer->used, serial, bytes);
+    writer->used += bytes;
+    writer->kind = KIND_NUMBERS;
+    writer->crc = writer->kernels->crc32c(writer->crc, serial, description_bytes);
+    return true;
+}
+
+void hf_add_table_to_header(block_writer *writer, const uint8_t *table, size_t bytes)
+{
+    writer->crc = writer->kernels->crc32c(writer->crc, table, bytes);
+}
+
 bool hf_add_width(block_writer *writer, unsigned width)
 {
     if (writer->used == writer->room) {

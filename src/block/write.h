@@ -3,6 +3,7 @@
 #define HF_BLOCK_WRITE_H
 
 #include "block/header.h"
+#include "block/numbers_header.h"
 
 /* A block is written a part at a time. Going back to a copy of this undoes parts. */
 typedef struct block_writer {
@@ -20,6 +21,12 @@ typedef struct block_writer {
 /* All that return a bool say whether there was room. They may use all of it. */
 bool hf_begin_block(block_writer *writer, uint8_t *out, size_t room, const uint8_t *in,
                     size_t bytes, const kernel_table *kernels);
+
+/* Makes it a numbers block, and adds the lead and tail too. Its arrays are to follow. */
+bool hf_add_numbers_description(block_writer *writer, const numbers_header *header);
+
+/* After the table's array: its bytes count as header. */
+void hf_add_table_to_header(block_writer *writer, const uint8_t *table, size_t bytes);
 
 /* Starts an array, whose planes are then added one by one, each with its own description. */
 bool hf_add_width(block_writer *writer, unsigned width);

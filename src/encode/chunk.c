@@ -3,6 +3,7 @@
 #include "block/scratch.h"
 #include "encode/cuts.h"
 #include "encode/detect.h"
+#include "encode/numbers/words.h"
 #include "encode/sparse.h"
 
 /* A short chunk is counted exactly, and a long plane needs only a thin sample. */
@@ -16,7 +17,7 @@ static bool uses_sparse(const encode_settings *settings)
 /* Where the parts of the workspace start. It has the segments' counts first. */
 typedef struct workspace_map {
     unsigned widest;
-    size_t search, trial, planes, sparse, rival, end;
+    size_t search, trial, planes, sparse, word_sample, words, table, rival, end;
 } workspace_map;
 
 static workspace_map map_workspace(size_t bytes, const encode_settings *settings)
@@ -29,7 +30,12 @@ static workspace_map map_workspace(size_t bytes, const encode_settings *settings
     map.trial = map.search + (searches ? hf_search_space_bytes() : 0);
     map.planes = map.trial + hf_trial_store_bytes(map.widest);
     map.sparse = map.planes + plane_scratch_bytes(bytes, map.widest);
-    map.rival = map.sparse + (uses_sparse(settings) ? hf_sparse_store_bytes(bytes) : 0);
+    map.word_sample = map.sparse + (uses_sparse(settings) ? hf_sparse_store_bytes(bytes) : 0);
+    const bool has_numbers = settings->tries_numbers && bytes >= LEAST_NUMBERS_BYTES;
+    const size_t window = has_numbers ? min_size(bytes, WINDOW_BYTES + WINDOW_BYTES / 2) : 0;
+    map.words = map.word_sample + (has_numbers ? WORD_SAMPLE_BYTES : 0);
+    map.table = map.words + window + window / 8 + 4 * (size_t)CACHE_LINE;
+    map.rival = map.table + window + CACHE_LINE;
     map.end = map.rival + (searches ? chunk_bound(bytes) : 0);
     return map;
 }
@@ -79,6 +85,9 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
         .trial_store = space + map.trial,
         .plane_store = space + map.planes,
         .sparse_store = space + map.sparse,
+        .word_sample = space + map.word_sample,
+        .word_store = space + map.words,
+        .table_store = space + map.table,
         .next = out,
         .room = chunk_bound(bytes),
     };
@@ -86,8 +95,10 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
     encoder coder = fresh;
     if (settings->strategy == CUT_NEVER) {
         write_uncut(&coder, in, bytes, work);
+    } else if (settings->tries_numbers) {
+        hf_cut_by_windows(&coder, in, bytes, work);
     } else {
-        hf_cut_greedily(&coder, in, bytes, work);
+        hf_cut_greedily(&coder, in, bytes, false, work);
     }
     size_t written = coder.overflowed ? hf_write_stored_block(out, in, bytes, fresh.kernels)
                                       : fresh.room - coder.room;
@@ -107,7 +118,7 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
     if (bytes <= SHORT_CHUNK_BYTES) {
         coder = rival;
         coder.thorough = false;
-        hf_cut_greedily(&coder, in, bytes, work);
+        hf_cut_greedily(&coder, in, bytes, false, work);
         written = keep_smaller(out, written, &rival, &coder);
     }
     return written;

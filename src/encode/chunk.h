@@ -14,8 +14,15 @@ static inline cut_strategy strategy_of_level(int level)
 typedef struct encode_settings {
     const kernel_table *kernels;
     cut_strategy strategy;
-    int planes; /* As in hf_options. */
+    bool tries_numbers; /* Which release 1.1.0 cannot read. */
+    int planes;         /* As in hf_options. */
 } encode_settings;
+
+static inline encode_settings encode_settings_of(int level, int planes, const kernel_table *kernels)
+{
+    return (encode_settings){kernels, strategy_of_level(level),
+                             level >= 6 && planes != HF_PLANES_OFF, planes};
+}
 
 /* A chunk that would grow by more than this is stored as one block instead. */
 static inline size_t chunk_bound(size_t bytes)

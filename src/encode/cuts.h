@@ -1,8 +1,11 @@
-/* Two ways to choose where blocks end and which have planes. */
+/* The ways to choose where blocks end and which have planes. */
 #ifndef HF_ENCODE_CUTS_H
 #define HF_ENCODE_CUTS_H
 
 #include "encode/emit.h"
+
+/* How much is weighed at a time, by the search or for a numbers block. */
+enum { WINDOW_BYTES = 256 * 1024 };
 
 /* The next stretch of about `usual` bytes. It takes in a short remainder. */
 static inline size_t next_stretch(size_t bytes_left, size_t usual)
@@ -10,8 +13,15 @@ static inline size_t next_stretch(size_t bytes_left, size_t usual)
     return bytes_left < usual + usual / 2 ? bytes_left : usual;
 }
 
-/* One pass: a block grows while one tree serves it as well as two would. */
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, segment work[3]);
+/*
+ * One pass: a block grows while one tree serves it as well as two would. The input `is_narrow` if
+ * its start has already been searched for wide records.
+ */
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, bool is_narrow,
+                     segment work[3]);
+
+/* Numbers blocks where they pay, and the same as above between them. */
+void hf_cut_by_windows(encoder *coder, const uint8_t *in, size_t bytes, segment work[3]);
 
 /* The cheapest of all the ways to cut on a grid. */
 typedef struct search_space search_space;

@@ -26,6 +26,13 @@ delta_choice hf_delta_by_sample(const uint8_t *sample, uint8_t *spare, size_t by
     return choose(plain_bits, hf_estimate_sample_bits(spare, bytes, scale, coder), true);
 }
 
+delta_choice hf_delta_by_samples(const uint8_t *plain, const uint8_t *differences, size_t bytes,
+                                 size_t scale, const encoder *coder)
+{
+    return choose(hf_estimate_sample_bits(plain, bytes, scale, coder),
+                  hf_estimate_sample_bits(differences, bytes, scale, coder), true);
+}
+
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
 {
     uint32_t counts[SYMBOLS];

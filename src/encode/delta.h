@@ -17,6 +17,10 @@ delta_choice hf_delta_by_counts(const uint32_t plain[SYMBOLS], const uint32_t di
 delta_choice hf_delta_by_sample(const uint8_t *sample, uint8_t *spare, size_t bytes, size_t scale,
                                 const encoder *coder);
 
+/* The same, given a sample of the differences too. */
+delta_choice hf_delta_by_samples(const uint8_t *plain, const uint8_t *differences, size_t bytes,
+                                 size_t scale, const encoder *coder);
+
 /* Given an exactly counted plane, which lies at `symbols`. Leaves it in the form chosen, and
  * counted. */
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder);

@@ -11,6 +11,8 @@
 enum {
     /* Below this, a header for each plane costs more than planes can save. */
     LEAST_SPLIT_BYTES = 2048,
+    /* Input is blank if its bytes are no more than this part of the full distance apart. */
+    BLANK_SHARE = 8,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 
@@ -106,10 +108,10 @@ likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const
     const uint32_t noise =
         margin_at(usual, usual, LAG_FULL_DISTANCE / (coder->thorough ? 50U : 30U));
     if (distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) >= usual) {
-        return (likely_widths){0};
+        return (likely_widths){.is_blank = usual < LAG_FULL_DISTANCE / BLANK_SHARE};
     }
 
-    likely_widths likely = {width, 0};
+    likely_widths likely = {.width = width};
     uint32_t to_beat = (distances[width - 1] + usual) / 2;
     for (unsigned divisor = width / 2; divisor > 0; divisor--) {
         if (width % divisor == 0 && distances[divisor - 1] < to_beat) {

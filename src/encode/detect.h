@@ -13,6 +13,7 @@ static inline unsigned widest_detected(size_t bytes)
 /* A width that is worth a closer look, and a divisor of it that may serve as well. 0 for none. */
 typedef struct likely_widths {
     unsigned width, divisor;
+    bool is_blank; /* There is none, as the bytes hardly change. */
 } likely_widths;
 
 /*

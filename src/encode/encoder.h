@@ -16,6 +16,10 @@ typedef struct encoder {
     uint8_t *trial_store;  /* For a sample, and its planes. */
     uint8_t *plane_store;  /* For the planes of the whole chunk. */
     uint8_t *sparse_store; /* For the bitmaps and others of one plane. */
+    /* For one window of numbers: */
+    uint8_t *word_sample;
+    uint8_t *word_store; /* Its ranks or values, and their bitmap. */
+    uint8_t *table_store;
 
     uint8_t *next;
     size_t room;

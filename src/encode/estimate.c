@@ -45,11 +45,11 @@ code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
     return code;
 }
 
-uint32_t hf_bitmap_bits(code_estimate code, size_t bytes)
+uint32_t hf_bitmap_bits(size_t alike, size_t count)
 {
-    const uint32_t total = (uint32_t)bytes;
+    const uint32_t total = (uint32_t)count;
     return shared_bits(total, total,
-                       weighted_log(code.largest) + weighted_log(total - code.largest));
+                       weighted_log((uint32_t)alike) + weighted_log(total - (uint32_t)alike));
 }
 
 static uint32_t price_with_time(size_t bytes)
@@ -69,7 +69,7 @@ uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_
         return code.payload_bits;
     }
     return (uint32_t)min_size(code.payload_bits,
-                              hf_bitmap_bits(code, bytes) + code.other_bits + price_bits);
+                              hf_bitmap_bits(code.largest, bytes) + code.other_bits + price_bits);
 }
 
 uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,

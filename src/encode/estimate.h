@@ -21,8 +21,8 @@ static inline bool has_common_byte(code_estimate code, size_t bytes)
     return code.symbols > 1 && 5 * (size_t)code.largest > 2 * bytes;
 }
 
-/* The bits of a bitmap that has no pattern, for a plane that has a common byte. */
-uint32_t hf_bitmap_bits(code_estimate code, size_t bytes);
+/* What a bitmap of `count` bits takes if it has no pattern, and `alike` of them have one value. */
+uint32_t hf_bitmap_bits(size_t alike, size_t count);
 
 /* What a sparse plane must save beyond that: its second tree and, unless thorough, its time. */
 uint32_t hf_sparse_price_bits(size_t bytes, const encoder *coder);

@@ -139,12 +139,14 @@ static void cut_before_piece(cutter *cut, size_t at)
     }
 }
 
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, segment work[3])
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, bool is_narrow,
+                     segment work[3])
 {
     cutter cut = {.coder = coder,
                   .judge = *coder,
                   .in = in,
                   .bytes = bytes,
+                  .next_wide_test = is_narrow ? WIDE_TEST_BYTES : 0,
                   .open = &work[0],
                   .piece = &work[1],
                   .joined = &work[2]};

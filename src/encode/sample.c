@@ -91,7 +91,7 @@ void hf_cover_missed_bytes(uint32_t counts[SYMBOLS], const uint8_t *in, size_t b
     }
     uint64_t counted[SET_WORDS] = {0};
     for (unsigned first = 0; first < SYMBOLS; first += 8) {
-        counted[first / 64] |= gather_eight_flags(seen + first) << first % 64;
+        counted[first / 64] |= gather_lowest_bits(load_le64(seen + first)) << first % 64;
     }
     unsigned missing = 0;
     for (unsigned word = 0; word < SET_WORDS; word++) {

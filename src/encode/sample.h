@@ -2,7 +2,7 @@
 #ifndef HF_ENCODE_SAMPLE_H
 #define HF_ENCODE_SAMPLE_H
 
-#include "kernels/kernels.h"
+#include "encode/encoder.h"
 
 /* A sample's weight: how many bytes each one that is counted stands for. */
 enum { EXACT = 1, DENSE_SAMPLE = 4, USUAL_SAMPLE = 8, THIN_SAMPLE = 16 };
@@ -15,6 +15,15 @@ enum { EXACT = 1, DENSE_SAMPLE = 4, USUAL_SAMPLE = 8, THIN_SAMPLE = 16 };
 static inline uint32_t sampling_loss_bits(unsigned symbols, unsigned weight)
 {
     return (weight - 1) * symbols * 3 / 2;
+}
+
+/* For a plane that is counted all at once. */
+static inline unsigned weight_for(size_t bytes, const encoder *coder)
+{
+    enum { SHORT_PLANE_BYTES = 4 * 1024, LONG_PLANE_BYTES = 32 * 1024 };
+    return !coder->samples || bytes < SHORT_PLANE_BYTES ? EXACT
+           : bytes < LONG_PLANE_BYTES                   ? DENSE_SAMPLE
+                                                        : USUAL_SAMPLE;
 }
 
 /* Whatever the weight, the counts sum to `bytes`. */

@@ -10,7 +10,6 @@
 #include "encode/detect.h"
 
 enum {
-    WINDOW_BYTES = 256 * 1024,
     CELLS = 64,
     PROBE_BYTES = 16 * 1024,
 };

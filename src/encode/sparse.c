@@ -12,9 +12,6 @@ enum {
     SPOT_BYTES = 64,
     SPOTS_BYTES = SPOTS * SPOT_BYTES,
     LEAST_THOROUGH_BYTES = 64,
-    /* A bitmap or others gets a sample to suit its length. */
-    SHORT_PLANE_BYTES = 4 * 1024,
-    LONG_PLANE_BYTES = 32 * 1024,
 };
 
 /*
@@ -75,7 +72,7 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
     if (!has_common_byte(code, plane->bytes) || plane->bytes <= price) {
         return false;
     }
-    return hf_bitmap_bits(code, plane->bytes) + price < plane->bytes ||
+    return hf_bitmap_bits(code.largest, plane->bytes) + price < plane->bytes ||
            (plane->bytes >= 4 * (size_t)SPOTS_BYTES &&
             sampled_bitmap_bits(plane, coder->kernels) + price < plane->bytes);
 }
@@ -89,10 +86,7 @@ static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uin
 {
     uint32_t counts[SYMBOLS];
     counted_plane plane = {.symbols = symbols, .bytes = bytes, .counts = counts};
-    const unsigned weight = !coder->samples || bytes < SHORT_PLANE_BYTES ? EXACT
-                            : bytes < LONG_PLANE_BYTES                   ? DENSE_SAMPLE
-                                                                         : USUAL_SAMPLE;
-    hf_count_plane(&plane, weight, coder->kernels);
+    hf_count_plane(&plane, weight_for(bytes, coder), coder->kernels);
     /* A bitmap with a rhythm, or the values between the gaps of a mask, may be better as deltas. */
     if (coder->thorough && plane.estimate.symbols > 1) {
         hf_try_delta(&plane, symbols, coder);

@@ -120,10 +120,10 @@ static inline unsigned count_ones(uint64_t word)
     return (unsigned)(word * 0x0101010101010101U >> 56);
 }
 
-/* Eight bytes that are each 0 or 1, as eight bits: the product has them all in its top byte. */
-static inline uint64_t gather_eight_flags(const uint8_t flags[8])
+/* The lowest bit of each of a word's bytes: the product has them all in its top byte. */
+static inline uint64_t gather_lowest_bits(uint64_t word)
 {
-    return load_le64(flags) * 0x0102040810204080U >> 56;
+    return (word & 0x0101010101010101U) * 0x0102040810204080U >> 56;
 }
 
 static inline size_t min_size(size_t a, size_t b)

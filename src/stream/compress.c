@@ -355,8 +355,7 @@ hf_status hf_compress_init(hf_stream *stream, const hf_options *options)
     }
     compressor *self = (compressor *)stream->state;
     const settings *chosen = &self->base.settings;
-    self->encoding =
-        (encode_settings){self->base.kernels, strategy_of_level(chosen->level), chosen->planes};
+    self->encoding = encode_settings_of(chosen->level, chosen->planes, self->base.kernels);
     self->batch_bytes = chosen->block_size * divide_up(RELAY_JOB_BYTES, chosen->block_size);
     self->crew = create_crew(self, 1);
     return self->crew.pool != NULL ? HF_OK : hf_fail_to_start(stream);

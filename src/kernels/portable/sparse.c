@@ -49,7 +49,7 @@ static ALWAYS_INLINE uint64_t mark_span(const uint8_t *span, uint64_t commons)
     uint64_t marks = 0;
     UNROLLED
     for (unsigned at = 0; at < SPAN_BYTES; at += GROUP_BYTES) {
-        marks |= gather_eight_flags(flags + at) << at;
+        marks |= gather_lowest_bits(load_le64(flags + at)) << at;
     }
     return marks;
 }
