@@ -10,6 +10,8 @@ support_sources = files(
   'random_blocks.c',
   'random_extended.c',
   'reference_decoder.c',
+  'reference_numbers.c',
+  'reference_planes.c',
   'salvaging.c',
   'samples.c',
 )
