@@ -288,7 +288,7 @@ static void test_extended(const void *data)
     const extended_case *block = data;
     SCOPED(builder) file = {0};
     begin_stream(&file);
-    add_spelt_extended(&file, block->body, text_blob(block->content));
+    add_spelt_body(&file, HF_KIND_EXTENDED, block->body, text_blob(block->content));
     assert_verdict(&file, block->cause);
 }
 

@@ -83,8 +83,9 @@ static void test_idle_bits(void)
     SCOPED(builder) file = {0};
     begin_stream(&file);
     g_assert_true(add_extended_block(&file, planes, COUNT_OF(planes)));
-    add_spelt_extended(&file, "00000001; 111 0 01100001 01; 001 0; 00000010. 010 0 01100010;",
-                       text_blob("ab"));
+    add_spelt_body(&file, HF_KIND_EXTENDED,
+                   "00000001; 111 0 01100001 01; 001 0; 00000010. 010 0 01100010;",
+                   text_blob("ab"));
     end_stream(&file);
     damage_everywhere(file.stream, file.content);
 }

@@ -4,7 +4,16 @@
 #include "reference_decoder.h"
 
 /* The page's literal displays, in order. */
-enum { EMPTY_STREAM, EXAMPLE_STREAM, DESCRIPTION_BITS, CODEWORDS, EXTENDED_BYTES, EXTENDED_STREAM };
+enum {
+    EMPTY_STREAM,
+    EXAMPLE_STREAM,
+    DESCRIPTION_BITS,
+    CODEWORDS,
+    EXTENDED_BYTES,
+    EXTENDED_STREAM,
+    NUMBERS_BYTES,
+    NUMBERS_STREAM
+};
 
 /* Every match of the pattern's first group. */
 static GPtrArray *find_all(const char *pattern, const char *text)
@@ -100,12 +109,49 @@ static void test_extended_example(void)
 
     SCOPED(builder) file = {0};
     begin_stream(&file);
-    add_spelt_extended(&file,
-                       "00000010;"
-                       "111 1 00000001 00001;  001 0; 00000001 00000000 00000000.  010 0 00000000;"
-                       "111 0 00000111 00010;  001 0; 00000000 00000010 00000100."
-                       "001 0; 01000001 01000010.",
-                       bytes);
+    add_spelt_body(&file, HF_KIND_EXTENDED,
+                   "00000010;"
+                   "111 1 00000001 00001;  001 0; 00000001 00000000 00000000.  010 0 00000000;"
+                   "111 0 00000111 00010;  001 0; 00000000 00000010 00000100."
+                   "001 0; 01000001 01000010.",
+                   bytes);
+    end_stream(&file);
+    g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
+}
+
+static plane_plan plane_of(hf_kind kind, const char bytes[3])
+{
+    return (plane_plan){.kind = kind, .symbols = {(uint8_t *)bytes, 3, 0}};
+}
+
+static void test_numbers_example(void)
+{
+    SCOPED(blob) bytes = hex_display(NUMBERS_BYTES);
+    SCOPED(blob) shown = hex_display(NUMBERS_STREAM);
+    require_decodes_to(shown, bytes, AT_ONCE);
+
+    const plane_plan zeros = plane_of(HF_KIND_RUN, "\0\0\0");
+    const numbers_plan plan = {
+        .shape = {.word_bytes = 4,
+                  .big_endian = true,
+                  .lead_bytes = 2,
+                  .tail_bytes = 1,
+                  .words = 10,
+                  .lag_count = 1,
+                  .lags = {1},
+                  .entries = 3,
+                  .count = 3,
+                  .common = 0},
+        .table = {4,
+                  {zeros, zeros, plane_of(HF_KIND_STORED, "\xa4\4\4"),
+                   plane_of(HF_KIND_STORED, "\x41\0\0")}},
+        .bitmap = {1, {{.kind = HF_KIND_STORED, .symbols = text_blob("\x28\1")}}},
+        .values = {2, {plane_of(HF_KIND_STORED, "\2\2\1"), zeros}},
+        .content = bytes,
+    };
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    g_assert_true(add_numbers_block(&file, &plan));
     end_stream(&file);
     g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
 }
@@ -124,6 +170,7 @@ int main(int argc, char **argv)
     g_test_add_func("/format-page/example-stream", test_example_stream);
     g_test_add_func("/format-page/example-bits", test_example_bits);
     g_test_add_func("/format-page/extended-example", test_extended_example);
+    g_test_add_func("/format-page/numbers-example", test_numbers_example);
     g_test_add_func("/format-page/crc-check-value", test_crc_check_value);
     return g_test_run();
 }

@@ -5,6 +5,9 @@
 
 #include "reference_decoder.h"
 
+/* How much larger than its decoded size a body may be. */
+enum { MOST_SURPLUS = 8192 };
+
 typedef struct bit_string {
     blob bytes;
     size_t bits;
@@ -93,9 +96,9 @@ static void frame_block(builder *file, hf_kind kind, blob description, blob payl
 }
 
 /* `header` has all but the prefix. */
-static void frame_extended(builder *file, blob *header, blob body, blob content)
+static void frame_prefix_last(builder *file, hf_kind kind, blob *header, blob body, blob content)
 {
-    SCOPED(blob) prefix = prefix_of(HF_KIND_EXTENDED, content.size, body.size);
+    SCOPED(blob) prefix = prefix_of(kind, content.size, body.size);
     append(header, prefix);
     append(&file->stream, prefix);
     append(&file->stream, body);
@@ -271,20 +274,85 @@ static void put_extended_plane(blob *header, blob *body, const plane_plan *plane
 }
 /* NOLINTEND(misc-no-recursion) */
 
+static void put_extended_body(blob *header, blob *body, const plane_plan *planes, unsigned width)
+{
+    append_byte(header, width);
+    append_byte(body, width);
+    for (unsigned i = 0; i < width; i++) {
+        put_extended_plane(header, body, &planes[i]);
+    }
+}
+
 bool add_extended_block(builder *file, const plane_plan *planes, unsigned width)
 {
     SCOPED(blob) header = {0};
     SCOPED(blob) body = {0};
-    append_byte(&header, width);
-    append_byte(&body, width);
-    for (unsigned i = 0; i < width; i++) {
-        put_extended_plane(&header, &body, &planes[i]);
-    }
+    put_extended_body(&header, &body, planes, width);
     SCOPED(blob) content = interleave(planes, width);
-    if (body.size > content.size + 8192) {
+    if (body.size > content.size + MOST_SURPLUS) {
         return false;
     }
-    frame_extended(file, &header, body, content);
+    frame_prefix_last(file, HF_KIND_EXTENDED, &header, body, content);
+    return true;
+}
+
+void free_array_plan(array_plan *array)
+{
+    for (unsigned i = 0; i < array->width; i++) {
+        free_plane_plan(&array->planes[i]);
+    }
+    array->width = 0;
+}
+
+void free_numbers_plan(numbers_plan *plan)
+{
+    free_array_plan(&plan->table);
+    free_array_plan(&plan->bitmap);
+    free_array_plan(&plan->values);
+    free_blob(&plan->content);
+}
+
+static blob describe_numbers(const numbers_shape *shape)
+{
+    const unsigned field_bits = digits(shape->words);
+    bit_string description = {0};
+    put(&description, digits(shape->word_bytes) - 1, 2);
+    put(&description, shape->big_endian, 1);
+    put(&description, shape->lead_bytes, 3);
+    put(&description, shape->lag_count, 2);
+    for (unsigned i = 0; i < shape->lag_count; i++) {
+        put(&description, shape->lags[i], field_bits);
+    }
+    put(&description, shape->entries, field_bits);
+    put(&description, shape->count, field_bits);
+    for (unsigned left = shape->count > 0 ? value_bytes_of(shape) : 0; left > 0; left--) {
+        put(&description, (uint8_t)(shape->common >> 8 * (left - 1)), 8);
+    }
+    return description.bytes;
+}
+
+bool add_numbers_block(builder *file, const numbers_plan *plan)
+{
+    const numbers_shape *shape = &plan->shape;
+    const blob content = plan->content;
+    REQUIRE(content.size == decoded_bytes_of(shape));
+    SCOPED(blob) header = describe_numbers(shape);
+    SCOPED(blob) body = copy_of(header);
+    append(&body, slice(content, 0, shape->lead_bytes));
+    append(&body, slice(content, content.size - shape->tail_bytes, content.size));
+    if (shape->entries > 0) {
+        put_extended_body(&header, &body, plan->table.planes, plan->table.width);
+        SCOPED(blob) steps = interleave(plan->table.planes, plan->table.width);
+        append(&header, steps);
+    }
+    if (shape->count > 0) {
+        put_extended_body(&header, &body, plan->bitmap.planes, plan->bitmap.width);
+    }
+    put_extended_body(&header, &body, plan->values.planes, plan->values.width);
+    if (body.size > content.size + MOST_SURPLUS) {
+        return false;
+    }
+    frame_prefix_last(file, NUMBERS_KIND, &header, body, content);
     return true;
 }
 
@@ -308,7 +376,7 @@ void add_spelt_block(builder *file, hf_kind kind, const char *description, const
     frame_block(file, kind, description_bytes, payload_bytes, content);
 }
 
-void add_spelt_extended(builder *file, const char *body, blob content)
+void add_spelt_body(builder *file, hf_kind kind, const char *body, blob content)
 {
     SCOPED(blob) header_bytes = {0};
     SCOPED(blob) body_bytes = {0};
@@ -319,5 +387,5 @@ void add_spelt_extended(builder *file, const char *body, blob content)
             append(&header_bytes, part);
         }
     }
-    frame_extended(file, &header_bytes, body_bytes, content);
+    frame_prefix_last(file, kind, &header_bytes, body_bytes, content);
 }

@@ -45,6 +45,51 @@ void add_block(builder *file, const plane_plan *planes, unsigned width);
 /* Returns false, and adds nothing, if the body would be larger than the format allows. */
 bool add_extended_block(builder *file, const plane_plan *planes, unsigned width);
 
+/* The first byte of a numbers block, for which hfilter.h has no name. */
+#define NUMBERS_KIND ((hf_kind)8)
+
+enum { MOST_LAGS = 3, MOST_ENTRIES = 65536 };
+
+/* The description of a numbers block, and the sizes that follow from it. */
+typedef struct numbers_shape {
+    unsigned word_bytes;
+    bool big_endian;
+    unsigned lead_bytes, tail_bytes;
+    size_t words;
+    unsigned lag_count;
+    size_t lags[MOST_LAGS];
+    size_t entries; /* 0 for no table. */
+    size_t count;   /* 0 for no mask. */
+    uint64_t common;
+} numbers_shape;
+
+static inline unsigned value_bytes_of(const numbers_shape *shape)
+{
+    return shape->entries > 0 ? 2 : shape->word_bytes;
+}
+
+static inline size_t decoded_bytes_of(const numbers_shape *shape)
+{
+    return shape->lead_bytes + shape->words * shape->word_bytes + shape->tail_bytes;
+}
+
+typedef struct array_plan {
+    unsigned width; /* 0 in an array that the block lacks. */
+    plane_plan planes[HF_WIDTH_MAX];
+} array_plan;
+
+typedef struct numbers_plan {
+    numbers_shape shape;
+    array_plan table, bitmap, values;
+    blob content; /* Gives the lead, the tail and the checksum. The arrays are not held to it. */
+} numbers_plan;
+
+void free_array_plan(array_plan *array);
+void free_numbers_plan(numbers_plan *plan);
+
+/* As add_extended_block(). */
+bool add_numbers_block(builder *file, const numbers_plan *plan);
+
 /*
  * Adds a block, legal or not, whose description and payload are spelt in the digits 0 and 1. Spaces
  * are ignored, and each is padded with zeros. The sizes and checksum are right for `content`.
@@ -52,8 +97,8 @@ bool add_extended_block(builder *file, const plane_plan *planes, unsigned width)
 void add_spelt_block(builder *file, hf_kind kind, const char *description, const char *payload,
                      blob content);
 
-/* The same for an extended block. Each part of its header ends in ';', and each payload in '.'. */
-void add_spelt_extended(builder *file, const char *body, blob content);
+/* The same for kind 6 or 8. Each part of the header ends in ';', and each other part in '.'. */
+void add_spelt_body(builder *file, hf_kind kind, const char *body, blob content);
 
 /* The canonical codeword of each symbol whose length is not 0. */
 void assign_codewords(uint16_t words[256], const uint8_t lengths[256]);

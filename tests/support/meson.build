@@ -9,6 +9,7 @@ support_sources = files(
   'ledger.c',
   'random_blocks.c',
   'random_extended.c',
+  'random_numbers.c',
   'reference_decoder.c',
   'reference_numbers.c',
   'reference_planes.c',

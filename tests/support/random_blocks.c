@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "random_extended.h"
+#include "random_numbers.h"
 
 /* A vector decoder has a quicker path for codes in which this many bits tell the length. */
 enum { PEEK_BITS = 7 };
@@ -89,9 +90,13 @@ void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size)
         add_random_extended(file, rng, (unsigned)width, size);
         return;
     }
+    if (kind == NUMBERS_KIND) {
+        add_random_numbers(file, rng, roll_shape(rng, size));
+        return;
+    }
     const bool split = kind == HF_KIND_PLANES;
     const unsigned width = split ? (unsigned)roll(rng, 2, smaller(size, HF_PLANES_MAX)) : 1;
-    plane_plan planes[HF_PLANES_MAX];
+    plane_plan planes[HF_PLANES_MAX] = {0};
     for (unsigned i = 0; i < width; i++) {
         const hf_kind plane_kind =
             split ? (hf_kind)smaller(roll(rng, 1, 4), HF_KIND_HUFFMAN) : kind;
@@ -106,9 +111,9 @@ void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size)
 
 void add_random_stream(builder *file, dice *rng, size_t most)
 {
-    static const hf_kind kinds[] = {HF_KIND_STORED,   HF_KIND_RUN,     HF_KIND_HUFFMAN,
-                                    HF_KIND_HUFFMAN,  HF_KIND_PLANES,  HF_KIND_PLANES,
-                                    HF_KIND_EXTENDED, HF_KIND_EXTENDED};
+    static const hf_kind kinds[] = {
+        HF_KIND_STORED, HF_KIND_RUN,      HF_KIND_HUFFMAN,  HF_KIND_HUFFMAN, HF_KIND_PLANES,
+        HF_KIND_PLANES, HF_KIND_EXTENDED, HF_KIND_EXTENDED, NUMBERS_KIND,    NUMBERS_KIND};
     begin_stream(file);
     for (size_t blocks = roll(rng, 0, 4); blocks > 0; blocks--) {
         const hf_kind kind = kinds[roll(rng, 0, COUNT_OF(kinds) - 1)];

@@ -155,28 +155,32 @@ plane_plan roll_extended_plane(dice *rng, size_t size)
     return plan_bytes(rng, bytes, 0);
 }
 
-static void free_planes(plane_plan *planes, unsigned width)
+void plan_array(array_plan *array, dice *rng, blob bytes, unsigned width)
 {
+    array->width = width;
     for (unsigned i = 0; i < width; i++) {
-        free_plane_plan(&planes[i]);
+        SCOPED(blob) plane = {0};
+        extend(&plane, bytes.size / width + (i < bytes.size % width));
+        for (size_t at = 0; at < plane.size; at++) {
+            plane.data[at] = bytes.data[at * width + i];
+        }
+        array->planes[i] = plan_bytes(rng, plane, 0);
     }
 }
 
 /* Many short planes can describe themselves at such length that some have to be stored instead. */
 void add_random_extended(builder *file, dice *rng, unsigned width, size_t size)
 {
-    plane_plan planes[HF_WIDTH_MAX] = {0};
+    SCOPED(array_plan) array = {.width = width};
     for (unsigned i = 0; i < width; i++) {
-        planes[i] = roll_extended_plane(rng, size / width + (i < size % width));
+        array.planes[i] = roll_extended_plane(rng, size / width + (i < size % width));
     }
-    while (!add_extended_block(file, planes, width)) {
-        planes[roll(rng, 0, width - 1)].kind = HF_KIND_STORED;
+    while (!add_extended_block(file, array.planes, width)) {
+        array.planes[roll(rng, 0, width - 1)].kind = HF_KIND_STORED;
     }
-    free_planes(planes, width);
 }
 
-/* A quarter of the bytes are 0, a quarter of the rest 1, and so on. */
-static blob staircase(size_t size)
+blob staircase(size_t size)
 {
     blob bytes = {0};
     extend(&bytes, size);
@@ -188,11 +192,10 @@ static blob staircase(size_t size)
 
 void add_fullest_extended(builder *file, unsigned width, size_t size)
 {
-    plane_plan planes[HF_WIDTH_MAX] = {0};
+    SCOPED(array_plan) array = {.width = width};
     for (unsigned i = 0; i < width; i++) {
         SCOPED(blob) bytes = staircase(size / width + (i < size % width));
-        planes[i] = plan_fullest(bytes, 0);
+        array.planes[i] = plan_fullest(bytes, 0);
     }
-    REQUIRE(add_extended_block(file, planes, width));
-    free_planes(planes, width);
+    REQUIRE(add_extended_block(file, array.planes, width));
 }

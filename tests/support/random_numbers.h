@@ -1,0 +1,35 @@
+/* Seeded numbers blocks. */
+#ifndef TESTS_RANDOM_NUMBERS_H
+#define TESTS_RANDOM_NUMBERS_H
+
+#include "builder.h"
+#include "dice.h"
+
+/* Any shape that a block of `size` bytes may have. */
+numbers_shape roll_shape(dice *rng, size_t size);
+
+/* The same, with that many words of that size. */
+numbers_shape roll_shape_of_words(dice *rng, unsigned word_bytes, size_t words);
+
+/* The largest number of that many bytes. */
+static inline uint64_t largest_number(unsigned bytes)
+{
+    return UINT64_MAX >> (64 - 8 * bytes);
+}
+
+/* Sets number `i` of an array whose numbers have `bytes` bytes each. */
+void set_number(blob array, unsigned bytes, size_t i, uint64_t number);
+
+/*
+ * Adds a legal block of that shape, and returns the shape as written. The two differ only if there
+ * is both a table and a mask, whose count and common value then yield to the table's size.
+ */
+numbers_shape add_random_numbers(builder *file, dice *rng, numbers_shape shape);
+
+/*
+ * Adds a block that takes a decoder the most memory. Every word is one of a mask's others, a table
+ * is as long as it may be, and each array is a single plane that nests as deeply as it can.
+ */
+void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, size_t size);
+
+#endif
