@@ -3,12 +3,14 @@
  *
  *   probe kernels     names the kernels that were chosen
  *   probe decode      decodes standard input
- *   probe compress    writes the streams of seeded inputs, having checked that they decode
+ *   probe compress    writes the streams of seeded inputs, and seeded numbers blocks, having
+ * checked that they decode
  */
 #include <stdio.h>
 #include <string.h>
 
 #include "drive.h"
+#include "random_numbers.h"
 #include "samples.h"
 
 static void emit(blob bytes)
@@ -62,6 +64,20 @@ static void compress_samples(void)
     compress_each_way(large, 3);
 }
 
+static void build_numbers(void)
+{
+    dice rng = {2};
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    for (unsigned i = 0; i < 300; i++) {
+        add_random_numbers(&file, &rng, roll_shape(&rng, roll_size(&rng, 1, 5000)));
+    }
+    end_stream(&file);
+    SCOPED(outcome) result = run_decompressor(file.stream, NULL, AT_ONCE);
+    REQUIRE(result.status == HF_STREAM_END && same_bytes(result.output, file.content));
+    emit(file.stream);
+}
+
 int main(int argc, char **argv)
 {
     REQUIRE(argc == 2);
@@ -72,6 +88,7 @@ int main(int argc, char **argv)
     } else {
         REQUIRE(strcmp(argv[1], "compress") == 0);
         compress_samples();
+        build_numbers();
     }
     return fclose(stdout) != 0;
 }

@@ -1,10 +1,9 @@
 /*
  * One stream for each rule of hfilter(5), which breaks that rule alone: checksums are right
  * wherever they can be. Each must be refused with its cause, at once, and in little memory.
+ * The rules of numbers blocks are in bad_numbers.c.
  */
-#include "builder.h"
-#include "harness.h"
-#include "ledger.h"
+#include "verdicts.h"
 
 /* Six bytes, with the codewords a = 0, b = 10 and c = 11. */
 #define CONTENT "abacab"
@@ -106,22 +105,7 @@ static const spelt_case spelt_cases[] = {
 };
 
 /* Extended blocks. A sparse plane's description is its kind, delta, common byte and count. */
-typedef struct extended_case {
-    const char *name;
-    const char *content;
-    const char *body;
-    const char *cause;
-} extended_case;
-
-#define A "01100001 "
-#define B "01100010 "
-#define C "01100011 "
-#define D "01100100 "
-#define E "01100101 "
-#define WIDTH_1 "00000001; "
 #define SPARSE "111 0 "
-#define STORED(bytes) "001 0; " bytes ". "
-#define RUN(byte) "010 0 " byte "; "
 #define RUNS_OF_ABACAB RUN(A) RUN(B) RUN(A) RUN(C) RUN(A) RUN(B)
 #define THREE_NOT_A WIDTH_1 SPARSE A "011; "
 #define BITMAP STORED("00101010")
@@ -136,7 +120,7 @@ typedef struct extended_case {
 #define BAD_COUNT "sparse count out of range"
 #define BAD_BITMAP "bitmap does not match the other bytes"
 
-static const extended_case extended_cases[] = {
+static const body_case extended_cases[] = {
     {"legal-stored", CONTENT, WIDTH_1 STORED(A B A C A B), NULL},
     {"legal-huffman", CONTENT, WIDTH_1 "011 0 " TREE ONE_LANE ";" PAYLOAD ".", NULL},
     {"legal-widest", CONTENT, "00000110; " RUNS_OF_ABACAB, NULL},
@@ -211,6 +195,7 @@ static const raw_case raw_cases[] = {
     {"version-2", "8f48460a02", HF_VERSION_ERROR, "unknown format version 2"},
     {"kind-0", START "00", HF_DATA_ERROR, "invalid block kind"},
     {"kind-7", START "07", HF_VERSION_ERROR, "unknown block kind 7"},
+    {"kind-9", START "09", HF_VERSION_ERROR, "unknown block kind 9"},
     {"kind-255", START "ff", HF_VERSION_ERROR, "unknown block kind 255"},
     {"size-0", START "01 000000 000000", HF_DATA_ERROR, "decoded size out of range"},
     {"size-above-limit", START "02 400001 000001", HF_DATA_ERROR, "decoded size out of range"},
@@ -220,6 +205,8 @@ static const raw_case raw_cases[] = {
     {"extended-size-0", START "06 000000 000002", HF_DATA_ERROR, "decoded size out of range"},
     {"extended-body-above-limit", START "06 000001 002002", HF_DATA_ERROR,
      "body size out of range"},
+    {"numbers-size-0", START "08 000000 000002", HF_DATA_ERROR, "decoded size out of range"},
+    {"numbers-body-above-limit", START "08 000001 002002", HF_DATA_ERROR, "body size out of range"},
     {"stored-too-short", START "01 000002 000001", HF_DATA_ERROR, "body size out of range"},
     {"stored-too-long", START "01 000002 000003", HF_DATA_ERROR, "body size out of range"},
     {"run-too-short", START "02 000002 000000", HF_DATA_ERROR, "body size out of range"},
@@ -234,61 +221,12 @@ static const raw_case raw_cases[] = {
     {"second-stream-cut", EMPTY "00 8f", HF_TRUNCATED_ERROR, "unexpected end of input"},
 };
 
-/* Were the fault found only after more input, the status would be that of truncation. */
-static void assert_refused(blob stream, hf_status status, const char *cause)
-{
-    for (int turn = 0; turn < 4; turn++) {
-        SCOPED(ledger) books = {.cap_bytes = 64 * MIB};
-        const hf_options options = {
-            .threads = 1 + turn / 2, .flags = HF_CONCATENATED, .allocator = allocator_of(&books)};
-        SCOPED(outcome)
-        result = decode_with_both(stream, &options, turn % 2 ? BYTE_BY_BYTE : AT_ONCE);
-        assert_status(result.status, status);
-        if (strstr(result.message, cause) == NULL) {
-            g_error("\"%s\" does not say \"%s\"", result.message, cause);
-        }
-        g_assert_cmpuint(result.output.size, ==, 0);
-        g_assert_cmpuint(books.refusals, ==, 0);
-        if (status != HF_TRUNCATED_ERROR) {
-            g_assert_cmpuint(books.peak_bytes, <, 256 * KIB);
-        }
-    }
-}
-
-/* With an end marker after it, a block is decoded where it lies. Without, it is copied first. */
-static void assert_block_refused(builder *file, const char *cause)
-{
-    assert_refused(file->stream, HF_DATA_ERROR, cause);
-    end_stream(file);
-    assert_refused(file->stream, HF_DATA_ERROR, cause);
-}
-
-/* Without a cause, the block is legal. */
-static void assert_verdict(builder *file, const char *cause)
-{
-    if (cause != NULL) {
-        assert_block_refused(file, cause);
-    } else {
-        end_stream(file);
-        require_decodes_to(file->stream, file->content, AT_ONCE);
-    }
-}
-
 static void test_spelt(const void *data)
 {
     const spelt_case *block = data;
     SCOPED(builder) file = {0};
     begin_stream(&file);
     add_spelt_block(&file, block->kind, block->description, block->payload, text_blob(CONTENT));
-    assert_verdict(&file, block->cause);
-}
-
-static void test_extended(const void *data)
-{
-    const extended_case *block = data;
-    SCOPED(builder) file = {0};
-    begin_stream(&file);
-    add_spelt_body(&file, HF_KIND_EXTENDED, block->body, text_blob(block->content));
     assert_verdict(&file, block->cause);
 }
 
@@ -366,10 +304,8 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < COUNT_OF(spelt_cases); i++) {
         add_case(spelt_cases[i].name, &spelt_cases[i], test_spelt);
     }
-    for (size_t i = 0; i < COUNT_OF(extended_cases); i++) {
-        g_autofree char *name = g_strconcat("extended/", extended_cases[i].name, NULL);
-        add_case(name, &extended_cases[i], test_extended);
-    }
+    add_body_cases("/bad-headers/extended/", HF_KIND_EXTENDED, extended_cases,
+                   COUNT_OF(extended_cases));
     g_test_add_func("/bad-headers/extended/65-planes", test_65_planes);
     g_test_add_func("/bad-headers/65-lanes", test_65_lanes);
     g_test_add_func("/bad-headers/incomplete-by-least", test_incomplete_by_least);

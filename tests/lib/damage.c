@@ -2,6 +2,7 @@
 #include "harness.h"
 #include "random_blocks.h"
 #include "random_extended.h"
+#include "random_numbers.h"
 
 static const hf_options concatenated = {.flags = HF_CONCATENATED};
 
@@ -69,6 +70,60 @@ static void test_extended_blocks(void)
         end_stream(&file);
         damage_everywhere(file.stream, file.content);
     }
+}
+
+/* The work grows with the square of a stream's length, and many planes can make that long. */
+static builder short_stream(dice *rng, numbers_shape shape)
+{
+    for (;;) {
+        builder file = {0};
+        begin_stream(&file);
+        add_random_numbers(&file, rng, shape);
+        end_stream(&file);
+        if (file.stream.size <= 250) {
+            return file;
+        }
+        free_builder(&file);
+    }
+}
+
+/* Each size of word, with and without each of a table, a mask and lags. */
+static void test_numbers_blocks(void)
+{
+    dice rng = {6};
+    for (unsigned turn = 0; turn < 32; turn++) {
+        const unsigned word_bytes = 1U << turn % 4;
+        numbers_shape shape = roll_shape_of_words(&rng, word_bytes, roll(&rng, 5, 80 / word_bytes));
+        shape.entries = turn & 4 && word_bytes > 1 ? roll(&rng, 1, shape.words) : 0;
+        shape.count = turn & 8 ? roll(&rng, 1, shape.words) : 0;
+        shape.lag_count = turn & 16 ? 1 + turn % MOST_LAGS : 0;
+        for (unsigned i = 0; i < shape.lag_count; i++) {
+            shape.lags[i] = roll(&rng, 1, shape.words - 1);
+        }
+        SCOPED(builder) file = short_stream(&rng, shape);
+        damage_everywhere(file.stream, file.content);
+    }
+}
+
+/*
+ * Every word is 0. So the byte order, the lags, the entries after the first and a common value that
+ * never occurs can all change, and leave the decoded bytes as they are.
+ */
+static void test_idle_bits_of_numbers(void)
+{
+    uint8_t zeros[12] = {0};
+    const blob content = {zeros, sizeof zeros, 0};
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_spelt_body(&file, NUMBERS_KIND, "00 0 000 00 0000 0000; 00000001; 010 0 00000000;",
+                   content);
+    add_spelt_body(&file, NUMBERS_KIND,
+                   "01 0 000 10 001 011 011 110 00001111 00001111;"
+                   "00000001; 001 0; 00000000 00000000 00000011 00000011 00000011 00000011;"
+                   "00000001; 001 0; 00111111.  00000001; 010 0 00000000;",
+                   content);
+    end_stream(&file);
+    damage_everywhere(file.stream, file.content);
 }
 
 /* A flip of the delta changes no decoded byte here: only the header shows it. */
@@ -168,8 +223,10 @@ static void test_dropped_repeated_and_swapped(void)
 {
     SCOPED(builder) file = {0};
     begin_stream(&file);
-    for (unsigned i = 0; i < 10; i++) {
-        add_random_block(&file, &(dice){4}, i < 8 ? HF_KIND_STORED + i / 2 : HF_KIND_EXTENDED, 100);
+    static const hf_kind kinds[] = {HF_KIND_STORED, HF_KIND_RUN,      HF_KIND_HUFFMAN,
+                                    HF_KIND_PLANES, HF_KIND_EXTENDED, NUMBERS_KIND};
+    for (size_t i = 0; i < 2 * COUNT_OF(kinds); i++) {
+        add_random_block(&file, &(dice){4}, kinds[i / 2], 100);
     }
     end_stream(&file);
     require_decodes_to(file.stream, file.content, AT_ONCE);
@@ -192,6 +249,8 @@ int main(int argc, char **argv)
     g_test_add_func("/damage/built-blocks", test_built_blocks);
     g_test_add_func("/damage/extended-blocks", test_extended_blocks);
     g_test_add_func("/damage/idle-bits", test_idle_bits);
+    g_test_add_func("/damage/numbers-blocks", test_numbers_blocks);
+    g_test_add_func("/damage/idle-bits-of-numbers", test_idle_bits_of_numbers);
     g_test_add_func("/damage/64-long-lanes", test_64_long_lanes);
     g_test_add_func("/damage/encoders-blocks", test_encoders_blocks);
     g_test_add_func("/damage/dropped-repeated-and-swapped", test_dropped_repeated_and_swapped);

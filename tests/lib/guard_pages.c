@@ -8,6 +8,7 @@
 #include "ledger.h"
 #include "random_blocks.h"
 #include "random_extended.h"
+#include "random_numbers.h"
 
 static const fence_side sides[] = {FENCE_BEFORE, FENCE_AFTER};
 
@@ -82,7 +83,8 @@ static hf_status decode_fenced(blob stream, size_t room, int threads, fence_side
 
 static builder one_block(dice *rng, size_t turn)
 {
-    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_HUFFMAN, HF_KIND_EXTENDED};
+    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_HUFFMAN, HF_KIND_EXTENDED,
+                                    NUMBERS_KIND};
     builder file = {0};
     begin_stream(&file);
     const size_t size = roll(rng, 0, 9) == 0 ? roll(rng, 40000, 80000) : roll_size(rng, 2, 10000);
@@ -95,7 +97,7 @@ static builder one_block(dice *rng, size_t turn)
 static void test_decompress(const void *side)
 {
     dice rng = {2};
-    for (size_t turn = 0; turn < 21 * (END_SIZE + 1); turn++) {
+    for (size_t turn = 0; turn < 28 * (END_SIZE + 1); turn++) {
         SCOPED(builder) file = one_block(&rng, turn / (END_SIZE + 1));
         const size_t missing = turn % (END_SIZE + 1);
         const blob stream = slice(file.stream, 0, file.stream.size - missing);
@@ -113,16 +115,27 @@ static void test_decompress_damaged(const void *side)
 {
     dice rng = {3};
     size_t rejected = 0;
-    for (size_t turn = 0; turn < 300; turn++) {
+    for (size_t turn = 0; turn < 400; turn++) {
         SCOPED(builder) file = one_block(&rng, turn);
         const size_t body_end = file.stream.size - END_SIZE - CHECKSUM_SIZE;
         const size_t from = roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1);
         memset(file.stream.data + from, 0xFF, body_end - 1 - from);
-        const blob stream = slice(file.stream, 0, file.stream.size - turn / 2 % 4);
+        const blob stream = slice(file.stream, 0, file.stream.size - turn / 4 % 4);
         rejected +=
             decode_fenced(stream, file.content.size, 1, *(const fence_side *)side) == HF_DATA_ERROR;
     }
-    g_assert_cmpuint(rejected, >, 270);
+    g_assert_cmpuint(rejected, >, 360);
+}
+
+/* The library alone decodes it, since the second decoder is slow. */
+static void assert_decodes_fenced(const builder *file, fence_side side)
+{
+    SCOPED(ledger) books = {.fence = side};
+    const hf_options options = {.allocator = allocator_of(&books)};
+    const pacing pace = {.out_step = file->content.size, .fence = side};
+    SCOPED(outcome) result = run_decompressor(file->stream, &options, pace);
+    assert_status(result.status, HF_STREAM_END);
+    assert_bytes(result.output, file->content);
 }
 
 static void decode_fullest(unsigned width, size_t size, fence_side side)
@@ -131,12 +144,7 @@ static void decode_fullest(unsigned width, size_t size, fence_side side)
     begin_stream(&file);
     add_fullest_extended(&file, width, size);
     end_stream(&file);
-    SCOPED(ledger) books = {.fence = side};
-    const hf_options options = {.allocator = allocator_of(&books)};
-    const pacing pace = {.out_step = size, .fence = side};
-    SCOPED(outcome) result = run_decompressor(file.stream, &options, pace);
-    assert_status(result.status, HF_STREAM_END);
-    assert_bytes(result.output, file.content);
+    assert_decodes_fenced(&file, side);
 }
 
 /* Rounding weighs most in small blocks. In large ones, one or two planes take the most. */
@@ -153,6 +161,56 @@ static void test_decompress_fullest(const void *data)
         decode_fullest(1, HF_BLOCK_SIZE_MAX, side);
         decode_fullest(2, HF_BLOCK_SIZE_MAX - 1, side);
         decode_fullest(HF_WIDTH_MAX, HF_BLOCK_SIZE_MAX - 1, side);
+    }
+}
+
+/*
+ * With no lead or tail, the words themselves lie against the fence. A changed byte then makes ranks
+ * beyond the table, and bitmaps that ask for more others than there are.
+ */
+static void test_decompress_numbers(const void *data)
+{
+    const fence_side side = *(const fence_side *)data;
+    dice rng = {4};
+    for (size_t turn = 0; turn < 4 * 150; turn++) {
+        numbers_shape shape = roll_shape_of_words(&rng, 1U << turn % 4, 1 + turn / 4);
+        shape.lead_bytes = shape.tail_bytes = 0;
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_numbers(&file, &rng, shape);
+        const size_t body_end = file.stream.size - CHECKSUM_SIZE;
+        end_stream(&file);
+        assert_decodes_fenced(&file, side);
+
+        uint8_t *byte = &file.stream.data[roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1)];
+        *byte = (uint8_t) ~*byte;
+        assert_status(decode_fenced(file.stream, file.content.size, 1, side), HF_DATA_ERROR);
+    }
+}
+
+static void decode_fullest_numbers(unsigned word_bytes, bool with_table, unsigned width,
+                                   size_t size, fence_side side)
+{
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    add_fullest_numbers(&file, word_bytes, with_table, width, size);
+    end_stream(&file);
+    assert_decodes_fenced(&file, side);
+}
+
+static void test_decompress_fullest_numbers(const void *data)
+{
+    const fence_side side = *(const fence_side *)data;
+    for (unsigned bytes = 1; bytes <= 8; bytes *= 2) {
+        const size_t sizes[] = {bytes, 2 * bytes, 64 * bytes + 1, 7001 * bytes - 1};
+        for (size_t i = 0; i < 4 * COUNT_OF(sizes); i++) {
+            decode_fullest_numbers(bytes, i & 1 && bytes > 1, i & 2 ? 2 : 1, sizes[i / 4], side);
+        }
+    }
+    if (side == FENCE_AFTER) {
+        decode_fullest_numbers(1, false, 2, HF_BLOCK_SIZE_MAX, side);
+        decode_fullest_numbers(2, true, 2, 2 * MOST_ENTRIES, side);
+        decode_fullest_numbers(8, true, 1, 8 * MOST_ENTRIES, side);
     }
 }
 
@@ -174,5 +232,7 @@ int main(int argc, char **argv)
     add_for_each_side("decompress", test_decompress);
     add_for_each_side("decompress-damaged", test_decompress_damaged);
     add_for_each_side("decompress-fullest", test_decompress_fullest);
+    add_for_each_side("decompress-numbers", test_decompress_numbers);
+    add_for_each_side("decompress-fullest-numbers", test_decompress_fullest_numbers);
     return g_test_run();
 }

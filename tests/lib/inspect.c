@@ -3,6 +3,7 @@
 #include "ledger.h"
 #include "random_blocks.h"
 #include "random_extended.h"
+#include "random_numbers.h"
 
 /* NOLINTNEXTLINE(misc-no-recursion): the plan bounds it. */
 static void assert_plane_matches(const hf_plane_info *seen, const plane_plan *plan)
@@ -72,6 +73,14 @@ static void visit_blocks(blob file, hf_block_visitor *visit, void *opaque)
     hf_end(&stream);
 }
 
+static void assert_stand_in(const hf_block_info *block, blob content)
+{
+    g_assert_cmpint(block->kind, ==, HF_KIND_PLANES);
+    g_assert_cmpint(block->plane_count, ==, 1);
+    assert_plane_matches(block->planes[0],
+                         &(plane_plan){.kind = HF_KIND_STORED, .symbols = content});
+}
+
 typedef struct expectation {
     plane_plan planes[HF_WIDTH_MAX];
     unsigned width;
@@ -82,6 +91,7 @@ typedef struct expectation {
 static void check_extended(void *opaque, const hf_block_info *block)
 {
     expectation *expected = opaque;
+    g_assert_null(block->numbers);
     if (block->full_kind != HF_KIND_EXTENDED) {
         g_assert_cmpint(block->full_kind, ==, block->kind);
         g_assert_cmpint(block->width, ==, block->plane_count);
@@ -94,10 +104,7 @@ static void check_extended(void *opaque, const hf_block_info *block)
     for (int i = 0; i < block->width; i++) {
         assert_plane_matches(block->all_planes[i], &expected->planes[i]);
     }
-    g_assert_cmpint(block->kind, ==, HF_KIND_PLANES);
-    g_assert_cmpint(block->plane_count, ==, 1);
-    assert_plane_matches(block->planes[0],
-                         &(plane_plan){.kind = HF_KIND_STORED, .symbols = expected->content});
+    assert_stand_in(block, expected->content);
     expected->met++;
 }
 
@@ -121,6 +128,74 @@ static void test_extended_planes(void)
         g_assert_cmpuint(expected.met, ==, 1);
         for (unsigned i = 0; i < width; i++) {
             free_plane_plan(&expected.planes[i]);
+        }
+    }
+}
+
+static void assert_array_matches(const hf_plane_info *const *seen, const array_plan *plan)
+{
+    for (unsigned i = 0; i < plan->width; i++) {
+        assert_plane_matches(seen[i], &plan->planes[i]);
+    }
+    g_assert_null(seen[plan->width]);
+}
+
+static void assert_numbers_match(const hf_block_info *block, const numbers_plan *plan)
+{
+    assert_stand_in(block, plan->content);
+    g_assert_cmpint(block->full_kind, ==, HF_KIND_EXTENDED);
+    g_assert_cmpint(block->width, ==, 1);
+    g_assert_true(block->all_planes[0] == block->planes[0]);
+
+    const hf_numbers_info *seen = block->numbers;
+    const numbers_shape *shape = &plan->shape;
+    g_assert_cmpint(seen->word_bytes, ==, shape->word_bytes);
+    g_assert_cmpint(seen->big_endian != 0, ==, shape->big_endian);
+    g_assert_cmpint(seen->lead_bytes, ==, shape->lead_bytes);
+    for (unsigned i = 0; i < MOST_LAGS; i++) {
+        g_assert_cmpuint(seen->lags[i], ==, i < shape->lag_count ? shape->lags[i] : 0);
+    }
+    g_assert_cmpuint(seen->common, ==, shape->count > 0 ? shape->common : 0);
+    assert_array_matches(seen->table, &plan->table);
+    assert_array_matches(seen->bitmap, &plan->bitmap);
+    assert_array_matches(seen->values, &plan->values);
+}
+
+typedef struct numbers_expectation {
+    numbers_plan plans[2];
+    size_t visits;
+} numbers_expectation;
+
+static void check_numbers(void *opaque, const hf_block_info *block)
+{
+    numbers_expectation *expected = opaque;
+    const size_t index = expected->visits++;
+    if (index < COUNT_OF(expected->plans)) {
+        assert_numbers_match(block, &expected->plans[index]);
+    } else {
+        g_assert_null(block->numbers);
+    }
+}
+
+/* The first block must leave no trace in the second, nor that in the blocks of other kinds. */
+static void test_numbers(void)
+{
+    dice rng = {4};
+    for (unsigned turn = 0; turn < 60; turn++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        numbers_expectation expected = {0};
+        for (size_t i = 0; i < COUNT_OF(expected.plans); i++) {
+            const numbers_shape shape = roll_shape(&rng, roll_size(&rng, 1, 3000));
+            expected.plans[i] = add_planned_numbers(&file, &rng, shape);
+        }
+        add_random_block(&file, &rng, turn % 2 ? HF_KIND_EXTENDED : HF_KIND_PLANES, 100);
+        end_stream(&file);
+
+        visit_blocks(file.stream, check_numbers, &expected);
+        g_assert_cmpuint(expected.visits, ==, 4);
+        for (size_t i = 0; i < COUNT_OF(expected.plans); i++) {
+            free_numbers_plan(&expected.plans[i]);
         }
     }
 }
@@ -149,20 +224,77 @@ static void test_most_planes(void)
     g_assert_cmpuint(planes, ==, HF_WIDTH_MAX * (1 + 2 + 4 + 8));
 }
 
+static void count_array_planes(void *opaque, const hf_block_info *block)
+{
+    if (block->numbers == NULL) {
+        return;
+    }
+    const hf_plane_info *const *arrays[] = {block->numbers->table, block->numbers->bitmap,
+                                            block->numbers->values};
+    for (size_t i = 0; i < COUNT_OF(arrays); i++) {
+        for (const hf_plane_info *const *plane = arrays[i]; *plane != NULL; plane++) {
+            *(unsigned *)opaque += planes_within(*plane);
+        }
+    }
+}
+
+/* Deals the bytes out to the most planes, each of which is then a staircase of these four. */
+static blob plan_staircases(array_plan *array, size_t size, const char stairs[4])
+{
+    SCOPED(blob) plane = staircase(size / HF_WIDTH_MAX);
+    blob bytes = {0};
+    for (size_t i = 0; i < size; i++) {
+        append_byte(&bytes, (uint8_t)stairs[plane.data[i / HF_WIDTH_MAX]]);
+    }
+    plan_array(array, NULL, bytes, HF_WIDTH_MAX);
+    return bytes;
+}
+
+/*
+ * Steps of 0x0101 or more would overflow a word, so only the other two arrays nest fully. Each
+ * byte of the bitmap has one bit set, and each entry equals its rank.
+ */
+static void test_most_planes_of_numbers(void)
+{
+    enum { BITMAP_BYTES = HF_WIDTH_MAX * 333, WORDS = 8 * BITMAP_BYTES, ENTRIES = 0x0404 + 1 };
+    SCOPED(numbers_plan)
+    plan = {.shape = {.word_bytes = 2, .words = WORDS, .entries = ENTRIES, .count = BITMAP_BYTES}};
+    SCOPED(blob) steps = make_room(2 * ENTRIES);
+    for (size_t rank = 1; rank < ENTRIES; rank++) {
+        set_number(steps, 2, rank, 1);
+    }
+    plan_array(&plan.table, NULL, steps, HF_WIDTH_MAX);
+    SCOPED(blob) bitmap = plan_staircases(&plan.bitmap, BITMAP_BYTES, "\1\2\4\10");
+    SCOPED(blob) others = plan_staircases(&plan.values, 2 * BITMAP_BYTES, "\1\2\3\4");
+    plan.content = make_room(2 * WORDS);
+    for (size_t i = 0; i < BITMAP_BYTES; i++) {
+        const size_t word = 8 * i + (size_t)__builtin_ctz(bitmap.data[i]);
+        memcpy(plan.content.data + 2 * word, others.data + 2 * i, 2);
+    }
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    g_assert_true(add_numbers_block(&file, &plan));
+    end_stream(&file);
+    unsigned planes = 0;
+    visit_blocks(file.stream, count_array_planes, &planes);
+    g_assert_cmpuint(planes, >=, HF_WIDTH_MAX * (1 + 2 * (1 + 2 + 4 + 8)));
+}
+
 static void test_places_and_sizes(void)
 {
     dice rng = {2};
     SCOPED(builder) file = {0};
-    static const hf_kind kinds[] = {HF_KIND_STORED, HF_KIND_RUN,      HF_KIND_HUFFMAN,
-                                    HF_KIND_PLANES, HF_KIND_EXTENDED, HF_KIND_END};
+    static const hf_kind kinds[] = {HF_KIND_STORED,   HF_KIND_RUN,  HF_KIND_HUFFMAN, HF_KIND_PLANES,
+                                    HF_KIND_EXTENDED, NUMBERS_KIND, HF_KIND_END};
     hf_block_info expected[2 * COUNT_OF(kinds)];
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         const hf_kind kind = kinds[i % COUNT_OF(kinds)];
         if (kind == HF_KIND_STORED) {
             begin_stream(&file);
         }
-        expected[i] = (hf_block_info){.full_kind = kind, .offset = file.stream.size};
-        expected[i].kind = kind == HF_KIND_EXTENDED ? HF_KIND_PLANES : kind;
+        expected[i] = (hf_block_info){.offset = file.stream.size};
+        expected[i].full_kind = kind == NUMBERS_KIND ? HF_KIND_EXTENDED : kind;
+        expected[i].kind = expected[i].full_kind == HF_KIND_EXTENDED ? HF_KIND_PLANES : kind;
         if (kind == HF_KIND_END) {
             end_stream(&file);
         } else {
@@ -188,6 +320,9 @@ static void test_places_and_sizes(void)
             g_assert_cmpuint(info->decoded_bytes, ==, expected[i].decoded_bytes);
             g_assert_cmpint(info->plane_count > 0, ==,
                             depth == HF_INSPECT_CODES && info->kind != HF_KIND_END);
+            g_assert_cmpint(info->numbers != NULL, ==,
+                            depth == HF_INSPECT_CODES &&
+                                kinds[i % COUNT_OF(kinds)] == NUMBERS_KIND);
         }
     }
 }
@@ -253,7 +388,9 @@ int main(int argc, char **argv)
     start_tests(&argc, &argv);
     g_test_add_func("/inspect/planes-and-codes", test_planes_and_codes);
     g_test_add_func("/inspect/extended-planes", test_extended_planes);
+    g_test_add_func("/inspect/numbers", test_numbers);
     g_test_add_func("/inspect/most-planes", test_most_planes);
+    g_test_add_func("/inspect/most-planes-of-numbers", test_most_planes_of_numbers);
     g_test_add_func("/inspect/places-and-sizes", test_places_and_sizes);
     g_test_add_func("/inspect/what-each-depth-checks", test_what_each_depth_checks);
     g_test_add_func("/inspect/needs-no-room", test_needs_no_room);

@@ -39,7 +39,7 @@ void add_extended_stream(specimen *sample, dice *rng, size_t block_size, size_t 
     SCOPED(builder) file = {0};
     begin_stream(&file);
     for (size_t i = 0; i < blocks; i++) {
-        add_random_block(&file, rng, HF_KIND_EXTENDED, block_size);
+        add_random_block(&file, rng, i % 2 ? NUMBERS_KIND : HF_KIND_EXTENDED, block_size);
     }
     end_stream(&file);
     add_coded(sample, file.content, file.stream);

@@ -113,8 +113,9 @@ static void test_concatenated_legal_streams(void)
     }
     /* Those streams may all be too short to share out. In this one, the scratch has to grow. */
     begin_stream(&file);
-    for (unsigned i = 0; i < 6; i++) {
-        add_random_block(&file, &rng, i < 3 ? HF_KIND_PLANES : HF_KIND_EXTENDED, 140 * KIB);
+    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_EXTENDED, NUMBERS_KIND};
+    for (size_t i = 0; i < 3 * COUNT_OF(kinds); i++) {
+        add_random_block(&file, &rng, kinds[i / 3], 140 * KIB);
     }
     end_stream(&file);
     const hf_options options = {.flags = HF_CONCATENATED};

@@ -239,7 +239,7 @@ static void plan_mask(numbers_plan *plan, dice *rng, blob coded)
     plan_numbers(&plan->values, rng, others, bytes);
 }
 
-/* Completes a plan that has its shape. Without dice, the arrays are the fullest. */
+/* Completes a plan that has its shape. Without dice, each array is one fullest plane. */
 static void plan_block(numbers_plan *plan, dice *rng, blob steps, blob coded)
 {
     const numbers_shape *shape = &plan->shape;
@@ -257,21 +257,28 @@ static void plan_block(numbers_plan *plan, dice *rng, blob steps, blob coded)
 }
 
 /* Three arrays can outgrow the body. Each further try has less noise in them. */
-numbers_shape add_random_numbers(builder *file, dice *rng, numbers_shape shape)
+numbers_plan add_planned_numbers(builder *file, dice *rng, numbers_shape shape)
 {
     shape.common &= largest_number(value_bytes_of(&shape));
     for (unsigned most_bits = 64;; most_bits /= 4) {
-        SCOPED(numbers_plan) plan = {.shape = shape};
+        numbers_plan plan = {.shape = shape};
         SCOPED(blob) steps = roll_steps(rng, &shape, most_bits);
         SCOPED(blob) coded = roll_coded(rng, &shape, most_bits);
         plan_block(&plan, rng, steps, coded);
         if (add_numbers_block(file, &plan)) {
-            return plan.shape;
+            return plan;
         }
+        free_numbers_plan(&plan);
     }
 }
 
-void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, size_t size)
+void add_random_numbers(builder *file, dice *rng, numbers_shape shape)
+{
+    SCOPED(numbers_plan) plan = add_planned_numbers(file, rng, shape);
+}
+
+void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, unsigned width,
+                         size_t size)
 {
     const size_t words = size / word_bytes;
     SCOPED(numbers_plan) plan = {0};
@@ -288,7 +295,16 @@ void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, si
     for (size_t rank = 1; rank < plan.shape.entries; rank++) {
         set_number(steps, word_bytes, rank, 1);
     }
-    SCOPED(blob) coded = staircase(words * value_bytes_of(&plan.shape));
+    SCOPED(blob) coded = zero_bytes(words * value_bytes_of(&plan.shape));
+    width = (unsigned)smaller(width, coded.size);
+    for (unsigned i = 0; i < width; i++) {
+        SCOPED(blob) plane = staircase(coded.size / width + (i < coded.size % width));
+        for (size_t at = 0; at < plane.size; at++) {
+            coded.data[at * width + i] = plane.data[at];
+        }
+    }
     plan_block(&plan, NULL, steps, coded);
+    free_array_plan(&plan.values);
+    plan_array(&plan.values, NULL, coded, width);
     REQUIRE(add_numbers_block(file, &plan));
 }

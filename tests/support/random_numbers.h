@@ -21,15 +21,19 @@ static inline uint64_t largest_number(unsigned bytes)
 void set_number(blob array, unsigned bytes, size_t i, uint64_t number);
 
 /*
- * Adds a legal block of that shape, and returns the shape as written. The two differ only if there
- * is both a table and a mask, whose count and common value then yield to the table's size.
+ * Adds a legal block of that shape. If it has both a table and a mask, the mask's count and common
+ * value may change, to keep the ranks within the table.
  */
-numbers_shape add_random_numbers(builder *file, dice *rng, numbers_shape shape);
+void add_random_numbers(builder *file, dice *rng, numbers_shape shape);
+
+/* The same, and returns what was written. */
+numbers_plan add_planned_numbers(builder *file, dice *rng, numbers_shape shape);
 
 /*
  * Adds a block that takes a decoder the most memory. Every word is one of a mask's others, a table
- * is as long as it may be, and each array is a single plane that nests as deeply as it can.
+ * is as long as it may be, and the values' planes, at most `width`, nest as deeply as they can.
  */
-void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, size_t size);
+void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, unsigned width,
+                         size_t size);
 
 #endif
