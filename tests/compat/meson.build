@@ -1,13 +1,16 @@
-# hfilter.h here is release 1.0.0's, and is never changed.
-test(
-  'old_header',
-  executable(
-    'old_header',
-    'old_header.c',
-    c_args: source_dir_flag,
-    link_with: libhfilter,
-    dependencies: glib,
-  ),
-  protocol: 'tap',
-  suite: 'lib',
-)
+# Each folder has a release's hfilter.h, which is never changed.
+foreach release : ['1.0.0', '1.1.0']
+  test(
+    'old_header-' + release,
+    executable(
+      'old_header-' + release.underscorify(),
+      'old_header.c',
+      c_args: [source_dir_flag, '-DRELEASE="@0@"'.format(release)],
+      include_directories: release,
+      link_with: libhfilter,
+      dependencies: glib,
+    ),
+    protocol: 'tap',
+    suite: 'lib',
+  )
+endforeach

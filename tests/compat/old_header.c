@@ -1,20 +1,17 @@
-/* A program that knows only the header of release 1.0.0, run against today's shared library. */
+/* A program that knows only the header of an earlier release, run against today's shared library.
+ */
 #include <assert.h>
 #include <glib.h>
 
 #include "hfilter.h"
 
-#ifdef HF_WIDTH_MAX
-#error "This must be built with the header of release 1.0.0."
-#endif
-
-enum { MOST_BYTES = HF_BLOCK_SIZE_MAX, NEW_KIND = 6 };
+enum { MOST_BYTES = HF_BLOCK_SIZE_MAX, EXTENDED = 6, NUMBERS = 8 };
 
 typedef struct findings {
     const uint8_t *coded;
     size_t coded_bytes;
     size_t decoded_bytes;
-    unsigned new_blocks;
+    unsigned extended_blocks, numbers_blocks;
 } findings;
 
 /* Returns the plane's size. */
@@ -34,6 +31,33 @@ static size_t check_plane(const hf_plane_info *plane)
     return plane->bytes;
 }
 
+#ifdef HF_WIDTH_MAX
+/* NOLINTNEXTLINE(misc-no-recursion): the format bounds it. */
+static size_t check_nested_plane(const hf_plane_info *plane)
+{
+    if (plane->kind != HF_KIND_SPARSE) {
+        g_assert_true(plane->bitmap == NULL && plane->others == NULL);
+        return check_plane(plane);
+    }
+    g_assert_cmpuint(check_nested_plane(plane->bitmap), ==, (plane->bytes + 7) / 8);
+    g_assert_cmpuint(check_nested_plane(plane->others), ==,
+                     plane->bytes - plane->counts[plane->common]);
+    return plane->bytes;
+}
+
+/* Release 1.1.0 added these fields. They must never show a kind that it lacks. */
+static void check_all_planes(const hf_block_info *block, uint8_t first_byte)
+{
+    g_assert_cmpint(block->full_kind, ==, first_byte == NUMBERS ? HF_KIND_EXTENDED : first_byte);
+    g_assert_cmpint(block->width, <=, HF_WIDTH_MAX);
+    size_t bytes = 0;
+    for (int i = 0; i < block->width; i++) {
+        bytes += check_nested_plane(block->all_planes[i]);
+    }
+    g_assert_cmpuint(bytes, ==, block->decoded_bytes);
+}
+#endif
+
 static void check_block(void *opaque, const hf_block_info *block)
 {
     findings *found = opaque;
@@ -49,7 +73,17 @@ static void check_block(void *opaque, const hf_block_info *block)
 
     g_assert_cmpuint(block->offset + block->coded_bytes, <=, found->coded_bytes);
     found->decoded_bytes += bytes;
-    found->new_blocks += found->coded[block->offset] == NEW_KIND;
+    const uint8_t first_byte = found->coded[block->offset];
+    found->extended_blocks += first_byte == EXTENDED;
+    found->numbers_blocks += first_byte == NUMBERS;
+    if (first_byte == EXTENDED || first_byte == NUMBERS) {
+        g_assert_cmpint(block->kind, ==, HF_KIND_PLANES);
+        g_assert_cmpint(block->plane_count, ==, 1);
+        g_assert_cmpint(block->planes[0]->kind, ==, HF_KIND_STORED);
+    }
+#ifdef HF_WIDTH_MAX
+    check_all_planes(block, first_byte);
+#endif
 }
 
 static findings inspect(const uint8_t *coded, size_t coded_bytes)
@@ -67,13 +101,13 @@ static findings inspect(const uint8_t *coded, size_t coded_bytes)
 
 static void test_golden_stream(const void *name)
 {
-    g_autofree char *path =
-        g_strdup_printf(SOURCE_DIR "/tests/golden/extended-%s.hf", (const char *)name);
+    g_autofree char *path = g_strdup_printf(SOURCE_DIR "/tests/golden/%s.hf", (const char *)name);
     g_autofree char *coded = NULL;
     gsize coded_bytes = 0;
     g_assert_true(g_file_get_contents(path, &coded, &coded_bytes, NULL));
     const findings found = inspect((const uint8_t *)coded, coded_bytes);
-    g_assert_cmpuint(found.new_blocks, >, 0);
+    g_assert_cmpuint(
+        g_str_has_prefix(name, "numbers") ? found.numbers_blocks : found.extended_blocks, >, 0);
 
     g_autofree uint8_t *decoded = g_malloc(MOST_BYTES);
     size_t bytes = MOST_BYTES;
@@ -115,7 +149,8 @@ static void test_round_trip(void)
 
         const findings found = inspect(coded, coded_bytes);
         g_assert_cmpuint(found.decoded_bytes, ==, bytes);
-        g_assert_cmpint(found.new_blocks > 0, ==, level > 2);
+        g_assert_cmpint(found.extended_blocks + found.numbers_blocks > 0, ==, level > 2);
+        g_assert_true(level > 5 || found.numbers_blocks == 0);
 
         size_t room = bytes;
         g_assert_cmpint(hf_decompress_buffer(decoded, &room, coded, coded_bytes, NULL), ==, HF_OK);
@@ -123,15 +158,24 @@ static void test_round_trip(void)
     }
 }
 
+static void test_header_is_old(void)
+{
+    g_assert_cmpstr(HF_VERSION, ==, RELEASE);
+}
+
 int main(int argc, char **argv)
 {
-    static const char *const streams[] = {"every-width", "smallest", "nested", "fullest",
-                                          "largest"};
+    static const char *const streams[] = {
+        "extended-every-width", "extended-smallest", "extended-nested",  "extended-fullest",
+        "extended-largest",     "numbers-example",   "numbers-smallest", "numbers-every-lead",
+        "numbers-lags",         "numbers-tables",    "numbers-masks",    "numbers-wide",
+        "numbers-fullest",      "numbers-largest"};
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(streams); i++) {
         g_autofree char *path = g_strconcat("/old-header/golden/", streams[i], NULL);
         g_test_add_data_func(path, streams[i], test_golden_stream);
     }
+    g_test_add_func("/old-header/is-old", test_header_is_old);
     g_test_add_func("/old-header/round-trip", test_round_trip);
     return g_test_run();
 }
