@@ -6,6 +6,12 @@
 #include "dice.h"
 #include "kernels/kernels.h"
 
+/*
+ * The target `block` takes a bare block: its kind, its decoded size and its body. With no body size
+ * to keep right, a mutation can add and remove bytes.
+ */
+enum { BARE_PREFIX_BYTES = 4, MOST_BARE_BYTES = 2560 };
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* Makes streams that start from now on use that level. Returns false if this CPU lacks it. */

@@ -27,7 +27,7 @@ fuzz_support = static_library(
   override_options: no_unity,
 )
 
-foreach target : ['agree', 'decode', 'round_trip', 'salvage']
+foreach target : ['agree', 'block', 'decode', 'round_trip', 'salvage']
   executable(
     target,
     target + '.c',

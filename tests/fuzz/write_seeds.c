@@ -1,10 +1,11 @@
 /*
- * Usage: write_seeds STREAM_FOLDER PLAIN_FOLDER
+ * Usage: write_seeds STREAM_FOLDER PLAIN_FOLDER BLOCK_FOLDER
  * A fuzzer would take very long to find a complete code and lanes that meet by itself.
  */
 #include <stdio.h>
 
-#include "drive.h"
+#include "block/frame.h"
+#include "fuzz.h"
 #include "random_blocks.h"
 #include "random_extended.h"
 #include "samples.h"
@@ -19,9 +20,26 @@ static void save(const char *folder, const char *name, unsigned number, blob byt
     REQUIRE(fclose(file) == 0);
 }
 
+/* Two in three are numbers blocks. Most are small, as a mutation there is quick, and more likely to
+ * matter. */
+static void save_bare_blocks(const char *folder, dice *rng)
+{
+    static const hf_kind others[] = {HF_KIND_STORED,  HF_KIND_RUN,    HF_KIND_HUFFMAN,
+                                     HF_KIND_HUFFMAN, HF_KIND_PLANES, HF_KIND_EXTENDED,
+                                     HF_KIND_EXTENDED};
+    for (unsigned i = 0; i < 600; i++) {
+        SCOPED(builder) file = {0};
+        const hf_kind kind = i % 3 > 0 ? NUMBERS_KIND : others[i % COUNT_OF(others)];
+        add_random_block(&file, rng, kind, roll_size(rng, 2, i % 10 == 0 ? MOST_BARE_BYTES : 600));
+        SCOPED(blob) bare = copy_of(slice(file.stream, 0, BARE_PREFIX_BYTES));
+        append(&bare, slice(file.stream, PREFIX_BYTES, file.stream.size - CHECKSUM_BYTES));
+        save(folder, "bare", i, bare);
+    }
+}
+
 int main(int argc, char **argv)
 {
-    REQUIRE(argc == 3);
+    REQUIRE(argc == 4);
     dice rng = {1};
     for (unsigned i = 0; i < 100; i++) {
         SCOPED(builder) file = {0};
@@ -59,6 +77,14 @@ int main(int argc, char **argv)
         end_stream(&file);
         save(argv[1], "extended", i, file.stream);
     }
+    for (unsigned i = 0; i < 60; i++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_block(&file, &rng, NUMBERS_KIND, roll_size(&rng, 70, 9000));
+        end_stream(&file);
+        save(argv[1], "numbers", i, file.stream);
+    }
+    save_bare_blocks(argv[3], &rng);
     for (unsigned i = 0; i < 6 * SAMPLE_KINDS; i++) {
         SCOPED(blob) plain = make_sample(i, i % SAMPLE_KINDS, 500 << i / SAMPLE_KINDS);
         SCOPED(blob) stream = compressed(plain, NULL);
