@@ -11,10 +11,14 @@ typedef struct number_places {
     uint8_t *spare; /* For decoding an array, and then for the mask's others. */
 } number_places;
 
+/* Words of one byte have the longest bitmap, but no table. */
 size_t hf_numbers_scratch_bytes(size_t bytes)
 {
-    return min_size(bytes, (size_t)MAX_ENTRIES * MAX_WORD_BYTES) + divide_up(bytes, 8) +
-           3 * (size_t)CACHE_LINE + hf_array_scratch_bytes(bytes);
+    const size_t bitmap = divide_up(bytes, 8);
+    const size_t with_table =
+        min_size(bytes, (size_t)MAX_ENTRIES * MAX_WORD_BYTES) + divide_up(bitmap, 2);
+    return (with_table > bitmap ? with_table : bitmap) + 3 * (size_t)CACHE_LINE +
+           hf_array_scratch_bytes(bytes);
 }
 
 static number_places place_numbers(const numbers_header *header, uint8_t *out, uint8_t *scratch)
