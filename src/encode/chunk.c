@@ -55,6 +55,16 @@ static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, segment
     hf_emit_segment(coder, whole);
 }
 
+static void write_in_one_pass(encoder *coder, const uint8_t *in, size_t bytes,
+                              segment work[SEGMENTS], const encode_settings *settings)
+{
+    if (settings->tries_numbers) {
+        hf_cut_by_windows(coder, in, bytes, work);
+    } else {
+        hf_cut_greedily(coder, in, bytes, hf_opening_widths(in, bytes, coder), work);
+    }
+}
+
 /* Replaces the bytes at `out` with what was written between two states, if that is less. */
 static size_t keep_smaller(uint8_t *out, size_t bytes, const encoder *before, const encoder *after)
 {
@@ -76,11 +86,10 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
     for (size_t i = 0; i < SEGMENTS; i++) {
         work[i].counts = counts + i * map.widest;
     }
-    const encoder fresh = {
+    const encoder quick = {
         .kernels = settings->kernels,
         .planes = settings->planes,
-        .thorough = settings->strategy == CUT_BY_SEARCH,
-        .samples = settings->strategy != CUT_BY_SEARCH && bytes > SHORT_CHUNK_BYTES,
+        .samples = bytes > SHORT_CHUNK_BYTES,
         .uses_sparse = uses_sparse(settings),
         .trial_store = space + map.trial,
         .plane_store = space + map.planes,
@@ -92,34 +101,27 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
         .room = chunk_bound(bytes),
     };
 
-    encoder coder = fresh;
+    encoder coder = quick;
     if (settings->strategy == CUT_NEVER) {
         write_uncut(&coder, in, bytes, work);
-    } else if (settings->tries_numbers) {
-        hf_cut_by_windows(&coder, in, bytes, work);
     } else {
-        hf_cut_greedily(&coder, in, bytes, false, work);
+        write_in_one_pass(&coder, in, bytes, work, settings);
     }
-    size_t written = coder.overflowed ? hf_write_stored_block(out, in, bytes, fresh.kernels)
-                                      : fresh.room - coder.room;
-
+    size_t written = coder.overflowed ? hf_write_stored_block(out, in, bytes, quick.kernels)
+                                      : quick.room - coder.room;
     if (settings->strategy != CUT_BY_SEARCH) {
         return written;
     }
 
-    /* The search goes by estimates, so its blocks are kept only if they really are smaller. */
-    encoder rival = fresh;
-    rival.next = space + map.rival;
-    coder = rival;
+    /* Every way goes by estimates, so blocks are kept only if they really are smaller. */
+    encoder thorough = quick;
+    thorough.thorough = true;
+    thorough.samples = false;
+    thorough.next = space + map.rival;
+    coder = thorough;
+    write_in_one_pass(&coder, in, bytes, work, settings);
+    written = keep_smaller(out, written, &thorough, &coder);
+    coder = thorough;
     hf_cut_by_search(&coder, in, bytes, (void *)(space + map.search), work);
-    written = keep_smaller(out, written, &rival, &coder);
-
-    /* A short chunk has so little to gain that the default level may win by luck. */
-    if (bytes <= SHORT_CHUNK_BYTES) {
-        coder = rival;
-        coder.thorough = false;
-        hf_cut_greedily(&coder, in, bytes, false, work);
-        written = keep_smaller(out, written, &rival, &coder);
-    }
-    return written;
+    return keep_smaller(out, written, &thorough, &coder);
 }

@@ -2,6 +2,7 @@
 #ifndef HF_ENCODE_CUTS_H
 #define HF_ENCODE_CUTS_H
 
+#include "encode/detect.h"
 #include "encode/emit.h"
 
 /* How much is weighed at a time, by the search or for a numbers block. */
@@ -13,11 +14,11 @@ static inline size_t next_stretch(size_t bytes_left, size_t usual)
     return bytes_left < usual + usual / 2 ? bytes_left : usual;
 }
 
-/*
- * One pass: a block grows while one tree serves it as well as two would. The input `is_narrow` if
- * its start has already been searched for wide records.
- */
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, bool is_narrow,
+/* The widths that the start of some input suggests, wide ones too, or the one that was stated. */
+likely_widths hf_opening_widths(const uint8_t *in, size_t bytes, const encoder *coder);
+
+/* One pass: a block grows while one tree serves it as well as two would. */
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
                      segment work[3]);
 
 /* Numbers blocks where they pay, and the same as above between them. */

@@ -13,6 +13,7 @@ enum {
     LEAST_SPLIT_BYTES = 2048,
     /* Input is blank if its bytes are no more than this part of the full distance apart. */
     BLANK_SHARE = 8,
+    FAINT_DIP_SHARE = 20,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 
@@ -29,20 +30,22 @@ enum {
 };
 
 /*
- * Printable, and not one long run, as a label's would be. The early return also keeps gcc 12
- * from vectorising the loop, which it gets wrong.
+ * Printable, and neither one long run, as a label's would be, nor smooth, as a grey image's. The
+ * early return also keeps gcc 12 from vectorising the loop, which it gets wrong.
  */
 static bool is_text_spot(const uint8_t *spot)
 {
     unsigned changes = 0;
+    unsigned leaps = 0;
     for (size_t i = 0; i < TEXT_SPOT_BYTES; i++) {
         const uint8_t byte = spot[i];
         if (byte > '~' || (byte < ' ' && (byte < '\t' || byte > '\r'))) {
             return false;
         }
         changes += byte != spot[i + 1];
+        leaps += (uint8_t)(byte - spot[i + 1] + LAG_FARTHEST) > 2 * LAG_FARTHEST;
     }
-    return changes >= TEXT_SPOT_BYTES / 4;
+    return changes >= TEXT_SPOT_BYTES / 4 && leaps > 0;
 }
 
 static bool looks_like_text(const uint8_t *in, size_t bytes)
@@ -91,6 +94,24 @@ static unsigned first_near_lag(const uint32_t distances[], unsigned lags)
     return lag;
 }
 
+/* Where much is blank, a rhythm is faint: the first lag whose distance dips half as far as any. */
+static unsigned faint_width(const uint32_t distances[])
+{
+    uint32_t dips[NARROW_LAGS + 1] = {0};
+    uint32_t deepest = 0;
+    for (unsigned lag = 2; lag <= NARROW_LAGS; lag++) {
+        const uint32_t usual = usual_distance(distances, NARROW_LAGS, lag);
+        dips[lag] =
+            usual > distances[lag - 1] + usual / FAINT_DIP_SHARE ? usual - distances[lag - 1] : 0;
+        deepest = dips[lag] > deepest ? dips[lag] : deepest;
+    }
+    unsigned lag = 0;
+    while (2 * dips[lag] < deepest) {
+        lag++;
+    }
+    return lag;
+}
+
 likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const encoder *coder)
 {
     if (bytes < LEAST_SPLIT_BYTES) {
@@ -107,11 +128,20 @@ likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const
     const uint32_t usual = usual_distance(distances, lags, width);
     const uint32_t noise =
         margin_at(usual, usual, LAG_FULL_DISTANCE / (coder->thorough ? 50U : 30U));
-    if (distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) >= usual) {
-        return (likely_widths){.is_blank = usual < LAG_FULL_DISTANCE / BLANK_SHARE};
+    const bool stands_out =
+        distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) < usual;
+    likely_widths likely = {
+        .narrow = stands_out && width <= NARROW_LAGS ? width
+                  : is_text || distances[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8
+                      ? 0
+                      : faint_width(distances),
+        .is_blank = distances[NARROW_LAGS - 2] < LAG_FULL_DISTANCE / BLANK_SHARE,
+    };
+    if (!stands_out) {
+        return likely;
     }
 
-    likely_widths likely = {.width = width};
+    likely.width = width;
     uint32_t to_beat = (distances[width - 1] + usual) / 2;
     for (unsigned divisor = width / 2; divisor > 0; divisor--) {
         if (width % divisor == 0 && distances[divisor - 1] < to_beat) {

@@ -13,7 +13,8 @@ static inline unsigned widest_detected(size_t bytes)
 /* A width that is worth a closer look, and a divisor of it that may serve as well. 0 for none. */
 typedef struct likely_widths {
     unsigned width, divisor;
-    bool is_blank; /* There is none, as the bytes hardly change. */
+    unsigned narrow; /* One up to NARROW_LAGS that may be too faint to trust by itself. */
+    bool is_blank;   /* The bytes hardly change. */
 } likely_widths;
 
 /*

@@ -5,7 +5,6 @@
  * for planes: while the statistics hold, so does the kind of data.
  */
 #include "encode/cuts.h"
-#include "encode/detect.h"
 #include "hfilter.h"
 
 enum {
@@ -24,7 +23,7 @@ enum {
 
 typedef struct cutter {
     encoder *coder;
-    encoder judge; /* The same, but never thorough: that is for the search. */
+    encoder judge;
     const uint8_t *in;
     size_t bytes;
     size_t next_test, next_wide_test;
@@ -34,6 +33,14 @@ typedef struct cutter {
     uint32_t open_bits;
     uint32_t piece_bits;
 } cutter;
+
+/* One pass has no use for a thorough encoder's estimates: those are for the search. */
+static encoder judge_of(const encoder *coder)
+{
+    encoder judge = *coder;
+    judge.thorough = false;
+    return judge;
+}
 
 static void swap_segments(segment **a, segment **b)
 {
@@ -75,25 +82,38 @@ static piece_size size_piece(const cutter *cut, size_t at, plane_layout layout, 
                         cut->coder->samples ? size.weight : EXACT};
 }
 
+static likely_widths test_region(const uint8_t *in, size_t left, bool wide, const encoder *judge)
+{
+    return judge->planes == HF_PLANES_AUTO
+               ? hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, judge)
+               : (likely_widths){.width = (unsigned)judge->planes};
+}
+
+likely_widths hf_opening_widths(const uint8_t *in, size_t bytes, const encoder *coder)
+{
+    const encoder judge = judge_of(coder);
+    return test_region(in, bytes, true, &judge);
+}
+
+static plane_layout layout_for(cutter *cut, size_t at, likely_widths likely)
+{
+    cut->next_test = at + RETEST_BYTES;
+    if (likely.width == 0) {
+        return as_it_is;
+    }
+    const size_t bytes = next_stretch(cut->bytes - at, region_bytes(likely.width));
+    return cut->judge.planes == HF_PLANES_AUTO
+               ? hf_best_layout(cut->in + at, bytes, likely, &cut->judge)
+               : hf_stated_layout(cut->in + at, bytes, &cut->judge);
+}
+
 static plane_layout choose_layout(cutter *cut, size_t at, unsigned last_width)
 {
-    const encoder *coder = &cut->judge;
-    const uint8_t *in = cut->in + at;
-    const size_t left = cut->bytes - at;
-    cut->next_test = at + RETEST_BYTES;
-    if (coder->planes != HF_PLANES_AUTO) {
-        return hf_stated_layout(in, next_stretch(left, region_bytes((unsigned)coder->planes)),
-                                coder);
-    }
     const bool wide = at >= cut->next_wide_test || last_width > NARROW_LAGS;
     if (wide) {
         cut->next_wide_test = at + WIDE_TEST_BYTES;
     }
-    const likely_widths likely =
-        hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, coder);
-    return likely.width == 0
-               ? as_it_is
-               : hf_best_layout(in, next_stretch(left, region_bytes(likely.width)), likely, coder);
+    return layout_for(cut, at, test_region(cut->in + at, cut->bytes - at, wide, &cut->judge));
 }
 
 static void open_block(cutter *cut, size_t at, plane_layout layout)
@@ -139,19 +159,18 @@ static void cut_before_piece(cutter *cut, size_t at)
     }
 }
 
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, bool is_narrow,
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
                      segment work[3])
 {
     cutter cut = {.coder = coder,
-                  .judge = *coder,
+                  .judge = judge_of(coder),
                   .in = in,
                   .bytes = bytes,
-                  .next_wide_test = is_narrow ? WIDE_TEST_BYTES : 0,
+                  .next_wide_test = WIDE_TEST_BYTES,
                   .open = &work[0],
                   .piece = &work[1],
                   .joined = &work[2]};
-    cut.judge.thorough = false;
-    open_block(&cut, 0, choose_layout(&cut, 0, 1));
+    open_block(&cut, 0, layout_for(&cut, 0, opening));
 
     for (size_t at = cut.open->bytes; at < bytes;
          at = (size_t)(cut.open->start - in) + cut.open->bytes) {

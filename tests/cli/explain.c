@@ -187,6 +187,28 @@ static void test_sparse_planes(void)
     sh_prints("huffcat --explain " NESTED, "block 0 at byte 5: extended, 1 plane, 500 bytes *");
 }
 
+static void test_numbers(void)
+{
+    sh("for form in table tree dot; do\n"
+       "  huffcat --explain=$form " GOLDEN "numbers-example.hf |\n"
+       "    grep -Eo '(block 0|plane [a-z])[^\";]*' > $form\n"
+       "done; cmp table tree; cmp table dot");
+    sh_prints(
+        "cat table",
+        "block 0 at byte 5: numbers, 43 bytes coded in 43, 4-byte big-endian words after 2 bytes, "
+        "table of 3, lag 1, common 0x00\n"
+        "plane table.0: run, 3 bytes\nplane table.1: run, 3 bytes\n"
+        "plane table.2: stored, 3 bytes\nplane table.3: stored, 3 bytes\n"
+        "plane bitmap.0: stored, 2 bytes\n"
+        "plane values.0: stored, 3 bytes\nplane values.1: run, 3 bytes\n");
+    sh_prints(
+        "huffcat --explain=json " GOLDEN "numbers-example.hf",
+        "{\"offset\": 5, \"kind\": \"numbers\", \"coded_bytes\": 43, \"bytes\": 43, \"bits\": 88, "
+        "\"codes\": [], \"word_bytes\": 4, \"big_endian\": true, \"lead_bytes\": 2, \"lags\": [1], "
+        "\"common\": \"0x00\", \"table\": [{*}], \"bitmap\": [{\"kind\": \"stored\", *}], "
+        "\"values\": [{*}, {\"kind\": \"run\", *}]}\n{*\"end\"*}\n");
+}
+
 /* Every form has each of the 960 planes once, under a name of its own. */
 static void test_widest_and_deepest(void)
 {
@@ -232,6 +254,7 @@ int main(int argc, char **argv)
     cli_test_add("/explain/nothing-to-code", test_nothing_to_code);
     cli_test_add("/explain/compressed-input", test_compressed_input);
     cli_test_add("/explain/sparse-planes", test_sparse_planes);
+    cli_test_add("/explain/numbers", test_numbers);
     cli_test_add("/explain/widest-and-deepest", test_widest_and_deepest);
     cli_test_add("/explain/damaged-input", test_damaged_input);
     cli_test_add("/explain/streams-its-output", test_streams_its_output);

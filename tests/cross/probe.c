@@ -58,6 +58,11 @@ static void compress_samples(void)
     append_masked(&arrays, &rng, (number_format){SAMPLE_AUDIO, 4, false}, text_blob("fill"), 4,
                   96 * KIB);
     compress_each_way(arrays, 1);
+    for (unsigned i = 0; i < 16; i++) {
+        SCOPED(blob) grid = make_sample(i, SAMPLE_GRID, 40 * KIB + i);
+        SCOPED(blob) stream = compressed(slice(grid, i % 3, grid.size), NULL);
+        emit(stream);
+    }
     /* Threads start only past 1 MiB. */
     SCOPED(blob) large = make_sample(1, SAMPLE_MIXED, 3 * MIB / 2);
     compress_each_way(large, 1);

@@ -71,7 +71,7 @@ static void test_channels_are_told_apart(void)
             }
         }
         SCOPED(survey) seen = survey_round_trip(input, NULL);
-        g_assert_cmpint(seen.blocks[0].info.width, ==, (int)(sample_bytes * channels));
+        g_assert_cmpint(seen.blocks[0].record_bytes, ==, (int)(sample_bytes * channels));
     }
 }
 

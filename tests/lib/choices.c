@@ -1,7 +1,7 @@
 /* The encoder's choices of planes and cuts, judged by their effect and not by their bytes. */
 #include "harness.h"
 
-/* What part of the input from `from` to `to` lies in blocks with that many planes. */
+/* What part of the input from `from` to `to` lies in blocks with records of that width. */
 static size_t percent_at_width(const survey *seen, size_t from, size_t to, unsigned width)
 {
     const size_t size = to - from;
@@ -10,7 +10,7 @@ static size_t percent_at_width(const survey *seen, size_t from, size_t to, unsig
     size_t start = 0;
     for (size_t i = 0; i < seen->count; i++) {
         const size_t end = start + seen->blocks[i].info.decoded_bytes;
-        if (seen->blocks[i].info.width == (int)width && start < to && end > from) {
+        if (seen->blocks[i].record_bytes == (int)width && start < to && end > from) {
             matching += MIN(end, to) - MAX(start, from);
         }
         start = end;
@@ -87,7 +87,8 @@ static void test_delta_where_it_pays(void)
         for (size_t i = 0; i < STRATEGIES; i++) {
             const hf_options options = {.level = strategy_levels[i], .planes = 2};
             SCOPED(survey) seen = survey_round_trip(input, &options);
-            g_assert_cmpint(seen.blocks[0].deltas & 1, ==, kind == SAMPLE_AUDIO);
+            const bool has_delta = seen.blocks[0].deltas & 1 || seen.blocks[0].numbers.lags[0] > 0;
+            g_assert_cmpint(has_delta, ==, kind == SAMPLE_AUDIO);
         }
     }
 }

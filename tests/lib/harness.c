@@ -56,13 +56,19 @@ size_t round_trip_size(blob input, const hf_options *options)
 
 static void note_block(void *opaque, const hf_block_info *block)
 {
-    seen_block copy = {.info = *block};
+    seen_block copy = {.info = *block, .record_bytes = block->width};
     for (int i = 0; i < block->plane_count; i++) {
         copy.plane[i] = *block->planes[i];
     }
     for (int i = 0; i < block->width; i++) {
         copy.deltas |= (uint64_t)(block->all_planes[i]->delta != 0) << i;
         copy.sparse |= (uint64_t)(block->all_planes[i]->kind == HF_KIND_SPARSE) << i;
+    }
+    if (block->numbers != NULL) {
+        copy.numbers = *block->numbers;
+        copy.record_bytes = copy.numbers.word_bytes * (int)MAX(copy.numbers.lags[0], 1);
+        copy.has_table = block->numbers->table[0] != NULL;
+        copy.has_mask = block->numbers->bitmap[0] != NULL;
     }
     g_array_append_val((GArray *)opaque, copy);
 }

@@ -36,7 +36,10 @@ size_t round_trip_size(blob input, const hf_options *options);
 typedef struct seen_block {
     hf_block_info info; /* Its pointers to planes are stale: use these copies. */
     hf_plane_info plane[HF_PLANES_MAX];
+    int record_bytes;        /* Its width or, for numbers, their first lag. */
     uint64_t deltas, sparse; /* A bit for each of all its planes. */
+    hf_numbers_info numbers; /* All zero for other kinds. Its lists are stale too. */
+    bool has_table, has_mask;
 } seen_block;
 
 /* What hf_inspect_init() reports of a file, end markers included. */

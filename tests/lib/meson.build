@@ -29,6 +29,7 @@ at_every_level = [
   'inspect',
   'legal_numbers',
   'legal_streams',
+  'numbers',
   'properties',
   'round_trips',
   'sampling',

@@ -74,11 +74,56 @@ void append_numbers(blob *out, dice *rng, number_format format, size_t size)
     }
 }
 
+grid_shape roll_grid_shape(dice *rng)
+{
+    grid_shape shape = {.size = 1U << roll(rng, 0, 3)};
+    shape.big_endian = roll(rng, 0, 1);
+    shape.row = roll_size(rng, 1, 3000);
+    shape.channels = roll(rng, 0, 2) > 0 ? 1 : (unsigned)roll_size(rng, 1, 64 / shape.size);
+    shape.has_gaps = roll(rng, 0, 1);
+    shape.has_holes = roll(rng, 0, 1);
+    return shape;
+}
+
+/* A random walk along the rows, the same in each, plus one down them. */
+void append_grid(blob *out, dice *rng, grid_shape shape, size_t size)
+{
+    uint8_t *bytes = extend(out, size);
+    const uint64_t seed = roll_word(rng);
+    const uint64_t fill = seed | 0x7F7F7F7F7F7F7F7FU;
+    const size_t step = shape.size == 1 ? 4 : 40;
+    for (size_t channel = 0; channel < shape.channels; channel++) {
+        dice across = {0};
+        uint64_t height = 0;
+        uint64_t edge = roll(rng, 0, 9999);
+        for (size_t i = 0, at = channel * shape.size; at < size;
+             i++, at += (size_t)shape.channels * shape.size) {
+            if (i % shape.row == 0) {
+                across.state = seed + channel;
+                edge += roll(rng, 0, 2 * step) - step;
+                height = edge;
+            }
+            height += roll(&across, 0, 2 * step) - step;
+            uint64_t number = height + 20000 + roll(rng, 0, 1);
+            number = shape.has_gaps ? number * number * 7 : number + seed % 0x3F00000000000000U;
+            if (shape.has_holes && (i % shape.row / 40 + i / shape.row / 8) % 3 == 0) {
+                number = fill;
+            }
+            for (unsigned k = 0; k < shape.size && at + k < size; k++) {
+                bytes[at + k] =
+                    (uint8_t)(number >> 8 * (shape.big_endian ? shape.size - 1 - k : k));
+            }
+        }
+    }
+}
+
 static void append_unmixed(blob *out, dice *rng, sample_kind kind, size_t size)
 {
     if (kind == SAMPLE_WEIGHTS || kind == SAMPLE_AUDIO) {
         const unsigned width = (unsigned)roll(rng, 2, 8);
         append_numbers(out, rng, (number_format){kind, width, roll(rng, 0, 1)}, size);
+    } else if (kind == SAMPLE_GRID) {
+        append_grid(out, rng, roll_grid_shape(rng), size);
     } else if (kind == SAMPLE_TEXT) {
         fill_text(extend(out, size), rng, size);
     } else {

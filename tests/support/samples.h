@@ -15,6 +15,7 @@ typedef enum sample_kind {
     SAMPLE_SPARSE, /* Nearly all one byte value. */
     SAMPLE_WEIGHTS,
     SAMPLE_AUDIO,
+    SAMPLE_GRID,
     SAMPLE_MIXED, /* Stretches of all the others. */
     SAMPLE_KINDS
 } sample_kind;
@@ -28,6 +29,19 @@ typedef struct number_format {
 /* Each of these adds exactly `size` bytes. */
 void append_sample(blob *out, dice *rng, sample_kind kind, size_t size);
 void append_numbers(blob *out, dice *rng, number_format format, size_t size);
+
+/* A smooth surface, with a little noise. */
+typedef struct grid_shape {
+    unsigned size; /* Of a number: 1, 2, 4 or 8 bytes. */
+    bool big_endian;
+    size_t row;
+    unsigned channels; /* Surfaces that take turns, number by number. */
+    bool has_gaps;     /* It takes few values, far apart, as floats that were once integers do. */
+    bool has_holes;    /* A third of it, in patches, is a fill value. */
+} grid_shape;
+
+grid_shape roll_grid_shape(dice *rng);
+void append_grid(blob *out, dice *rng, grid_shape shape, size_t size);
 
 /* Records whose every column has a few byte values of its own. */
 void append_records(blob *out, dice *rng, unsigned width, size_t size);

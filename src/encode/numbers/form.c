@@ -16,56 +16,96 @@ enum {
     WIDE_PENALTY = 16,
 };
 
-static bool share_a_rhythm(unsigned a, unsigned b)
+static bool fits_width(likely_widths part, unsigned width)
 {
-    return a == b || (a > 1 && b > 1 && (a % b == 0 || b % a == 0));
+    const unsigned own = part.narrow;
+    return own == 0
+               ? part.is_blank
+               : own == width || (own > 1 && width > 1 && (own % width == 0 || width % own == 0));
 }
 
-/* Programs have tables here and there, but an array has one rhythm in nearly every part. */
-static unsigned steady_width(const uint8_t *in, size_t bytes, const encoder *coder)
+/* The narrow width that most parts have, and the smaller of two. */
+static unsigned commonest_width(const likely_widths parts[PARTS])
 {
-    const size_t part = bytes / PARTS;
-    unsigned widths[PARTS];
-    unsigned unlike = 0;
-    unsigned found = 0;
-    for (size_t i = 0; i < PARTS && unlike < 2; i++) {
-        const likely_widths likely = hf_likely_widths(in + i * part, part, false, coder);
-        widths[found] = likely.width;
-        found += likely.width != 0;
-        unlike += likely.width == 0 && !likely.is_blank;
+    unsigned votes[NARROW_LAGS + 1] = {0};
+    for (size_t i = 0; i < PARTS; i++) {
+        votes[parts[i].narrow] += parts[i].narrow != 0;
     }
     unsigned best = 0;
-    unsigned most_votes = 0;
-    for (unsigned i = 0; i < found && unlike < 2; i++) {
-        unsigned alike = 0;
-        unsigned votes = 0;
-        for (unsigned k = 0; k < found; k++) {
-            alike += share_a_rhythm(widths[i], widths[k]);
-            votes += widths[i] == widths[k];
-        }
-        if (unlike + (found - alike) < 2 && votes > most_votes) {
-            best = widths[i];
-            most_votes = votes;
-        }
+    for (unsigned width = 1; width <= NARROW_LAGS; width++) {
+        best = votes[width] > votes[best] ? width : best;
     }
     return best;
 }
 
-likely_widths hf_likely_record(const uint8_t *in, size_t bytes, const encoder *coder)
+/* A second look, at other spots, as a part may only have seemed unlike the rest. */
+static bool is_foreign(const uint8_t *in, size_t bytes, likely_widths first_look, unsigned width,
+                       const encoder *coder)
+{
+    if (first_look.narrow == width || (first_look.narrow == 0 && first_look.is_blank)) {
+        return false;
+    }
+    const unsigned again =
+        hf_likely_widths(in + bytes / 11, bytes - bytes / 11, false, coder).narrow;
+    return again != width && (again == first_look.narrow || !fits_width(first_look, width));
+}
+
+/*
+ * Programs have tables here and there, but an array has one rhythm in all its parts, or all but
+ * one. If that one is at an end, it is left out. What the opening
+ * showed stands for the first.
+ */
+static likely_array find_steady_rhythm(const uint8_t *in, size_t bytes, likely_widths opening,
+                                       const encoder *coder)
+{
+    const size_t part = bytes / PARTS / MAX_WORD_BYTES * MAX_WORD_BYTES;
+    likely_widths parts[PARTS] = {opening};
+    unsigned lacking = !fits_width(opening, opening.narrow);
+    for (size_t i = 1; i < PARTS && lacking < 2; i++) {
+        /* Of the last, as of the first, only the outer half. */
+        const size_t skipped = i == PARTS - 1 && part >= LEAST_NUMBERS_BYTES ? part / 2 : 0;
+        parts[i] = hf_likely_widths(in + i * part + skipped, part - skipped, false, coder);
+        lacking += !fits_width(parts[i], parts[i].narrow);
+    }
+    const unsigned width = lacking < 2 ? commonest_width(parts) : 0;
+    unsigned unlike = 0;
+    for (size_t i = 0; i < PARTS; i++) {
+        unlike += !fits_width(parts[i], width);
+    }
+    likely_array array = {in, bytes, {.width = unlike < 2 ? width : 0}};
+    if (array.record.width == 0 || part < LEAST_NUMBERS_BYTES) {
+        return array;
+    }
+    if (is_foreign(in, part / 2, parts[0], width, coder)) {
+        array.start += part;
+        array.bytes -= part;
+    } else if (is_foreign(in + bytes - part / 2, part / 2, parts[PARTS - 1], width, coder)) {
+        array.bytes = (PARTS - 1) * part;
+    }
+    return array;
+}
+
+likely_array hf_likely_array(const uint8_t *in, size_t bytes, likely_widths opening,
+                             const encoder *coder)
 {
     if (coder->planes != HF_PLANES_AUTO) {
-        return (likely_widths){.width = (unsigned)coder->planes};
+        return (likely_array){in, bytes, opening};
     }
-    const unsigned narrow = steady_width(in, bytes, coder);
-    if (narrow == 0 && !coder->thorough) {
-        return (likely_widths){0};
+    likely_array array = find_steady_rhythm(in, bytes, opening, coder);
+    const unsigned narrow = array.record.width;
+    if (narrow > 0) {
+        if (opening.width > NARROW_LAGS) {
+            array.record = (likely_widths){.width = opening.width, .divisor = narrow};
+        }
+    } else if (coder->thorough) {
+        /* Even text may have lines of one length. */
+        array.record = hf_likely_widths(in, bytes, true, coder);
+        array.record.width += array.record.width == 0;
+    } else if (opening.width > NARROW_LAGS &&
+               hf_likely_widths(in, bytes, true, coder).width == opening.width) {
+        array.record = opening;
     }
-    /* Even text may have lines of one length. */
-    const likely_widths wide = hf_likely_widths(in, bytes, true, coder);
-    if (wide.width <= narrow) {
-        return (likely_widths){.width = narrow > 0 ? narrow : 1};
-    }
-    return (likely_widths){.width = wide.width, .divisor = narrow > 0 ? narrow : wide.divisor};
+    return array;
 }
 
 typedef struct rated_form {

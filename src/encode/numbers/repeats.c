@@ -88,14 +88,16 @@ static ALWAYS_INLINE word_repeats count_repeats(tally seen, size_t all_words, bo
         commonest = (times << 16 | place) > commonest ? times << 16 | place : commonest;
     }
     const size_t others = seen.count - (commonest >> 16);
+    const size_t other_repeats = listed - (commonest >> 16);
     word_repeats found = {
         .has_common = (size_t)(commonest >> 16) * COMMON_SHARE > seen.count,
         .common_at = commonest & 0xFFFF,
-        .are_few = repeated >= LEAST_REPEATED &&
-                   (thorough || are_few(repeated, others, seen.count, all_words, size)),
+        .are_few = 2 * other_repeats > others ||
+                   (repeated >= LEAST_REPEATED &&
+                    (thorough || are_few(repeated, others, seen.count, all_words, size))),
     };
     if (found.are_few) {
-        test_gaps(&found, &seen, listed - (commonest >> 16), size);
+        test_gaps(&found, &seen, other_repeats, size);
     }
     return found;
 }

@@ -26,6 +26,7 @@ enum {
     USUAL_STRETCHES = 2,
     MOST_STRETCHES = 4,
     FINALISTS = 12,
+    SHORTER_ROW_SLACK = 32,
 };
 
 typedef struct finalists {
@@ -133,14 +134,37 @@ typedef struct row_trial {
     uint32_t bits;
 } row_trial;
 
+static uint32_t bits_with_row(const row_trial *trial, size_t row, const encoder *coder)
+{
+    return sample_values(trial->words, trial->spots, (lag_set){2, {trial->words->record, row}},
+                         coder);
+}
+
 static void try_row(row_trial *best, size_t row, const encoder *coder)
 {
-    const uint32_t bits =
-        sample_values(best->words, best->spots, (lag_set){2, {best->words->record, row}}, coder);
+    const uint32_t bits = bits_with_row(best, row, coder);
     if (bits < best->bits) {
         best->row = row;
         best->bits = bits;
     }
+}
+
+/* Where columns last, many rows back serve as well as one, but leave more words with none before.
+ */
+static size_t shortest_row(const row_trial *best, const encoder *coder)
+{
+    size_t row = best->row;
+    const uint64_t most_bits = best->bits + best->bits / SHORTER_ROW_SLACK +
+                               (uint64_t)best->bits * row / (2 * best->words->count);
+    for (size_t rest = row, factor = 2; rest > 1;
+         factor = factor * factor < rest ? factor + 1 : rest) {
+        for (bool serves = true; rest % factor == 0; rest /= factor) {
+            serves = serves && row / factor > best->words->record &&
+                     bits_with_row(best, row / factor, coder) <= most_bits;
+            row /= serves ? factor : 1;
+        }
+    }
+    return row;
 }
 
 size_t hf_find_row(const word_array *words, word_spots spots, bool looks_far, const encoder *coder)
@@ -179,5 +203,5 @@ size_t hf_find_row(const word_array *words, word_spots spots, bool looks_far, co
     for (size_t row = found - record; row <= found + record; row += record) {
         try_row(&best, row, coder);
     }
-    return best.row;
+    return shortest_row(&best, coder);
 }
