@@ -59,6 +59,7 @@ foreach topic : cli_topics
       dependencies: glib,
     ),
     depends: [hfilter_exe, huffcat_exe, freebsd_exe, cli_faults],
+    priority: topic in ['capture', 'large', 'terminal'] ? 1 : 0, # The longest start first.
     protocol: 'tap',
     suite: 'cli',
     timeout: 300,
