@@ -7,6 +7,7 @@
 #include "report/list.h"
 #include "report/print.h"
 #include "system/descriptor.h"
+#include "system/extras.h"
 
 #include <fcntl.h>
 #include <locale.h>
@@ -70,6 +71,7 @@ int main(int argc, char **argv)
     }
     message_set_verbosity(opts.verbosity);
     signals_install();
+    extras_return_freed_memory(); /* In a tight address space, what helpers had is needed again. */
 
     const bool ok = run(&opts);
     print_flush();

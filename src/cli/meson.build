@@ -44,6 +44,7 @@ cli_extras = {
   'FIONREAD': ['sys/ioctl.h', 'ioctl(0, FIONREAD, &(int){0})'],
   'FREEBSD_ACL': ['sys/acl.h', 'acl_is_trivial_np(acl_get_fd_np(0, ACL_TYPE_NFS4), 0)'],
   'MACOS_ACL': ['sys/acl.h', '!acl_get_fd_np(0, ACL_TYPE_EXTENDED)'],
+  'MALLOPT': ['malloc.h', 'mallopt(M_MMAP_THRESHOLD, 0)'],
   'O_PATH': ['fcntl.h', 'O_PATH'],
   'POSIX_FADVISE': ['fcntl.h', 'posix_fadvise(0, 0, 0, POSIX_FADV_RANDOM)'],
   'RENAMEAT2': ['stdio.h', 'renameat2(0, "", 0, "", RENAME_NOREPLACE)'],

@@ -177,9 +177,10 @@ static GPid start_slow_case(const slow_case *slow, int number, GPid *reader)
         number, number, number, slow->options, number);
     const GPid writer = start(writing, -1, ends[1], STDERR_FILENO);
     g_autofree char *reading = g_strdup_printf(
+        "bite=%d; built_with FIONREAD || bite=4096 # Without it, only a whole page shows.\n"
         "{ head -c %d; eventually test -e fed%d; kill %d\n"
-        "  for _ in {1..26}; do sleep 0.1; dd bs=%d count=1 status=none; done; cat; } > %d.hf",
-        slow->head_bytes, number, writer, slow->bite_bytes, number);
+        "  for _ in {1..26}; do sleep 0.1; dd bs=$bite count=1 status=none; done; cat; } > %d.hf",
+        slow->bite_bytes, slow->head_bytes, number, writer, number);
     *reader = start(reading, ends[0], -1, STDERR_FILENO);
     close(ends[0]);
     close(ends[1]);

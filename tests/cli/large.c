@@ -82,6 +82,27 @@ static void test_memory(void)
     assert_peak_mib("exec huffcat -T2 big.hf", 16);
 }
 
+/* The helpers, and their stacks, are there by the time that the large blocks come. */
+static void test_threads_in_a_tight_address_space(void)
+{
+    if (SANITIZED) {
+        g_test_skip("a sanitizer needs a vast address space");
+        return;
+    }
+    if (!need("built_with MALLOPT", "a free() that gives memory back")) {
+        return;
+    }
+    sh("cat text{,,,}{,} > big; { hfilter -c big; hfilter -c -B4M big; } > big.hf\n"
+       "fits() { (ulimit -c 0 -v $1; exec \"${@:2}\") &> /dev/null; } 2> /dev/null\n"
+       "for run in 'huffcat big.hf' 'hfilter -c big'; do\n"
+       "  least=1000\n"
+       "  until fits $least $run -T1; do test $least -lt 200000; least=$((least + 1000)); done\n"
+       "  for more in 500 1500 3000 6000 12000; do\n"
+       "    if fits $((least + more)) $run -T1; then fits $((least + more)) $run -T4; fi\n"
+       "  done\n"
+       "done");
+}
+
 static void test_thread_count(void)
 {
     if (SANITIZED) {
@@ -110,6 +131,7 @@ int main(int argc, char **argv)
     cli_test_init(&argc, &argv);
     /* First, because a child's peak includes what it inherits from this process. */
     cli_test_add("/large/memory", test_memory);
+    cli_test_add("/large/threads-in-a-tight-address-space", test_threads_in_a_tight_address_space);
     cli_test_add("/large/thread-count", test_thread_count);
     cli_test_add("/large/over-4-gib", test_over_4_gib);
     return g_test_run();

@@ -121,10 +121,11 @@ static void test_acl_refused(void)
 /* There, an inherited entry for the group lies under a mask, which goes with the ACL. */
 static void test_inherited_acl_on_freebsd(void)
 {
-    sh_prints(
-        "cp small a; chmod 600 a; meanwhile 'stat -c %a .hfilter-*' $ON_FREEBSD a; mode a.hf\n"
-        "chmod 640 a; meanwhile 'stat -c %a .hfilter-*' $ON_FREEBSD -f a; mode a.hf",
-        "600\n600\n600\n640\n");
+    sh_prints("cp small a; export MEANWHILE='stat -c %a .hfilter-*'\n"
+              "for bits in 600 640; do\n"
+              "  chmod $bits a; LD_PRELOAD=$FAULTS_LIBRARY $ON_FREEBSD -f a; mode a.hf\n"
+              "done",
+              "600\n600\n600\n640\n");
 }
 
 static void test_pipe_follows_umask(void)

@@ -10,6 +10,8 @@
 #include <signal.h>
 #include <string.h>
 
+enum { USUAL_PIPE_BYTES = 64 * 1024 };
+
 static pthread_mutex_t meter_lock = PTHREAD_MUTEX_INITIALIZER;
 
 void endpoints_start(endpoints *io, const source *in, output *out, const options *opts)
@@ -33,9 +35,11 @@ static int64_t advance_meter(endpoints *io, size_t bytes_in, size_t bytes_out)
 /* What already waits in a pipe is still taken: a slow output may have kept us from it. */
 static ssize_t read_last_bytes(endpoints *io, uint8_t *buffer, size_t room)
 {
-    const int waiting = extras_unread_bytes(io->in->fd);
-    io->last_bytes = io->last_bytes < 0 || waiting < io->last_bytes ? waiting : io->last_bytes;
-    if (io->last_bytes <= 0) {
+    if (io->last_bytes < 0) {
+        const int waiting = extras_unread_bytes(io->in->fd);
+        io->last_bytes = waiting >= 0 ? waiting : USUAL_PIPE_BYTES;
+    }
+    if (io->last_bytes == 0 || !descriptor_has_input(io->in->fd)) {
         return 0;
     }
     const size_t most = room < (size_t)io->last_bytes ? room : (size_t)io->last_bytes;

@@ -50,7 +50,7 @@ static int wait_for(int fd, short event, int timeout_ms)
     }
     fd_set only_this;
     FD_ZERO(&only_this);
-    FD_SET(fd, &only_this);
+    FD_SET((unsigned)fd, &only_this);
     struct timeval timeout = {timeout_ms / 1000, timeout_ms % 1000 * 1000};
     return select(fd + 1, event == POLLIN ? &only_this : NULL, event == POLLOUT ? &only_this : NULL,
                   NULL, timeout_ms < 0 ? NULL : &timeout);
@@ -106,6 +106,11 @@ bool descriptor_await_input(int fd, int64_t deadline_ms)
         left_ms > 0 ? wait_for(fd, POLLIN, left_ms < INT_MAX ? (int)left_ms : INT_MAX) : 0;
     return ready > 0 ||
            (ready < 0 && errno != EINTR); /* If something is wrong, the read says what. */
+}
+
+bool descriptor_has_input(int fd)
+{
+    return wait_for(fd, POLLIN, 0) > 0;
 }
 
 bool descriptor_has_hung_up(int fd)

@@ -29,6 +29,9 @@ bool descriptor_write(int fd, const void *data, size_t bytes);
 /* Returns true once a read would not block, or false if the deadline or a signal comes first. */
 bool descriptor_await_input(int fd, int64_t deadline_ms);
 
+/* Whether a read would return at once. */
+bool descriptor_has_input(int fd);
+
 /* For what was a terminal: has its other end gone? */
 bool descriptor_has_hung_up(int fd);
 

@@ -12,6 +12,9 @@
 #if HAVE_TIOCGWINSZ || HAVE_FIONREAD
 #include <sys/ioctl.h>
 #endif
+#if HAVE_MALLOPT
+#include <malloc.h>
+#endif
 #if HAVE_XATTR_ACL
 #include <sys/xattr.h>
 #elif HAVE_MACOS_ACL || HAVE_FREEBSD_ACL
@@ -248,7 +251,7 @@ bool extras_remove_acl(int fd)
 
 #endif
 
-/* ---- Pipes, terminals and CPUs ----------------------------------------- */
+/* ---- Pipes, terminals, CPUs and memory --------------------------------- */
 
 bool extras_enlarge_pipe(int fd, int bytes)
 {
@@ -296,5 +299,13 @@ int extras_allowed_cpus(void)
     return online > 1 ? (int)online : 1;
 #else
     return 1;
+#endif
+}
+
+/* Left alone, glibc moves large buffers into its heap once one has been freed. */
+void extras_return_freed_memory(void)
+{
+#if HAVE_MALLOPT
+    mallopt(M_MMAP_THRESHOLD, 64 * 1024);
 #endif
 }

@@ -46,7 +46,7 @@ bool extras_copy_acl(int from, int to);
 /* For a file that is private by its mode. Leaves the mode alone to say who may use it. */
 bool extras_remove_acl(int fd);
 
-/* ---- Pipes, terminals and CPUs ----------------------------------------- */
+/* ---- Pipes, terminals, CPUs and memory --------------------------------- */
 
 /* Lets a pipe hold at least this much, if `fd` is one and the system agrees. Says if it does. */
 bool extras_enlarge_pipe(int fd, int bytes);
@@ -59,5 +59,8 @@ int extras_terminal_columns(int fd);
 
 /* How many CPUs the process may run on: at least 1. */
 int extras_allowed_cpus(void);
+
+/* Has free() give large buffers back to the system, where it might keep them for later. */
+void extras_return_freed_memory(void);
 
 #endif
