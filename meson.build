@@ -47,9 +47,16 @@ if with_programs
     override_options: no_unity,
     install: true,
   )
+
+  # Only main.c differs between the two.
+  cli_common_sources = []
+  foreach source : cli_sources
+    cli_common_sources += import('fs').name(source) == 'main.c' ? [] : source
+  endforeach
   huffcat_exe = executable(
     'huffcat',
-    cli_sources,
+    'src/cli/main.c',
+    objects: hfilter_exe.extract_objects(cli_common_sources),
     include_directories: cli_include,
     c_args: strict_warnings + '-DHUFFCAT',
     dependencies: cli_dependencies,
