@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+from importlib.resources import files
 
 import h5py
 
@@ -13,7 +14,9 @@ __all__ = ["FILTER_ID", "PLUGIN_PATH", "HFilter"]
 FILTER_ID = 36680
 """From HDF5's private range, and not registered with The HDF Group."""
 
-PLUGIN_PATH = os.path.join(os.path.dirname(os.path.abspath(__file__)), "plugin")
+_PLUGIN = str(files("hfilter") / "plugin" / "libh5hfilter.so")
+
+PLUGIN_PATH = os.path.dirname(_PLUGIN)
 """The folder to name in HDF5_PLUGIN_PATH, for other programs."""
 
 
@@ -28,7 +31,7 @@ class HFilter(h5py.filters.FilterRefBase):  # type: ignore[misc]
 
 
 def _register() -> None:
-    describe = ctypes.CDLL(os.path.join(PLUGIN_PATH, "libh5hfilter.so")).H5PLget_plugin_info
+    describe = ctypes.CDLL(_PLUGIN).H5PLget_plugin_info
     describe.restype = ctypes.c_void_p
     h5py.h5z.register_filter(describe())
 
