@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -24,8 +23,9 @@ __all__ = ["HFilter"]
 
 _NAME = "hfilter"
 
-# Up to this size, a chunk takes less time to code than to hand to another thread and back.
+# Up to these, a chunk takes less time to code than to hand to another thread and back.
 _QUICK_BYTES = 128 << 10
+_QUICK_LEVEL = 7
 
 
 @dataclass(frozen=True)
@@ -56,27 +56,24 @@ class HFilter(BytesBytesCodec):
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
         raise NotImplementedError
 
-    def _encode_sync(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
-        stream = compress(chunk.as_numpy_array(), self.level, planes=self.planes)
-        return spec.prototype.buffer.from_bytes(stream)
+    def _encode_sync(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        stream = compress(chunk_data.as_numpy_array(), self.level, planes=self.planes)
+        return chunk_spec.prototype.buffer.from_bytes(stream)
 
-    def _decode_sync(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
+    def _decode_sync(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
         # Other codecs may stand between this one and the array. The last of them checks the size.
-        return spec.prototype.buffer.from_bytes(decompress(chunk.as_numpy_array()))
+        return chunk_spec.prototype.buffer.from_bytes(decompress(chunk_data.as_numpy_array()))
 
-    async def _encode_single(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
-        is_quick = len(chunk) <= _QUICK_BYTES and self.level <= 7
-        return await _run(self._encode_sync, chunk, spec, is_quick)
+    async def _encode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        if len(chunk_data) <= _QUICK_BYTES and self.level <= _QUICK_LEVEL:
+            return self._encode_sync(chunk_data, chunk_spec)
+        return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
 
-    async def _decode_single(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
-        size = math.prod(spec.shape) * getattr(spec.dtype, "item_size", 1)
-        return await _run(self._decode_sync, chunk, spec, max(size, len(chunk)) <= _QUICK_BYTES)
-
-
-async def _run(
-    code: Callable[[Buffer, ArraySpec], Buffer], chunk: Buffer, spec: ArraySpec, is_quick: bool
-) -> Buffer:
-    return code(chunk, spec) if is_quick else await asyncio.to_thread(code, chunk, spec)
+    async def _decode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        size = math.prod(chunk_spec.shape) * getattr(chunk_spec.dtype, "item_size", 1)
+        if max(size, len(chunk_data)) <= _QUICK_BYTES:
+            return self._decode_sync(chunk_data, chunk_spec)
+        return await asyncio.to_thread(self._decode_sync, chunk_data, chunk_spec)
 
 
 register_codec(_NAME, HFilter)
