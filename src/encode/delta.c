@@ -2,8 +2,19 @@
 
 #include "encode/sample.h"
 
-/* A sample's deltas must save this part of its bits, as chance may favour them. */
-enum { SAMPLE_MARGIN = 64 };
+enum {
+    /* A sample's deltas must save this part of its bits, as chance may favour them. */
+    SAMPLE_MARGIN = 64,
+    SPOTS = 8,
+    /* Deltas are sure to pay if they save a third, and a bit a byte; and not to if under this part.
+     */
+    SURE_SAVING_BITS = WORD_SPOT_BYTES,
+    UNRELATED_SHARE = 10,
+    /* Noise takes 9 bits a byte in a spot, and this many bytes of it seem to have 7.6 each. */
+    NOISE_SPOT_BITS = 35 * WORD_SPOT_BYTES / 4,
+    NOISE_TEST_BYTES = 512,
+    NOISE_TEST_BITS = 15 * NOISE_TEST_BYTES / 2,
+};
 
 static delta_choice choose(uint32_t plain_bits, uint32_t delta_bits, bool is_sample)
 {
@@ -36,14 +47,57 @@ delta_choice hf_delta_by_samples(const uint8_t *plain, const uint8_t *difference
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
 {
     uint32_t counts[SYMBOLS];
-    counted_plane differences = {
-        .symbols = symbols, .bytes = plane->bytes, .counts = counts, .delta = true};
     coder->kernels->apply_delta(symbols, symbols, plane->bytes);
-    hf_count_plane(&differences, EXACT, coder->kernels);
-    if (hf_delta_by_counts(plane->counts, counts, plane->bytes, coder).delta) {
-        differences.counts = memcpy(plane->counts, counts, sizeof counts);
-        *plane = differences;
+    hf_sample_counts(counts, symbols, plane->bytes, plane->weight, coder->kernels);
+    plane->delta = hf_delta_by_counts(plane->counts, counts, plane->bytes, coder).delta;
+    if (plane->delta) {
+        memcpy(plane->counts, counts, sizeof counts);
     } else {
         coder->kernels->undo_delta(symbols, symbols, plane->bytes);
+    }
+}
+
+/* About how many bits a spot takes, on average, as differences at these lags. */
+static uint32_t spot_bits(const word_spots *spots, word_steps steps, const encoder *coder)
+{
+    return coder->kernels->sample_values(coder->trial_store, spots, &steps) / SPOTS;
+}
+
+/* If a part of the plane is noise, gives it the counts of noise, which have it stored. */
+static bool count_as_noise(const counted_plane *plane, const kernel_table *kernels)
+{
+    kernels->count_bytes(plane->counts, plane->symbols + plane->bytes / 2, NOISE_TEST_BYTES);
+    if (hf_estimate_code(plane->counts, NOISE_TEST_BYTES, kernels).payload_bits < NOISE_TEST_BITS) {
+        return false;
+    }
+    for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
+        plane->counts[symbol] = (uint32_t)plane_bytes(plane->bytes, SYMBOLS, symbol);
+    }
+    return true;
+}
+
+/* Compares neighbours with bytes that are far apart, and with a second difference, for ramps. */
+void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder *coder)
+{
+    const size_t lag = plane->bytes / 5 | 1;
+    const word_spots spots = {symbols + lag, (plane->bytes - lag - WORD_SPOT_BYTES) / (SPOTS - 1),
+                              SPOTS, WORD_SPOT_BYTES};
+    const uint32_t far = spot_bits(&spots, (word_steps){1, false, 1, {lag}}, coder);
+    const uint32_t near = spot_bits(&spots, (word_steps){1, false, 1, {1}}, coder);
+    plane->delta = near + SURE_SAVING_BITS < far && near + near / 2 < far;
+    const bool is_unrelated =
+        !plane->delta && near + far / UNRELATED_SHARE >= far &&
+        spot_bits(&spots, (word_steps){1, false, 2, {1, 1}}, coder) + near / UNRELATED_SHARE >=
+            near;
+    if (plane->delta) {
+        coder->kernels->apply_delta(symbols, symbols, plane->bytes);
+    } else if (is_unrelated && far > NOISE_SPOT_BITS &&
+               plane->bytes >= 4 * (size_t)NOISE_TEST_BYTES &&
+               count_as_noise(plane, coder->kernels)) {
+        return;
+    }
+    hf_sample_counts(plane->counts, symbols, plane->bytes, plane->weight, coder->kernels);
+    if (!plane->delta && !is_unrelated) {
+        hf_try_delta(plane, symbols, coder);
     }
 }

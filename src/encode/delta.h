@@ -21,9 +21,12 @@ delta_choice hf_delta_by_sample(const uint8_t *sample, uint8_t *spare, size_t by
 delta_choice hf_delta_by_samples(const uint8_t *plain, const uint8_t *differences, size_t bytes,
                                  size_t scale, const encoder *coder);
 
-/* Given an exactly counted plane, which lies at `symbols`. Leaves it in the form chosen, and
- * counted. */
+/*
+ * These leave a plane, which lies at `symbols`, in the form chosen, with the counts of that. The
+ * first is given its counts. The second needs 256 bytes, and counts both forms only when in doubt.
+ */
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder);
+void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder *coder);
 
 /* Makes the differences of a plane, or of a part of one whose last byte was `before`. */
 static inline void apply_delta_after(uint8_t before, uint8_t *out, const uint8_t *in, size_t bytes,

@@ -149,6 +149,8 @@ likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const
             to_beat = distances[divisor - 1];
         }
     }
+    likely.is_clear = distances[width - 1] + noise * 5 / 2 <
+                      (likely.divisor == 0 ? usual : distances[likely.divisor - 1]);
     return likely;
 }
 

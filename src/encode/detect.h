@@ -14,7 +14,8 @@ static inline unsigned widest_detected(size_t bytes)
 typedef struct likely_widths {
     unsigned width, divisor;
     unsigned narrow; /* One up to NARROW_LAGS that may be too faint to trust by itself. */
-    bool is_blank;   /* The bytes hardly change. */
+    bool is_clear; /* The width stands out so far, from its divisor too, that it needs no trial. */
+    bool is_blank; /* The bytes hardly change. */
 } likely_widths;
 
 /*

@@ -16,6 +16,9 @@ enum {
     RETEST_BYTES = 96 * 1024,
     /* Wide records cost more to look for, so that is done only this often, or after some. */
     WIDE_TEST_BYTES = 256 * 1024,
+    /* An array that is written without weighing has this many rows, and if long, such records. */
+    LEAST_PLAIN_ROWS = 256,
+    LEAST_PLAIN_WIDTH = 16,
     /* What a cut must save beyond its header, for the time that a block and its planes take. */
     CUT_PENALTY_BITS = 1100,
     PLANE_PENALTY_BITS = 400,
@@ -86,7 +89,7 @@ static likely_widths test_region(const uint8_t *in, size_t left, bool wide, cons
 {
     return judge->planes == HF_PLANES_AUTO
                ? hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, judge)
-               : (likely_widths){.width = (unsigned)judge->planes};
+               : (likely_widths){.width = (unsigned)judge->planes, .is_clear = true};
 }
 
 likely_widths hf_opening_widths(const uint8_t *in, size_t bytes, const encoder *coder)
@@ -159,8 +162,8 @@ static void cut_before_piece(cutter *cut, size_t at)
     }
 }
 
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
-                     segment work[3])
+static void cut_by_pieces(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
+                          segment work[3])
 {
     cutter cut = {.coder = coder,
                   .judge = judge_of(coder),
@@ -184,4 +187,45 @@ void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_wid
         }
     }
     hf_emit_segment(coder, cut.open);
+}
+
+/*
+ * How much of a clear array to write as one block, without weighing it; or 0. A short array would
+ * take longer to weigh than to write. So would a window of wide records, among which cuts seldom
+ * pay.
+ */
+static size_t plain_array_bytes(const uint8_t *in, size_t left, likely_widths opening,
+                                const encoder *coder)
+{
+    const size_t width = opening.width;
+    if (coder->thorough || !opening.is_clear || width < 2 || left < LEAST_PLAIN_ROWS * width) {
+        return 0;
+    }
+    if (!coder->samples) {
+        return left;
+    }
+    const size_t bytes = next_stretch(left, WINDOW_BYTES / width * width);
+    bool is_plain = width >= LEAST_PLAIN_WIDTH && bytes >= 2 * (size_t)REGION_BYTES;
+    for (size_t end = bytes; is_plain && end > REGION_BYTES;
+         end -= min_size(end, RETEST_BYTES + REGION_BYTES)) {
+        is_plain = test_region(in + end - REGION_BYTES, REGION_BYTES, true, coder).width == width;
+    }
+    return is_plain ? bytes : 0;
+}
+
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
+                     segment work[3])
+{
+    for (size_t plain; (plain = plain_array_bytes(in, bytes, opening, coder)) > 0;) {
+        hf_start_array(work, in, plain, opening.width, coder->samples ? DENSE_SAMPLE : EXACT,
+                       coder);
+        hf_emit_segment(coder, work);
+        in += plain;
+        bytes -= plain;
+        if (bytes == 0) {
+            return;
+        }
+        opening = hf_opening_widths(in, bytes, coder);
+    }
+    cut_by_pieces(coder, in, bytes, opening, work);
 }

@@ -8,6 +8,9 @@
 enum {
     /* Unless thorough, a plane is stored if coding would save less than this part of it. */
     LEAST_SAVING = 256,
+    TREE_TIME_BYTES = 40,
+    /* Of a Huffman plane's description, beyond about two for each symbol. */
+    LEAST_FIELD_BITS = 60,
     /* Beyond this, tight entry points save too little to pay for moving the payloads. */
     TIGHTEN_UP_TO_BYTES = 64 * 1024,
     /* A payload that outgrows its sample's promise by this part, and this much, is counted anew. */
@@ -79,7 +82,8 @@ void hf_count_plane(counted_plane *plane, unsigned weight, const kernel_table *k
 }
 
 /* Returns the size that the counts promise for its payload. */
-static size_t plan_plane(plane_header *header, counted_plane *plane, const encoder *coder)
+static size_t plan_plane(plane_header *header, counted_plane *plane, size_t least_saving,
+                         const encoder *coder)
 {
     const code_estimate estimate = plane->estimate;
     header->bytes = plane->bytes;
@@ -90,9 +94,9 @@ static size_t plan_plane(plane_header *header, counted_plane *plane, const encod
         return 0;
     }
     /* The estimate errs on the low side, and spares random bytes the building of a tree. */
-    const size_t least_saving = coder->thorough ? 0 : plane->bytes / LEAST_SAVING;
-    const size_t likely_bits =
-        estimate.payload_bits + sampling_loss_bits(estimate.symbols, plane->weight);
+    const size_t likely_bits = estimate.payload_bits +
+                               sampling_loss_bits(estimate.symbols, plane->weight) +
+                               (coder->thorough ? 0 : LEAST_FIELD_BITS + 2 * estimate.symbols);
     if (likely_bits / 8 + least_saving >= plane->bytes) {
         header->kind = HF_KIND_STORED;
         return plane->bytes;
@@ -143,11 +147,22 @@ static bool try_planned(block_writer *writer, const plane_group *group, size_t p
            payloads <= promised + promised / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
 }
 
+/* What coding must save. In a short array, a tree takes much of the time. */
+static size_t least_saving_of(const counted_plane *plane, const plane_group *group,
+                              const encoder *coder)
+{
+    const bool is_short = group->framing == FRAMING_SPLIT && !coder->samples;
+    return coder->thorough ? 0
+                           : plane->bytes / LEAST_SAVING +
+                                 (is_short ? min_size(plane->bytes / 32, TREE_TIME_BYTES) : 0);
+}
+
 size_t hf_plan_planes(const plane_group *group, counted_plane planes[], const encoder *coder)
 {
     size_t promised = 0;
     for (unsigned i = 0; i < group->count; i++) {
-        promised += plan_plane(&group->plane[i], &planes[i], coder);
+        promised += plan_plane(&group->plane[i], &planes[i],
+                               least_saving_of(&planes[i], group, coder), coder);
     }
     return promised;
 }

@@ -10,6 +10,8 @@
 static_assert(FLT_MANT_DIG == 24 && sizeof(float) == 4, "fixed_log2 reads an IEEE float");
 static_assert(MAX_SYMBOLS < 1 << FLT_MANT_DIG, "a count converts to a float without rounding");
 
+enum { FLOAT_FRACTION_BITS = FLT_MANT_DIG - 1, FLOAT_BIAS = 127 << LOG_FRACTION_BITS };
+
 /*
  * A logarithm is its linear part, which is exact at powers of two, plus a bow between those.
  * The exact conversion to float only finds the leading bit, and all else is integer.
@@ -19,7 +21,7 @@ static inline uint32_t linear_log2(uint32_t count)
     const float exact = (float)(int32_t)count;
     uint32_t bits;
     memcpy(&bits, &exact, sizeof bits);
-    return (bits >> (23 - LOG_FRACTION_BITS)) - (127U << LOG_FRACTION_BITS);
+    return (bits >> (FLOAT_FRACTION_BITS - LOG_FRACTION_BITS)) - FLOAT_BIAS;
 }
 
 static inline uint16_t times_fraction(uint16_t value, uint16_t fraction)
@@ -31,11 +33,13 @@ static inline uint16_t times_fraction(uint16_t value, uint16_t fraction)
  * For the fraction f, log2(1 + f) - f is close to f(1 - f)(0.438 - 0.237f + 0.080f^2). A smooth
  * error cancels when two estimates are compared, as the steps of a table would not.
  */
+enum { BOW_CONSTANT = 28709, BOW_LINEAR = 15512, BOW_SQUARE = 5263 };
+
 static inline uint16_t log2_bow(uint16_t f)
 {
-    const uint16_t slope = (uint16_t)(15512 - times_fraction(f, 5263));
+    const uint16_t slope = (uint16_t)(BOW_LINEAR - times_fraction(f, BOW_SQUARE));
     return times_fraction(times_fraction(f, (uint16_t)-f),
-                          (uint16_t)(28709 - times_fraction(f, slope)));
+                          (uint16_t)(BOW_CONSTANT - times_fraction(f, slope)));
 }
 
 /* log2(count) to within 0.0002, with LOG_FRACTION_BITS after the point; any value for 0. */

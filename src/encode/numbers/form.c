@@ -91,6 +91,10 @@ likely_array hf_likely_array(const uint8_t *in, size_t bytes, likely_widths open
     if (coder->planes != HF_PLANES_AUTO) {
         return (likely_array){in, bytes, opening};
     }
+    /* The opening of short input is all of it. */
+    if (bytes <= SHORT_ARRAY_BYTES && opening.is_clear) {
+        return (likely_array){in, bytes, opening};
+    }
     likely_array array = find_steady_rhythm(in, bytes, opening, coder);
     const unsigned narrow = array.record.width;
     if (narrow > 0) {

@@ -12,6 +12,7 @@ enum {
     /* Fewer may be chance, or a short table of something else. */
     LEAST_REPEATED = 6,
     SHORT_REPEATED_SHARE = 8,
+    WIDEST_OF_ONE_KIND = 16,
     GAP_TEST_WORDS = 256,
 };
 
@@ -69,13 +70,18 @@ static ALWAYS_INLINE void test_gaps(word_repeats *found, const tally *seen, size
 
 /* A table pays up to about half as many entries as there are words, but far fewer if they are
  * short. */
-static bool are_few(size_t repeated, size_t others, size_t sampled, size_t all_words, unsigned size)
+static bool are_few(size_t repeated, size_t others, size_t sampled, const word_array *words)
 {
-    return size == RANK_BYTES ? repeated * SHORT_REPEATED_SHARE >= others
-                              : (uint64_t)repeated * all_words >= (uint64_t)others * sampled;
+    /* In a wide record, one field that repeats says nothing of the rest. */
+    if (record_bytes(words) > WIDEST_OF_ONE_KIND) {
+        return false;
+    }
+    return words->size == RANK_BYTES
+               ? repeated * SHORT_REPEATED_SHARE >= others
+               : (uint64_t)repeated * words->count >= (uint64_t)others * sampled;
 }
 
-static ALWAYS_INLINE word_repeats count_repeats(tally seen, size_t all_words, bool thorough,
+static ALWAYS_INLINE word_repeats count_repeats(tally seen, const word_array *words, bool thorough,
                                                 unsigned size)
 {
     const size_t listed = list_repeats(seen, size);
@@ -94,7 +100,7 @@ static ALWAYS_INLINE word_repeats count_repeats(tally seen, size_t all_words, bo
         .common_at = commonest & 0xFFFF,
         .are_few = 2 * other_repeats > others ||
                    (repeated >= LEAST_REPEATED &&
-                    (thorough || are_few(repeated, others, seen.count, all_words, size))),
+                    (thorough || are_few(repeated, others, seen.count, words))),
     };
     if (found.are_few) {
         test_gaps(&found, &seen, other_repeats, size);
@@ -119,7 +125,7 @@ word_repeats hf_count_repeats(const word_array *words, word_spots spots, const e
     seen.again = seen.times + slots;
     memset(seen.slots, 0, slots * (size + sizeof *seen.times));
 
-    word_repeats found = WITH_SIZE(size, count_repeats, seen, words->count, coder->thorough);
+    word_repeats found = WITH_SIZE(size, count_repeats, seen, words, coder->thorough);
     const size_t at = found.common_at * size;
     const uint8_t *spot = spots.first + at / spots.kept_bytes * spots.spacing;
     found.common_at = ((size_t)(spot - words->start) + at % spots.kept_bytes) / size;

@@ -180,7 +180,10 @@ size_t hf_find_row(const word_array *words, word_spots spots, bool looks_far, co
     spots = spots_after(spots, words, from + record + 8);
     row_trial best = {words, every_nth(spots, 4), 0, UINT32_MAX};
     const size_t part = (words->count - from) / MOST_STRETCHES;
-    const size_t tries = coder->thorough ? MOST_STRETCHES : looks_far ? USUAL_STRETCHES : 1;
+    const bool is_short = words->count * words->size <= SHORT_ARRAY_BYTES;
+    const size_t tries = coder->thorough          ? MOST_STRETCHES
+                         : looks_far && !is_short ? USUAL_STRETCHES
+                                                  : 1;
     for (size_t i = 0; i < tries; i++) {
         const size_t first = from + (i * 3 + 1) % MOST_STRETCHES * part;
         finalists found = {.to_beat = CHANCE_MISSES};

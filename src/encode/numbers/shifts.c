@@ -53,7 +53,7 @@ static const uint8_t *sample_changes(const word_array *bytes, word_spots spots,
 
 bool hf_has_shifts(const uint8_t *in, size_t bytes, unsigned size, const encoder *coder)
 {
-    if (size != 2 && size != 4 && size != 8) {
+    if ((size != 2 && size != 4 && size != 8) || bytes <= SHORT_ARRAY_BYTES) {
         return false;
     }
     const word_array whole = {in, bytes, 1, false, size};

@@ -7,6 +7,8 @@
 enum {
     /* Less would leave too few spots, and too little to gain for the time that choosing takes. */
     LEAST_NUMBERS_BYTES = 8 * 1024,
+    /* Up to this, choosing takes as long as writing, and the rarer cases are not looked for. */
+    SHORT_ARRAY_BYTES = 32 * 1024,
     USUAL_SPOTS = 64,
     THOROUGH_SPOTS = 256,
     LEAST_SPOTS = 16,

@@ -98,6 +98,16 @@ static inline void join_from_row(size_t row, uint8_t *out, size_t bytes,
     }
 }
 
+/* Only the first way down a strip reads new lines, so each tile asks for its share of the next. */
+static ALWAYS_INLINE size_t prefetch_tile(const uint8_t *in, size_t ahead, tile_shape shape)
+{
+    const size_t end = ahead + (size_t)shape.rows * shape.columns;
+    for (; ahead < end; ahead += MAX_PIECE_BYTES) {
+        prefetch_soon(in, ahead);
+    }
+    return end;
+}
+
 static ALWAYS_INLINE void split_in_tiles(uint8_t *const planes[], unsigned width, const uint8_t *in,
                                          size_t bytes, tile_shape shape, split_tile_step *step)
 {
@@ -108,11 +118,15 @@ static ALWAYS_INLINE void split_in_tiles(uint8_t *const planes[], unsigned width
     const size_t strip_rows = width > shape.columns ? STRIP_ROWS : rows;
     for (size_t strip = 0; strip < rows; strip += strip_rows) {
         const size_t end = min_size(strip + strip_rows, rows);
+        size_t ahead = end * width;
         for (unsigned left = 0; left < width; left += shape.columns) {
             const unsigned column = first_column(shape, width, left);
             for (size_t top = strip; top < end; top += shape.rows) {
                 const size_t row = min_size(top, rows - shape.rows);
                 step(planes + column, row, in + row * width + column, &tiles);
+                if (width > shape.columns) {
+                    ahead = prefetch_tile(in, ahead, shape);
+                }
             }
         }
     }

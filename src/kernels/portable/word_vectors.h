@@ -1,35 +1,12 @@
-/*
- * Arithmetic on vectors of words, in the vector types that GCC and clang compile for any CPU. The
- * file that includes this has declared VECTOR_BYTES. Every `size` is to be a constant.
- */
+/* Arithmetic on vectors of words. Every `size` is to be a constant. */
 #ifndef HF_KERNELS_PORTABLE_WORD_VECTORS_H
 #define HF_KERNELS_PORTABLE_WORD_VECTORS_H
 
-#include "kernels/kernels.h"
-
-/* No call that passes a vector is left after inlining. */
-#pragma GCC diagnostic ignored "-Wpsabi"
-
-typedef uint8_t vector __attribute__((vector_size(VECTOR_BYTES)));
-typedef uint16_t vector16 __attribute__((vector_size(VECTOR_BYTES)));
-typedef uint32_t vector32 __attribute__((vector_size(VECTOR_BYTES)));
-typedef uint64_t vector64 __attribute__((vector_size(VECTOR_BYTES)));
+#include "kernels/portable/vectors.h"
 
 /* Each level defines these. The first reverses the bytes of each word. */
 static ALWAYS_INLINE vector reverse_words(vector words, unsigned size);
 static ALWAYS_INLINE vector count_ones_by_byte(vector bytes);
-
-static ALWAYS_INLINE vector load_vector(const uint8_t *from)
-{
-    vector bytes;
-    memcpy(&bytes, from, sizeof bytes);
-    return bytes;
-}
-
-static ALWAYS_INLINE void store_vector(uint8_t *to, vector bytes)
-{
-    memcpy(to, &bytes, sizeof bytes);
-}
 
 static ALWAYS_INLINE vector load_words(const uint8_t *from, bool big_endian, unsigned size)
 {

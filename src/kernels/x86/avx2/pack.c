@@ -14,6 +14,9 @@ enum {
     ROWS = HALF_SYMBOLS / SHUFFLE_ENTRIES,
     TURN_VECTORS = PACK_TURN / sizeof(__m256i),
     LEAST_TURNS = 3,
+    /* Binary data gains less than text, so fewer symbols do not repay the tables. */
+    LEAST_IN_EIGHTS = 2048,
+    LEAST_IN_FOURS = 8192,
 };
 
 typedef struct pack_style {
@@ -282,6 +285,9 @@ bool hf_pack_avx2(uint8_t *payload, size_t room, lane_map *map, const uint8_t *i
 
     const bool is_ascii = is_nearly_ascii(code) && has_short_codewords(code, 4 * 6);
     const bool in_eights = has_short_codewords(code, EIGHTS_UP_TO_QUARTER_BITS);
+    if (!is_ascii && map->symbols < (in_eights ? LEAST_IN_EIGHTS : LEAST_IN_FOURS)) {
+        return pack_rest(&work, in, table, code);
+    }
     row_tables rows;
     build_row_tables(&rows, table, is_ascii);
     /* A turn makes eight bytes at least, as the tail writer needs. */
