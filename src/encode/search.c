@@ -1,6 +1,6 @@
 /*
  * Lays a grid over the input, estimates every block that could start and end on it,
- * with each promising width, and finds the cheapest chain of them. Running totals of
+ * with each width where that is promising, and finds the cheapest chain of them. Running totals of
  * the counts give any block's histogram by a subtraction.
  */
 #include "block/frame.h"
@@ -12,6 +12,8 @@
 enum {
     CELLS = 64,
     PROBE_BYTES = 16 * 1024,
+    /* A width is tried this far beyond the probes that suggest it. */
+    MARGIN_BYTES = PROBE_BYTES / 2,
 };
 
 typedef struct candidate {
@@ -21,10 +23,10 @@ typedef struct candidate {
 } candidate;
 
 struct search_space {
-    /* Of one plane, before each line: as it is, and delta-coded. */
+    /* Of one plane, before each stop: as it is, and delta-coded. */
     uint32_t totals[2][CELLS + 1][SYMBOLS];
-    candidate best[CELLS + 1][CELLS + 1]; /* By first and last line. */
-    candidate trial[CELLS + 1][CELLS + 1];
+    candidate best[CELLS + 1][CELLS + 1];  /* By first and last line. */
+    candidate trial[CELLS + 1][CELLS + 1]; /* By first and last stop. */
 };
 
 typedef struct grid {
@@ -44,27 +46,46 @@ static size_t line_offset(const grid *lines, unsigned line)
     return line < lines->cells ? line * lines->cell_bytes : lines->bytes;
 }
 
-/* Blocks with more planes have more to pay for, and start and end on fewer lines. */
-static bool can_cut(const grid *lines, unsigned line, unsigned width)
+/* The lines from `first` to `last`, or none if those are equal. */
+typedef struct line_range {
+    unsigned first, last;
+} line_range;
+
+/* One width, and the lines on which its blocks may start and end. */
+typedef struct width_trial {
+    unsigned width;
+    unsigned stops;
+    unsigned line[CELLS + 1];
+    size_t offset[CELLS + 1]; /* From the first. */
+} width_trial;
+
+/* Blocks with more planes have more to pay for, and get fewer stops. */
+static void place_stops(width_trial *trial, const grid *lines, line_range range)
 {
-    const unsigned step = width == 1 ? 1 : width <= 8 ? 2 : width <= 24 ? 8 : 16;
-    return line % step == 0 || line == lines->cells;
+    const unsigned width = trial->width;
+    const unsigned gaps = width <= 8 ? CELLS / 2 : width <= 24 ? 8 : 4;
+    const unsigned step =
+        width == 1 ? 1 : 2 * (unsigned)divide_up(range.last - range.first, 2 * (size_t)gaps);
+    trial->stops = 0;
+    for (unsigned line = range.first; line < range.last + step; line += step) {
+        trial->line[trial->stops] = (unsigned)min_size(line, range.last);
+        trial->offset[trial->stops] =
+            line_offset(lines, trial->line[trial->stops]) - line_offset(lines, range.first);
+        trial->stops++;
+    }
 }
 
-/* `before[line]` is how many of the plane's bytes come before that line. */
+/* `before[stop]` is how many of the plane's bytes come before that stop. */
 static void total_counts(uint32_t totals[][SYMBOLS], const uint8_t *plane, const size_t *before,
-                         const grid *lines, unsigned width, const kernel_table *kernels)
+                         unsigned stops, const kernel_table *kernels)
 {
     memset(totals[0], 0, sizeof totals[0]);
-    for (unsigned line = 1, last = 0; line <= lines->cells; line++) {
-        if (!can_cut(lines, line, width)) {
-            continue;
-        }
-        kernels->count_bytes(totals[line], plane + before[last], before[line] - before[last]);
+    for (unsigned stop = 1; stop < stops; stop++) {
+        kernels->count_bytes(totals[stop], plane + before[stop - 1],
+                             before[stop] - before[stop - 1]);
         for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
-            totals[line][symbol] += totals[last][symbol];
+            totals[stop][symbol] += totals[stop - 1][symbol];
         }
-        last = line;
     }
 }
 
@@ -84,27 +105,24 @@ static delta_choice price_between(const search_space *space, unsigned first, uns
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
-static void add_plane(search_space *space, const grid *lines, unsigned width, unsigned plane,
+static void add_plane(search_space *space, const width_trial *trial, unsigned plane,
                       const uint8_t *symbols, uint8_t *delta, const encoder *coder)
 {
-    const kernel_table *kernels = coder->kernels;
-    size_t before[CELLS + 1];
-    for (unsigned line = 0; line <= lines->cells; line++) {
-        before[line] = plane_bytes(line_offset(lines, line), width, plane);
+    const unsigned width = trial->width;
+    size_t before[CELLS + 1] = {0};
+    for (unsigned stop = 0; stop < trial->stops; stop++) {
+        before[stop] = plane_bytes(trial->offset[stop], width, plane);
     }
-    total_counts(space->totals[0], symbols, before, lines, width, kernels);
+    total_counts(space->totals[0], symbols, before, trial->stops, coder->kernels);
     if (delta != NULL) {
-        kernels->apply_delta(delta, symbols, before[lines->cells]);
-        total_counts(space->totals[1], delta, before, lines, width, kernels);
+        coder->kernels->apply_delta(delta, symbols, before[trial->stops - 1]);
+        total_counts(space->totals[1], delta, before, trial->stops, coder->kernels);
     }
 
-    for (unsigned first = 0; first < lines->cells; first++) {
+    for (unsigned first = 0; first < trial->stops; first++) {
         /* A block numbers its planes from its own start. */
-        const size_t number = (plane + width - line_offset(lines, first) % width) % width;
-        for (unsigned last = first + 1; last <= lines->cells; last++) {
-            if (!can_cut(lines, first, width) || !can_cut(lines, last, width)) {
-                continue;
-            }
+        const size_t number = (plane + width - trial->offset[first] % width) % width;
+        for (unsigned last = first + 1; last < trial->stops; last++) {
             const delta_choice choice = price_between(
                 space, first, last, before[last] - before[first], delta != NULL, coder);
             space->trial[first][last].bits += choice.bits;
@@ -113,58 +131,71 @@ static void add_plane(search_space *space, const grid *lines, unsigned width, un
     }
 }
 
-static void try_width(search_space *space, const grid *lines, unsigned width, bool with_deltas,
-                      const encoder *coder)
+static void try_width(search_space *space, const grid *lines, line_range range, unsigned width,
+                      bool with_deltas, const encoder *coder)
 {
-    memset(space->trial, 0, sizeof space->trial);
+    width_trial trial = {.width = width};
+    place_stops(&trial, lines, range);
+    memset(space->trial, 0, trial.stops * sizeof *space->trial);
+    const uint8_t *in = lines->in + line_offset(lines, range.first);
+    const size_t bytes = trial.offset[trial.stops - 1];
     uint8_t *planes[MAX_WIDTH];
-    place_planes(planes, coder->plane_store, lines->bytes, width);
+    place_planes(planes, coder->plane_store, bytes, width);
     if (width > 1) {
-        coder->kernels->split(planes, width, lines->in, lines->bytes);
+        coder->kernels->split(planes, width, in, bytes);
     }
     for (unsigned i = 0; i < width; i++) {
-        add_plane(space, lines, width, i, width > 1 ? planes[i] : lines->in,
-                  with_deltas ? planes[i] : NULL, coder);
+        add_plane(space, &trial, i, width > 1 ? planes[i] : in, with_deltas ? planes[i] : NULL,
+                  coder);
     }
 
-    for (unsigned first = 0; first < lines->cells; first++) {
-        for (unsigned last = first + 1; last <= lines->cells; last++) {
-            const candidate trial = space->trial[first][last];
-            if (trial.bits != 0 && trial.bits < space->best[first][last].bits) {
-                space->best[first][last] = (candidate){trial.bits, width, trial.deltas};
+    for (unsigned first = 0; first < trial.stops; first++) {
+        for (unsigned last = first + 1; last < trial.stops; last++) {
+            const candidate tried = space->trial[first][last];
+            candidate *best = &space->best[trial.line[first]][trial.line[last]];
+            if (tried.bits < best->bits) {
+                *best = (candidate){tried.bits, width, tried.deltas};
             }
         }
     }
 }
 
-/* Bit w - 1 is set for each width that is best somewhere. For width 1, that means with deltas. */
-static uint64_t promising_widths(const grid *lines, const encoder *coder)
+/* Gives each width that is best somewhere the lines around all such places. Width 1 means deltas.
+ */
+static void find_promising_widths(line_range ranges[MAX_WIDTH + 1], const grid *lines,
+                                  const encoder *coder)
 {
-    uint64_t widths = 0;
     for (size_t at = 0, bytes = 0; at < lines->bytes; at += bytes) {
         bytes = next_stretch(lines->bytes - at, PROBE_BYTES);
         const likely_widths likely = hf_likely_widths(lines->in + at, bytes, true, coder);
-        if (likely.width != 0 && (widths >> (likely.width - 1) & 1) == 0) {
+        unsigned width = likely.width;
+        if (width != 0 && ranges[width].last == 0) {
             const plane_layout best = hf_best_layout(lines->in + at, bytes, likely, coder);
-            widths |= (uint64_t)!same_layout(best, as_it_is) << (best.width - 1);
+            width = same_layout(best, as_it_is) ? 0 : best.width;
         }
+        if (ranges[width].last == 0) {
+            ranges[width].first = (unsigned)((at - min_size(at, MARGIN_BYTES)) / lines->cell_bytes);
+        }
+        ranges[width].last = (unsigned)min_size(
+            divide_up(at + bytes + MARGIN_BYTES, lines->cell_bytes), lines->cells);
     }
-    return widths;
 }
 
 static void try_widths(search_space *space, const grid *lines, const encoder *coder)
 {
+    const line_range all = {0, lines->cells};
     memset(space->best, 0xFF, sizeof space->best);
     if (coder->planes != HF_PLANES_AUTO) {
         const unsigned width = (size_t)coder->planes <= lines->bytes ? (unsigned)coder->planes : 1;
-        try_width(space, lines, width, width > 1, coder);
+        try_width(space, lines, all, width, width > 1, coder);
         return;
     }
-    const uint64_t widths = promising_widths(lines, coder);
-    for (unsigned width = 1; width <= MAX_WIDTH; width++) {
-        const bool is_promising = widths >> (width - 1) & 1;
-        if (is_promising || width == 1) {
-            try_width(space, lines, width, is_promising, coder);
+    line_range ranges[MAX_WIDTH + 1] = {{0}};
+    find_promising_widths(ranges, lines, coder);
+    try_width(space, lines, all, 1, ranges[1].last != 0, coder);
+    for (unsigned width = 2; width <= MAX_WIDTH; width++) {
+        if (ranges[width].last != 0) {
+            try_width(space, lines, ranges[width], width, true, coder);
         }
     }
 }

@@ -69,6 +69,9 @@ void hf_write_tree(bit_writer *writer, const prefix_code *code, const tree_plan 
         const bool is_last = i + 1 == plan->rounds;
         put_bits(writer, length << 1 | is_last, LENGTH_BITS + 1);
         for (unsigned word = SET_WORDS; !is_last && word-- > 0;) {
+            if (waiting[word] == 0) {
+                continue;
+            }
             const uint64_t members = length > 0 ? code->members[length][word] : ~plan->coded[word];
             const uint64_t marks = kernels->extract_bits(members, waiting[word]);
             const unsigned bits = count_ones(waiting[word]);
@@ -106,8 +109,9 @@ const char *hf_read_tree(bit_reader *reader, prefix_code *code, const kernel_tab
         lengths_seen |= 1U << length;
 
         for (unsigned word = SET_WORDS; word-- > 0;) {
-            const uint64_t members =
-                is_last ? waiting[word] : read_marks(reader, waiting[word], kernels);
+            const uint64_t members = is_last || waiting[word] == 0
+                                         ? waiting[word]
+                                         : read_marks(reader, waiting[word], kernels);
             waiting[word] &= ~members;
             code->members[length][word] = members;
             code->count[length] += count_ones(members);

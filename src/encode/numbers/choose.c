@@ -72,7 +72,7 @@ bool hf_plan_numbers(numbers_plan *plan, const uint8_t *in, size_t bytes, likely
     const bool is_smooth = hf_is_smooth(&rough);
     const bool tries_table = table_may_pay(seen.repeats, is_smooth, coder);
     const bool is_promising =
-        is_smooth || tries_table || seen.repeats.has_common || coder->thorough;
+        is_smooth || tries_table || seen.repeats.has_common || (coder->thorough && words->size > 1);
     seen.row = hf_find_row(words, seen.spots, is_promising, coder);
     if (!is_promising && !hf_lags_may_pay(words, &rough, seen.row, coder)) {
         return false;

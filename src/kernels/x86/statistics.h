@@ -1,6 +1,6 @@
 /*
  * The measurements of portable/statistics.c, in vectors of VECTOR_BYTES. Compilers miss the
- * instructions that suit them, and the result takes three times as long.
+ * instructions that suit them, and the result takes twice as long.
  */
 #ifndef HF_KERNELS_X86_STATISTICS_H
 #define HF_KERNELS_X86_STATISTICS_H
@@ -25,6 +25,13 @@ static ALWAYS_INLINE uint64_t sum_across(vector64 words)
         sum += words[i];
     }
     return sum;
+}
+
+/* For a sum that fits in 32 bits. */
+static ALWAYS_INLINE uint32_t sum_of_halves(vector32 halves)
+{
+    const uint64_t sums = sum_across((vector64)halves);
+    return (uint32_t)(sums + (sums >> 32));
 }
 
 static ALWAYS_INLINE vector32 linear_logs(vector32 counts)
@@ -70,13 +77,12 @@ static ALWAYS_INLINE count_summary summarize_vectors(const uint32_t counts[SYMBO
         weighted_logs += weigh_logs(count[0], linear[0] + (bows & 0xFFFF)) +
                          weigh_logs(count[1], linear[1] + (bows >> 16));
     }
-    count_summary all = {.weighted_logs = sum_across(weighted_logs), .used = SYMBOLS};
+    count_summary all = {.weighted_logs = sum_across(weighted_logs),
+                         .used = SYMBOLS - sum_of_halves(unused)};
+    all.shares = sum_of_halves(shares) - (SYMBOLS - all.used) * least;
     for (size_t i = 0; i < STEP; i++) {
-        all.shares += shares[i];
         all.largest = largest[i] > all.largest ? largest[i] : all.largest;
-        all.used -= unused[i];
     }
-    all.shares -= (SYMBOLS - all.used) * least;
     return all;
 }
 

@@ -35,7 +35,7 @@ static void build_row_tables(row_tables *rows, const pack_entry table[SYMBOLS], 
 {
     uint8_t lengths[SYMBOLS];
     uint8_t complements[SYMBOLS];
-    for (size_t symbol = 0; symbol < SYMBOLS; symbol++) {
+    for (size_t symbol = 0; symbol < (is_ascii ? HALF_SYMBOLS : SYMBOLS); symbol++) {
         lengths[symbol] = (uint8_t)table[symbol];
         complements[symbol] = (uint8_t)(~table[symbol] >> (-table[symbol] & 63));
     }
@@ -44,7 +44,7 @@ static void build_row_tables(row_tables *rows, const pack_entry table[SYMBOLS], 
     }
     build_rows(rows->length, ROWS, lengths);
     build_rows(rows->complement[0], ROWS, complements);
-    build_rows(rows->complement[1], ROWS, complements + HALF_SYMBOLS);
+    build_rows(rows->complement[1], is_ascii ? 0 : ROWS, complements + HALF_SYMBOLS);
     rows->entries = table;
 }
 
