@@ -161,6 +161,7 @@ const contender contenders[] = {
     {"huff0", huff0_compress, huff0_decompress, {0}},
 #endif
     {"hfilter-1", hfilter_compress, hfilter_decompress, {.level = 1}},
+    {"hfilter-5", hfilter_compress, hfilter_decompress, {.level = 5}},
     {"hfilter", hfilter_compress, hfilter_decompress, {0}},
     {"hfilter-noplanes", hfilter_compress, hfilter_decompress, {.planes = HF_PLANES_OFF}},
     {"hfilter-T2", hfilter_compress, hfilter_decompress, {.threads = 2}},

@@ -38,22 +38,29 @@ static unsigned commonest_width(const likely_widths parts[PARTS])
     return best;
 }
 
-/* A second look, at other spots, as a part may only have seemed unlike the rest. */
-static bool is_foreign(const uint8_t *in, size_t bytes, likely_widths first_look, unsigned width,
-                       const encoder *coder)
+/* Where the rhythm is strong in the middle, a faint one at an end may be a header's doing. */
+static bool seems_foreign(likely_widths end, unsigned width, bool is_strong)
 {
-    if (first_look.narrow == width || (first_look.narrow == 0 && first_look.is_blank)) {
+    return !(end.narrow == 0 && end.is_blank) &&
+           (end.narrow != width || (is_strong && end.width == 0));
+}
+
+/* An end gets a second look, at other spots, as it may only have seemed unlike the rest. */
+static bool is_foreign(const uint8_t *in, size_t bytes, likely_widths first_look, unsigned width,
+                       bool is_strong, const encoder *coder)
+{
+    if (!seems_foreign(first_look, width, is_strong)) {
         return false;
     }
-    const unsigned again =
-        hf_likely_widths(in + bytes / 11, bytes - bytes / 11, false, coder).narrow;
-    return again != width && (again == first_look.narrow || !fits_width(first_look, width));
+    const likely_widths again = hf_likely_widths(in + bytes / 11, bytes - bytes / 11, false, coder);
+    return seems_foreign(again, width, is_strong) &&
+           (again.narrow == first_look.narrow || !fits_width(first_look, width) ||
+            !fits_width(again, width));
 }
 
 /*
  * Programs have tables here and there, but an array has one rhythm in all its parts, or all but
- * one. If that one is at an end, it is left out. What the opening
- * showed stands for the first.
+ * one. If that one is at an end, it is left out. What the opening showed stands for the first.
  */
 static likely_array find_steady_rhythm(const uint8_t *in, size_t bytes, likely_widths opening,
                                        const encoder *coder)
@@ -76,10 +83,12 @@ static likely_array find_steady_rhythm(const uint8_t *in, size_t bytes, likely_w
     if (array.record.width == 0 || part < LEAST_NUMBERS_BYTES) {
         return array;
     }
-    if (is_foreign(in, part / 2, parts[0], width, coder)) {
+    const bool is_strong = parts[1].width > 0 && parts[2].width > 0;
+    if (is_foreign(in, part / 2, parts[0], width, is_strong, coder)) {
         array.start += part;
         array.bytes -= part;
-    } else if (is_foreign(in + bytes - part / 2, part / 2, parts[PARTS - 1], width, coder)) {
+    } else if (is_foreign(in + bytes - part / 2, part / 2, parts[PARTS - 1], width, is_strong,
+                          coder)) {
         array.bytes = (PARTS - 1) * part;
     }
     return array;
