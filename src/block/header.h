@@ -14,9 +14,9 @@ typedef struct lane_coding {
 typedef struct plane_header {
     hf_kind kind; /* Stored, run, Huffman or sparse. */
     bool delta;
-    size_t bytes;
     uint8_t common; /* A run's byte, or what a sparse plane mostly is. */
-    size_t others;  /* How many bytes of a sparse plane are not. */
+    size_t bytes;
+    size_t others; /* How many bytes of a sparse plane are not. */
     prefix_code code;
     lane_map map;
     /* Only for writing: */

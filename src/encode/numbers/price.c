@@ -29,7 +29,7 @@ static size_t scale_of(value_sample sample)
 
 static uint64_t whole_bits(uint64_t bits, value_sample sample)
 {
-    return bits * sample.whole_bytes / sample.taken_bytes;
+    return sample.taken_bytes > 0 ? bits * sample.whole_bytes / sample.taken_bytes : 0;
 }
 
 static void split_sample(uint8_t *planes[], uint8_t *store, value_sample sample, unsigned width,

@@ -45,7 +45,7 @@ static inline void spread_one_by_one(uint8_t *span, const uint8_t *others, uint6
 /* `run` ones at the start of every `period` bits. */
 static ALWAYS_INLINE uint64_t runs_of_ones(unsigned run, unsigned period)
 {
-    return UINT64_MAX / (UINT64_MAX >> (64 - period)) * (UINT64_MAX >> (64 - run));
+    return UINT64_MAX / (UINT64_MAX >> -period % 64) * (UINT64_MAX >> -run % 64);
 }
 
 static ALWAYS_INLINE uint64_t repeat_word(uint64_t word, unsigned size)

@@ -101,6 +101,18 @@ static OUT_OF_LINE __m512i _mm512_zextsi128_si512(__m128i value)
     return result.vector;
 }
 
+#undef _mm512_mulhi_epu16
+static OUT_OF_LINE __m512i _mm512_mulhi_epu16(__m512i left, __m512i right)
+{
+    const elements lefts = {left};
+    const elements rights = {right};
+    elements result;
+    for (unsigned i = 0; i < 32; i++) {
+        result.u16[i] = (uint16_t)((uint32_t)lefts.u16[i] * rights.u16[i] >> 16);
+    }
+    return result.vector;
+}
+
 #undef _mm512_shldv_epi16
 static OUT_OF_LINE __m512i _mm512_shldv_epi16(__m512i high, __m512i low, __m512i count)
 {
