@@ -8,9 +8,11 @@
 #include "block/scratch.h"
 
 enum {
+    /* A word is common if it is this part of all. */
     COMMON_SHARE = 10,
     /* Fewer may be chance, or a short table of something else. */
     LEAST_REPEATED = 6,
+    /* Of words of two bytes, this part must repeat. */
     SHORT_REPEATED_SHARE = 8,
     WIDEST_OF_ONE_KIND = 16,
     GAP_TEST_WORDS = 256,
@@ -68,8 +70,7 @@ static ALWAYS_INLINE void test_gaps(word_repeats *found, const tally *seen, size
     found->have_fixed_bits = unit > 1;
 }
 
-/* A table pays up to about half as many entries as there are words, but far fewer if they are
- * short. */
+/* A table pays up to about half as many entries as words, but far fewer if those are short. */
 static bool are_few(size_t repeated, size_t others, size_t sampled, const word_array *words)
 {
     /* In a wide record, one field that repeats says nothing of the rest. */
