@@ -358,7 +358,7 @@ typedef struct hf_loss {
     uint64_t in_bytes;
     uint64_t out_offset; /* Where data is missing from the output... */
     uint64_t zeros;      /* ...and how many zero bytes stand in for it. */
-    int is_exact;        /* Nonzero if, as far as can be told, that is as many as were lost. */
+    int is_exact;        /* Nonzero if checksums bear that out; if 0, later data may be shifted. */
     const char *cause;   /* Static, as in "checksum mismatch". */
 } hf_loss;
 
@@ -367,13 +367,15 @@ typedef void hf_loss_visitor(void *opaque, const hf_loss *loss);
 
 /*
  * As hf_decompress_init() with HF_CONCATENATED, but hf_decompress() carries on
- * after damage, and outputs every block that can still be verified. It calls
- * `visit`, unless that is NULL, for each loss. Zeros stand in for a loss whose
- * size can be told: by its blocks' prefixes or, with HF_SEEKABLE, by the total at
- * the end of its stream.
+ * after damage, and outputs every block that can still be verified, once and in
+ * order. It calls `visit`, unless that is NULL, for each loss. Zeros stand in for
+ * as much as its blocks' prefixes, or the total at the end of its stream, show to
+ * be lost. Without HF_SEEKABLE, that total must come within 9 MiB. hfilter(1) has
+ * the guarantees and their limits.
  *
  * When all is output, the status is HF_STREAM_END if there was no loss,
- * HF_FORMAT_ERROR if there was nothing else, and otherwise HF_DATA_ERROR.
+ * HF_FORMAT_ERROR if no block was verified, and otherwise HF_DATA_ERROR, with a
+ * `msg` that says whether the output's offsets can be trusted.
  */
 HF_API hf_status hf_salvage_init(hf_stream *stream, const hf_options *options,
                                  hf_loss_visitor *visit, void *opaque);

@@ -16,12 +16,15 @@ static void test_report(void)
     sh_fails(1, "huffcat --salvage a.hf > out",
              "huffcat: a.hf: damage at byte * (*): skipped * bytes; "
              "100000 zeros stand in at output byte 200000\n"
-             "huffcat: a.hf: salvaged, with 1 loss\n");
+             "huffcat: a.hf: salvaged, with 1 loss; offsets can be trusted\n");
     sh("cmp out want; huffcat --salvage < <(cat a.hf) > out 2> err && exit 1\n"
        "cmp out want; grep -q \"damage at byte $(< at) \" err");
-    sh_fails(1, "hfilter -tq --salvage a.hf", "*output byte 200000\n*1 loss\n");
+    sh_fails(1, "hfilter -tq --salvage a.hf", "*output byte 200000\n*1 loss; *\n");
     sh_fails(1, "tail -c +9 a.hf | huffcat --salvage > out",
-             "*damage at byte 0 (*an unknown amount is missing at output byte 0\n*2 losses\n");
+             "*damage at byte 0 (* zeros stand in at output byte 0; what follows may be shifted\n"
+             "*2 losses; offsets cannot be trusted: data may be shifted\n");
+    sh_fails(1, "tail -c +9 text.hf | huffcat --salvage > out",
+             "*\n*1 loss; offsets can be trusted if the input was a single stream\n");
 }
 
 static void test_files(void)
@@ -29,16 +32,47 @@ static void test_files(void)
     damage_text();
     sh("exits 1 hfilter -d --rm --salvage a.hf; cmp a want; test -e a.hf");
     sh("cp text.hf b.hf; hfilter -d --rm --salvage b.hf; cmp b text; test -e b.hf");
-    sh_fails(1, "hfilter -df --salvage text -o b",
-             "*: not in hfilter format: nothing to salvage\n");
+    sh_fails(1, "hfilter -df --salvage text -o b", "*: nothing to salvage: no sound block found\n");
     sh("cmp b text");
 }
 
 static void test_restarted_log(void)
 {
     sh("head -c -13 text.hf | cat - small.hf > log.hf");
-    sh_fails(1, "huffcat --salvage log.hf > out", "*(the stream was cut short)*byte 700000\n*");
+    sh_fails(1, "huffcat --salvage log.hf > out", "*(the stream was cut short)*byte 700000; *");
     sh("cat text small | cmp - out");
+}
+
+static void test_streams_lost_in_a_sector(void)
+{
+    sh("head -c 60000 text | split -b 2000 --filter=hfilter > log.hf\n"
+       "dd if=/dev/zero of=log.hf bs=4k seek=3 count=1 conv=notrunc status=none");
+    sh_fails(1, "huffcat --salvage log.hf > out",
+             "*; what follows may be shifted\n*; offsets cannot be trusted: data may be shifted\n");
+}
+
+static void test_empty_image(void)
+{
+    sh("{ cat text; head -c 200M /dev/zero; cat text; } | hfilter -B4M > a.hf\n"
+       "dd if=/dev/zero of=a.hf bs=4k seek=$(($(block_offset a.hf 20) / 4096)) count=2 "
+       "conv=notrunc status=none\n"
+       "exits 1 hfilter -d --salvage a.hf; same $(size a) $((200 * 1048576 + 1400000))\n"
+       "cmp <(tail -c 100000 a) <(tail -c 100000 text)");
+}
+
+static void test_text_mode(void)
+{
+    sh("hfilter -1 < text | sed 's/$/\\r/' > a.hf");
+    sh_fails(1, "hfilter -d --salvage a.hf", "*line ends were converted*nothing to salvage*");
+    sh("test ! -e a; same $(huffcat --salvage a.hf 2> err | wc -c) 0");
+}
+
+static void test_zeros_between_streams(void)
+{
+    sh("head -c 5000 /dev/zero | cat small.hf - small.hf > a.hf\n"
+       "huffcat --salvage a.hf > out 2> err; cat small small | cmp - out\n"
+       "grep -q \"warning.*5000.* $(size small.hf)\" err\n"
+       "head -c 5000 /dev/zero | cat small.hf - | huffcat --salvage | cmp - small");
 }
 
 static void test_foreign_looking_start(void)
@@ -75,6 +109,10 @@ int main(int argc, char **argv)
     cli_test_add("/salvage/report", test_report);
     cli_test_add("/salvage/files", test_files);
     cli_test_add("/salvage/restarted-log", test_restarted_log);
+    cli_test_add("/salvage/streams-lost-in-a-sector", test_streams_lost_in_a_sector);
+    cli_test_add("/salvage/empty-image", test_empty_image);
+    cli_test_add("/salvage/text-mode", test_text_mode);
+    cli_test_add("/salvage/zeros-between-streams", test_zeros_between_streams);
     cli_test_add("/salvage/foreign-looking-start", test_foreign_looking_start);
     cli_test_add("/salvage/unreadable-sectors", test_unreadable_sectors);
     cli_test_add("/salvage/usage", test_usage);

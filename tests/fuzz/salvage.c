@@ -1,25 +1,11 @@
 /*
  * Salvages any bytes, which here must have true checksums to count. The result may not depend on
- * the calls, and its blocks must be
- * the same with and without seeking. A range, taken with seeks, must agree with plain decoding.
+ * the calls, and its blocks must be the same with and without seeking. A range, taken with seeks,
+ * must agree with plain decoding.
  */
 #include "fuzz.h"
 #include "ledger.h"
 #include "salvaging.h"
-
-static void gather(void *opaque, blob coded, blob decoded, size_t out_offset)
-{
-    (void)coded;
-    (void)out_offset;
-    append(opaque, decoded);
-}
-
-static blob kept_bytes(blob file, const salvage *got)
-{
-    blob kept = {0};
-    visit_kept_blocks(file, got, gather, &kept);
-    return kept;
-}
 
 static void require_range_agrees(blob file, blob plain, dice *rng, pacing pace)
 {
@@ -47,9 +33,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                 .allocator = allocator_of(&books)};
     SCOPED(salvage) again = run_salvager(file, &options, pace);
     REQUIRE(books.refusals == 0 && (options.flags != 0 || same_salvage(&piped, &again)));
-    SCOPED(blob) kept = kept_bytes(file, &piped);
-    SCOPED(blob) kept_again = kept_bytes(file, &again);
-    REQUIRE(same_bytes(kept, kept_again));
+    const blob kept = piped.kept;
+    REQUIRE(same_bytes(kept, again.kept));
 
     /* What comes before the first loss is what the decompressor gives. */
     SCOPED(outcome) plain = run_decompressor(file, &(hf_options){.flags = HF_CONCATENATED}, pace);

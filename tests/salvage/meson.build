@@ -1,9 +1,11 @@
-foreach topic : ['salvage']
+foreach topic : ['cases', 'guarantees', 'planner', 'repeats']
   program = executable(
     topic,
     topic + '.c',
+    'truth.c',
     include_directories: include_directories('../lib'),
     dependencies: harness,
+    override_options: no_unity,
   )
-  test(topic, program, protocol: 'tap', suite: 'lib', timeout: 300)
+  test('salvage-' + topic, program, protocol: 'tap', suite: 'lib', timeout: 300)
 endforeach

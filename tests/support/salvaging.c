@@ -6,6 +6,7 @@ void free_salvage(salvage *got)
 {
     free_outcome(&got->result);
     free_blob(&got->reports);
+    free_blob(&got->kept);
 }
 
 static void note_loss(void *opaque, const hf_loss *loss)
@@ -14,50 +15,22 @@ static void note_loss(void *opaque, const hf_loss *loss)
     memcpy(extend(opaque, sizeof *loss), loss, sizeof *loss);
 }
 
-static size_t size_field(const uint8_t *at)
-{
-    return (size_t)at[0] << 16 | (size_t)at[1] << 8 | at[2];
-}
-
-/* Returns the place in the output after these units. The sizes are those of hfilter(5). */
-static size_t visit_units(blob units, blob output, size_t out, kept_block_visitor *visit,
-                          void *opaque)
-{
-    for (size_t at = 0, bytes = 0; at < units.size; at += bytes) {
-        const uint8_t *start = units.data + at;
-        if (start[0] == 0 || start[0] == HF_KIND_END || start[0] == (uint8_t)HF_MAGIC[0]) {
-            bytes = start[0] == 0 ? 1 : start[0] == HF_KIND_END ? 13 : 5;
-            REQUIRE(at + bytes <= units.size);
-            continue;
-        }
-        REQUIRE(at + 7 <= units.size);
-        const size_t decoded = size_field(start + 1);
-        bytes = 11 + size_field(start + 4);
-        REQUIRE(at + bytes <= units.size && out + decoded <= output.size);
-        if (visit != NULL) {
-            visit(opaque, slice(units, at, at + bytes), slice(output, out, out + decoded), out);
-        }
-        out += decoded;
-    }
-    return out;
-}
-
-void visit_kept_blocks(blob file, const salvage *got, kept_block_visitor *visit, void *opaque)
+static void part_output(salvage *got, blob file)
 {
     const blob output = got->result.output;
     size_t in = 0;
     size_t out = 0;
     for (size_t i = 0; i < count_losses(got); i++) {
         const hf_loss *loss = loss_of(got, i);
-        REQUIRE(loss->in_offset >= in && loss->in_offset + loss->in_bytes <= file.size);
-        out = visit_units(slice(file, in, (size_t)loss->in_offset), output, out, visit, opaque);
-        REQUIRE(loss->out_offset == out && out + loss->zeros <= output.size);
-        for (const size_t end = out + (size_t)loss->zeros; out < end; out++) {
+        REQUIRE(loss->in_offset >= in && loss->in_bytes <= file.size - loss->in_offset);
+        REQUIRE(loss->out_offset >= out && loss->out_offset + loss->zeros <= output.size);
+        append(&got->kept, slice(output, out, (size_t)loss->out_offset));
+        for (out = (size_t)loss->out_offset; out < loss->out_offset + loss->zeros; out++) {
             REQUIRE(output.data[out] == 0);
         }
         in = (size_t)(loss->in_offset + loss->in_bytes);
     }
-    REQUIRE(visit_units(slice(file, in, file.size), output, out, visit, opaque) == output.size);
+    append(&got->kept, slice(output, out, output.size));
 }
 
 salvage run_salvager(blob file, const hf_options *options, pacing pace)
@@ -68,15 +41,17 @@ salvage run_salvager(blob file, const hf_options *options, pacing pace)
     if (got.result.status == HF_OK) {
         got.result = drive(&stream, hf_decompress, file, pace);
     }
+    got.gap_bytes = stream.gap_bytes;
     hf_end(&stream);
 
     const hf_status status = got.result.status;
     if (status != HF_MEM_ERROR) {
         REQUIRE(status == HF_STREAM_END || status == HF_DATA_ERROR || status == HF_FORMAT_ERROR);
         REQUIRE((status == HF_STREAM_END) == (count_losses(&got) == 0));
-        REQUIRE(status != HF_FORMAT_ERROR || got.result.output.size == 0);
         REQUIRE(got.result.consumed == file.size);
-        visit_kept_blocks(file, &got, NULL, NULL);
+        part_output(&got, file);
+        REQUIRE(status == HF_STREAM_END || (status == HF_FORMAT_ERROR) == (got.kept.size == 0));
+        REQUIRE(got.kept.size > 0 || got.result.output.size == 0);
     }
     return got;
 }

@@ -1,9 +1,8 @@
 library_sources += files(
-  'account.c',
-  'claim.c',
-  'nesting.c',
-  'probe.c',
+  'losses.c',
   'salvage.c',
-  'search.c',
+  'scan.c',
+  'select.c',
+  'twins.c',
   'window.c',
 )

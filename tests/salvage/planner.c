@@ -1,0 +1,229 @@
+/* The planner, on lists that no stream stands behind. */
+#include "harness.h"
+#include "stream/salvage/plan.h"
+
+enum { MOST_RUNS = 8, SIZE = 1000 /* Of every block, decoded. It takes 500 bytes of input. */ };
+
+typedef struct list {
+    run runs[MOST_RUNS];
+    size_t count;
+    bool is_nest;
+    account planned;
+} list;
+
+/* Blocks `first` to `last` of a stream whose block n has the checksum n + 1. Damage follows. */
+static run *add_blocks(list *all, uint64_t at, uint32_t first, uint32_t last)
+{
+    run *added = &all->runs[all->count++];
+    const uint64_t blocks = last - first + 1;
+    *added = (run){.at = at,
+                   .end = at + 500 * blocks,
+                   .link = first,
+                   .before = first,
+                   .starts_open = first > 0};
+    added->is_open = true;
+    added->checksum = added->next_link = last + 1;
+    added->decoded = added->tail = SIZE * blocks;
+    added->largest = SIZE;
+    added->fault = "damage";
+    return added;
+}
+
+static run *with_total(run *last, uint64_t total)
+{
+    last->markers = 1;
+    last->head = last->decoded;
+    last->total = total;
+    last->tail = last->next_link = 0;
+    last->is_open = false;
+    last->fault = NULL;
+    return last;
+}
+
+/* Prefixes lead to it over one block, from the run before. */
+static run *spanned(run *next)
+{
+    next->led_from = next[-1].end;
+    next->led_over = next[-1].claimed = SIZE;
+    next[-1].claim_end = next->at;
+    return next;
+}
+
+/* It has the checksums of the input from `at` on, and goes straight on into the next run. */
+static run *as_twin(run *copy, uint64_t at)
+{
+    copy->twin = (twin){at, at + copy->end - copy->at, at, 2, true, true, true};
+    copy->fault = NULL;
+    return copy;
+}
+
+static void plan(list *all)
+{
+    const uint64_t end = all->runs[all->count - 1].end;
+    all->runs[all->count++] = (run){.at = end, .end = end, .ends_input = true};
+    const size_t count = all->count;
+    g_assert_cmpuint(hf_select_runs(all->runs, count, count, count, &all->planned, all->is_nest),
+                     ==, count);
+    hf_size_losses(all->runs, count, &all->planned);
+    for (size_t i = 0; i < count; i++) {
+        hf_enter_run(&all->planned, &all->runs[i]);
+    }
+}
+
+static void require_loss(const run *next, uint64_t zeros, bool is_exact)
+{
+    g_assert_true(next->fate == KEPT && next->loss.cause != NULL);
+    g_assert_cmpuint(next->loss.zeros, ==, zeros);
+    g_assert_cmpint(next->loss.is_exact, ==, is_exact);
+}
+
+/* Blocks 4 and 8 are lost. */
+static list two_spanned_gaps(uint64_t total)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    spanned(add_blocks(&all, 2500, 5, 7));
+    run *last = spanned(add_blocks(&all, 4500, 9, 11));
+    if (total > 0) {
+        with_total(last, total);
+    }
+    plan(&all);
+    return all;
+}
+
+static void test_exact_needs_the_total(void)
+{
+    static const struct {
+        uint64_t total, last_zeros;
+        trust trust;
+    } cases[] = {
+        {12 * SIZE, SIZE, TRUSTED},
+        {0, SIZE, NOT_TRUSTED},
+        {13 * SIZE, 2 * SIZE, NOT_TRUSTED},
+        {3 * SIZE, SIZE, NOT_TRUSTED}, /* That of another stream. */
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const list all = two_spanned_gaps(cases[i].total);
+        require_loss(&all.runs[1], SIZE, cases[i].trust == TRUSTED);
+        require_loss(&all.runs[2], cases[i].last_zeros, cases[i].trust == TRUSTED);
+        g_assert_cmpint(all.planned.trust, ==, cases[i].trust);
+    }
+}
+
+/* 1200 bytes can hold 100 blocks, and four more may have been cut out. */
+static void test_total_is_believed_for_what_the_gap_could_hold(void)
+{
+    const uint64_t most = (uint64_t)104 * HF_BLOCK_SIZE_MAX;
+    for (uint64_t lost = most; lost <= most + 1; lost++) {
+        list all = {0};
+        add_blocks(&all, 0, 0, 3);
+        with_total(add_blocks(&all, 3200, 200, 203), 8 * SIZE + lost);
+        plan(&all);
+        require_loss(&all.runs[1], lost == most ? lost : 0, false);
+        g_assert_cmpint(all.planned.trust, ==, lost == most ? TRUSTED_IF_ONE_STREAM : NOT_TRUSTED);
+    }
+}
+
+/* As on a pipe: the loss is reported before the total is seen, and only the summary knows. */
+static void test_total_in_a_later_part(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    spanned(add_blocks(&all, 2500, 5, 7))->fault = NULL;
+    g_assert_cmpuint(hf_select_runs(all.runs, 2, 2, 2, &all.planned, false), ==, 2);
+    hf_size_losses(all.runs, 2, &all.planned);
+    require_loss(&all.runs[1], SIZE, false);
+    hf_enter_run(&all.planned, &all.runs[0]);
+    hf_enter_run(&all.planned, &all.runs[1]);
+
+    all.count = 0;
+    with_total(add_blocks(&all, 4000, 8, 9), 10 * SIZE)->continues = true;
+    plan(&all);
+    g_assert_null(all.runs[0].loss.cause);
+    g_assert_cmpint(all.planned.trust, ==, TRUSTED);
+}
+
+static void test_repeat_fills_a_gap(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    spanned(add_blocks(&all, 2500, 5, 7));
+    as_twin(add_blocks(&all, 4100, 2, 3), 1000);
+    add_blocks(&all, 5100, 4, 4)->fault = NULL;
+    as_twin(add_blocks(&all, 5600, 5, 7), 2500);
+    with_total(add_blocks(&all, 7100, 8, 9), 10 * SIZE);
+    plan(&all);
+    uint32_t next = 0;
+    for (const run *one = all.runs; !one->ends_input; one++) {
+        if (one->fate == KEPT) {
+            g_assert_cmpuint(one->link, ==, next);
+            g_assert_true(one->loss.zeros == 0 && one->loss.is_exact);
+            next = one->checksum;
+        }
+    }
+    g_assert_cmpuint(next, ==, 10);
+    g_assert_cmpint(all.planned.trust, ==, TRUSTED);
+}
+
+static void test_stream_that_is_alike_is_kept(void)
+{
+    list all = {0};
+    with_total(add_blocks(&all, 0, 0, 3), 4 * SIZE);
+    run *again = as_twin(with_total(add_blocks(&all, 2000, 0, 3), 4 * SIZE), 0);
+    again->twin.follows_damage = again->twin.precedes_damage = false;
+    plan(&all);
+    g_assert_true(again->fate == KEPT && again->loss.cause == NULL);
+}
+
+typedef enum sign { NO_SIGN, IS_NEST, IS_SPANNED, GOES_ON_INSIDE, SIGNS } sign;
+
+/* A short run stands between two damages. */
+static void test_signs_of_nesting(void)
+{
+    for (sign given = NO_SIGN; given < SIGNS; given++) {
+        list all = {.is_nest = given == IS_NEST};
+        add_blocks(&all, 0, 0, 3);
+        run *inner = add_blocks(&all, 2200, 70, 70);
+        inner->largest = SIZE / 2;
+        inner->goes_on_inside = given == GOES_ON_INSIDE;
+        run *outer = with_total(add_blocks(&all, 3000, 6, 9), 10 * SIZE);
+        outer->led_from = given == IS_SPANNED ? 2000 : 0;
+        outer->led_over = 2 * SIZE;
+        plan(&all);
+        g_assert_cmpint(inner->fate, ==, given == NO_SIGN ? KEPT : NESTED);
+        g_assert_cmpint(inner->doubt != NULL, ==, given <= IS_NEST);
+        if (given != NO_SIGN) {
+            require_loss(outer, 2 * SIZE, given == IS_SPANNED);
+        }
+    }
+}
+
+/* A whole stream lies within what a stored block claims. What comes next tells why. */
+static void test_appended_or_stored(void)
+{
+    for (int is_appended = 0; is_appended <= 1; is_appended++) {
+        list all = {0};
+        add_blocks(&all, 0, 0, 3)->claim_end = 9000;
+        run *inner = with_total(add_blocks(&all, 2200, 0, 0), SIZE);
+        inner->stored_until = 9000;
+        inner->fault = "no stream header";
+        with_total(add_blocks(&all, is_appended ? 2703 : 3000, 0, 19), 20 * SIZE);
+        plan(&all);
+        g_assert_cmpint(inner->fate, ==, is_appended ? KEPT : NESTED);
+        g_assert_cmpint(all.runs[2].fate, ==, KEPT);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    start_tests(&argc, &argv);
+    g_test_add_func("/planner/exact-needs-the-total", test_exact_needs_the_total);
+    g_test_add_func("/planner/total-is-believed",
+                    test_total_is_believed_for_what_the_gap_could_hold);
+    g_test_add_func("/planner/total-in-a-later-part", test_total_in_a_later_part);
+    g_test_add_func("/planner/repeat-fills-a-gap", test_repeat_fills_a_gap);
+    g_test_add_func("/planner/stream-that-is-alike-is-kept", test_stream_that_is_alike_is_kept);
+    g_test_add_func("/planner/signs-of-nesting", test_signs_of_nesting);
+    g_test_add_func("/planner/appended-or-stored", test_appended_or_stored);
+    return g_test_run();
+}
