@@ -93,6 +93,21 @@ static void test_capture_until_closed(void)
     }
 }
 
+/* The end of the input comes before SIGHUP does, and must not pass for an empty capture. */
+static void test_closed_terminal_spares_the_old_file(void)
+{
+    terminal tty;
+    if (open_terminal(&tty)) {
+        const char *script = "echo old > log.hf; exits 1 hfilter --flush-timeout=20 -f -o log.hf";
+        const GPid pid = start(script, tty.program, -1, STDERR_FILENO);
+        sh("drafted() { compgen -G '.hfilter-*'; }; eventually drafted");
+        close(tty.program);
+        close(tty.user);
+        g_assert_cmpint(finish(pid, NULL), ==, 0);
+        sh("same $(cat log.hf) old");
+    }
+}
+
 /* Only the main thread's read stops a job in the background. Another's would fail. */
 static void test_only_the_main_thread_reads(void)
 {
@@ -223,6 +238,8 @@ int main(int argc, char **argv)
     cli_test_add("/terminal/no-compressed-output", test_no_compressed_output);
     cli_test_add("/terminal/no-compressed-input", test_no_compressed_input);
     cli_test_add("/terminal/capture-until-closed", test_capture_until_closed);
+    cli_test_add("/terminal/closed-terminal-spares-the-old-file",
+                 test_closed_terminal_spares_the_old_file);
     cli_test_add("/terminal/only-the-main-thread-reads", test_only_the_main_thread_reads);
     cli_test_add("/terminal/progress-of-a-pipe", test_progress_of_a_pipe);
     cli_test_add("/terminal/progress-of-a-file", test_progress_of_a_file);

@@ -64,10 +64,22 @@ static ssize_t read_once(endpoints *io, uint8_t *buffer, size_t room, int64_t de
 }
 
 /* A terminal that is closed may fail a read before it sends its signal, or after. */
-static bool ends_capture(const endpoints *io, int error)
+static bool terminal_is_closed(const endpoints *io)
 {
-    return error == EIO && io->out->is_capture && io->in->is_terminal &&
+    return io->out->is_capture && io->in->is_terminal &&
            (signals_stopping() || descriptor_has_hung_up(io->in->fd));
+}
+
+/* A capture that is cut off before it has begun spares the old file: it dies here, or fails. */
+static bool may_end_input(const endpoints *io)
+{
+    if (io->meter.bytes_in > 0 || !io->out->replaces) {
+        return true;
+    }
+    if (signals_stopping()) {
+        signals_resume();
+    }
+    return !terminal_is_closed(io);
 }
 
 bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t deadline_ms,
@@ -82,15 +94,16 @@ bool endpoints_try_read(endpoints *io, uint8_t *buffer, size_t room, int64_t dea
         result = read_once(io, buffer, room, deadline_ms);
     }
     const int error = errno;
-    if (result < 0 && !ends_capture(io, error)) {
+    if (result < 0 && (error != EIO || !terminal_is_closed(io))) {
         io->read_errno = error;
+        return false;
+    }
+    if (result <= 0 && !may_end_input(io)) {
+        io->read_errno = EIO;
         return false;
     }
     *count = result > 0 ? (size_t)result : 0;
     io->at_end = *count == 0;
-    if (io->at_end && io->meter.bytes_in == 0 && io->out->replaces && signals_stopping()) {
-        signals_resume(); /* A capture that is stopped before it has begun spares the old file. */
-    }
     gauge_count(&io->in_flow, io->in->fd, *count, room);
     advance_meter(io, *count, 0);
     return true;
