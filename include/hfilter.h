@@ -9,9 +9,9 @@
  *
  * The library never prints or exits, and touches no byte outside the buffers
  * that it is given. Different streams may be used from different threads at
- * once; one stream, from one thread at a time. A call takes at most 48 KiB of
- * stack, plus what the functions given to it take. Those must return: they may
- * not throw or longjmp().
+ * once; one stream, from one thread at a time. In an optimised build a call
+ * takes at most 48 KiB of stack, plus what the functions given to it take. Those
+ * must return: they may not throw or longjmp().
  *
  * A child of fork() may end any stream, and may go on with one that was not in
  * the middle of a call. The parent's threads are then done without.
