@@ -9,6 +9,14 @@ static size_t last_link(const specimen *sample)
     return sample->file.size - END_SIZE - CHECKSUM_SIZE;
 }
 
+/* To say that it is unsure does not excuse a wrong block, or a lost one. */
+static rescue check_strictly(const victim *self, unsigned flags)
+{
+    const rescue result = check_salvage(self, flags);
+    g_assert_false(result.has_erred);
+    return result;
+}
+
 /* Does one damage within [from, to). */
 static void hurt(victim *self, dice *rng, size_t from, size_t to)
 {
@@ -44,7 +52,7 @@ static void test_sound_files(void)
         extend(&sample->file, blocks % 3 * 7);
         restore(&self);
         for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-            const rescue result = check_salvage(&self, inputs[i]);
+            const rescue result = check_strictly(&self, inputs[i]);
             g_assert_true(result.keeps_offsets && result.losses == 0);
         }
     }
@@ -70,8 +78,8 @@ static void test_every_flipped_bit(const void *extended)
         for (unsigned bit = is_deep ? at % 8 : 0; bit < 8; bit += is_deep ? 8 : 1) {
             restore(&self);
             flip(&self, at, bit);
-            const rescue from_file = check_salvage(&self, FILE_INPUT);
-            const rescue from_pipe = check_salvage(&self, PIPE);
+            const rescue from_file = check_strictly(&self, FILE_INPUT);
+            const rescue from_pipe = check_strictly(&self, PIPE);
             g_assert_true(from_file.keeps_offsets && from_file.losses == 1);
             g_assert_true(from_file.is_trusted || at >= last_link(sample));
             g_assert_true(from_file.is_exact || !is_inside || at >= last_link(sample));
@@ -92,10 +100,35 @@ static void test_one_damage_keeps_offsets(void)
         for (int round = 0; round < 20; round++) {
             restore(&self);
             hurt(&self, &rng, 0, last_link(sample));
-            const rescue result = check_salvage(&self, FILE_INPUT);
+            const rescue result = check_strictly(&self, FILE_INPUT);
             g_assert_true(result.keeps_offsets || result.bytes == 0);
             g_assert_cmpuint(result.losses, <=, 1);
-            check_salvage(&self, PIPE);
+            check_strictly(&self, PIPE);
+        }
+    }
+}
+
+static void test_many_damages(void)
+{
+    for (uint64_t seed = 0; seed < 150; seed++) {
+        dice rng = {seed};
+        SCOPED(victim) self = {0};
+        specimen *const sample = &self.sample;
+        const size_t streams = roll(&rng, 1, 3);
+        for (size_t i = 0; i < streams; i++) {
+            add_mixed_stream(sample, &rng, 2 * KIB, roll(&rng, 1, 20));
+        }
+        for (int round = 0; round < 10; round++) {
+            restore(&self);
+            const size_t stretch = sample->file.size / roll(&rng, 2, 6);
+            for (size_t end = sample->file.size; end >= stretch; end -= stretch) {
+                hurt(&self, &rng, end - stretch, end);
+            }
+            for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+                const rescue result = check_strictly(&self, inputs[i]);
+                g_assert_true(!result.is_exact || streams > 1 || result.keeps_offsets);
+                g_assert_cmpuint(result.bytes, <=, sample->plain.size + 16 * KIB);
+            }
         }
     }
 }
@@ -118,7 +151,7 @@ static void test_losses_share_the_total(void)
                 flip(&self, block->end - CHECKSUM_SIZE - 1, 0);
             }
         }
-        const rescue result = check_salvage(&self, FILE_INPUT);
+        const rescue result = check_strictly(&self, FILE_INPUT);
         g_assert_true(result.keeps_offsets && !result.is_trusted && result.losses == 6);
     }
 }
@@ -133,7 +166,7 @@ static void test_lost_start(void)
         restore(&self);
         edit(&self, 0, lost, (blob){0});
         require_one_loss(&self, FILE_INPUT, false);
-        check_salvage(&self, PIPE);
+        check_strictly(&self, PIPE);
     }
 }
 
@@ -153,7 +186,7 @@ static void test_cut_and_appended(void)
         for (size_t i = 0; sample->blocks[i].end <= cut; i++) {
             whole += sample->blocks[i].out_bytes;
         }
-        const rescue result = check_salvage(&self, inputs[cut % 2]);
+        const rescue result = check_strictly(&self, inputs[cut % 2]);
         g_assert_cmpuint(result.bytes, ==, whole);
         g_assert_cmpuint(result.losses, ==, 1);
     }
@@ -172,7 +205,7 @@ static void test_whole_blocks_dropped_or_repeated(void)
             restore(&self);
             edit(&self, from, to, (blob){0});
             require_one_loss(&self, FILE_INPUT, false);
-            g_assert_false(check_salvage(&self, PIPE).is_exact);
+            g_assert_false(check_strictly(&self, PIPE).is_exact);
 
             restore(&self);
             edit(&self, to, to, slice(sample->file, from, to));
@@ -192,7 +225,7 @@ static void test_damaged_sizes_bring_no_flood(void)
         restore(&self);
         flip(&self, sample->blocks[bit % 7].at + 1 + bit / 8, bit % 8);
         require_one_loss(&self, FILE_INPUT, false);
-        g_assert_cmpuint(check_salvage(&self, PIPE).bytes, <=, run.size);
+        g_assert_cmpuint(check_strictly(&self, PIPE).bytes, <=, run.size);
     }
 
     SCOPED(builder) forged = {0};
@@ -242,7 +275,7 @@ static void test_nested_files(void)
             }
             restore(&self);
             edit(&self, inside, sample->file.size, (blob){0});
-            g_assert_false(check_salvage(&self, PIPE).has_erred);
+            check_strictly(&self, PIPE);
 
             if (i + 2 < sample->count) {
                 SCOPED(blob) sector = make_room(512);
@@ -260,6 +293,41 @@ static void test_nested_files(void)
                 require_one_loss(&self, FILE_INPUT, false);
             }
         }
+    }
+}
+
+/* A pipe's window fills while the search is on. The last run so far is a stored file's. */
+static void test_nested_file_before_a_long_search(void)
+{
+    dice rng = {11};
+    SCOPED(victim) self = {0};
+    add_nest(&self.sample, &rng, 100);
+    const mapped_block *block = &self.sample.blocks[2];
+    SCOPED(blob) zeros = make_room(15 * MIB);
+    edit(&self, block->at + 4 * KIB, block->end, zeros);
+    check_strictly(&self, PIPE);
+}
+
+/* More padding than a pipe's window holds, both before the damage and after it. */
+static void test_long_padding(void)
+{
+    enum { PADDING_BYTES = 30 * MIB };
+    dice rng = {12};
+    SCOPED(victim) self = {0};
+    specimen *const sample = &self.sample;
+    for (size_t i = 0; i < 3; i++) {
+        add_mixed_stream(sample, &rng, KIB, 5);
+        extend(&sample->file, PADDING_BYTES);
+    }
+    restore(&self);
+    flip(&self, sample->blocks[sample->count / 2].end - CHECKSUM_SIZE - 1, 0);
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        SCOPED(ledger) books = {0};
+        const hf_options options = {.flags = inputs[i], .allocator = allocator_of(&books)};
+        SCOPED(salvage) got = run_salvager(sample->copy, &options, AT_ONCE);
+        g_assert_true(count_losses(&got) == 1 && got.result.output.size == sample->plain.size);
+        g_assert_cmpuint(got.gap_bytes, ==, 2 * PADDING_BYTES);
+        g_assert_cmpuint(books.peak_bytes, <=, 28 * MIB);
     }
 }
 
@@ -294,7 +362,7 @@ static void test_false_prefixes(void)
         restore(&self);
         flip(&self, sample->blocks[0].at + 100, 0);
         edit(&self, sample->file.size, sample->file.size, lures);
-        g_assert_cmpuint(check_salvage(&self, FILE_INPUT).bytes, ==, sample->plain.size);
+        g_assert_cmpuint(check_strictly(&self, FILE_INPUT).bytes, ==, sample->plain.size);
     }
 }
 
@@ -307,7 +375,7 @@ static void test_long_input(void)
     add_stream(sample, plain, &(hf_options){.level = 1, .block_size = HF_BLOCK_SIZE_MAX});
     flip(&self, sample->blocks[4].at + 100, 0);
     edit(&self, sample->blocks[1].at, sample->blocks[1].at + 100, (blob){0});
-    const rescue result = check_salvage(&self, FILE_INPUT);
+    const rescue result = check_strictly(&self, FILE_INPUT);
     g_assert_true(result.keeps_offsets && result.losses == 2);
 
     SCOPED(ledger) books = {0};
@@ -324,7 +392,7 @@ static void test_nothing_verified(void)
     SCOPED(blob) plain = make_sample(1, SAMPLE_TEXT, 40 * KIB);
     add_stream(&self.sample, plain, &(hf_options){.level = 1});
     flip(&self, 1000, 0);
-    const rescue result = check_salvage(&self, FILE_INPUT);
+    const rescue result = check_strictly(&self, FILE_INPUT);
     g_assert_true(result.bytes == 0 && !result.is_exact);
 }
 
@@ -406,12 +474,16 @@ int main(int argc, char **argv)
     g_test_add_data_func("/salvage/every-flipped-bit", NULL, test_every_flipped_bit);
     g_test_add_data_func("/salvage/every-flipped-bit-extended", "", test_every_flipped_bit);
     g_test_add_func("/salvage/one-damage-keeps-offsets", test_one_damage_keeps_offsets);
+    g_test_add_func("/salvage/many-damages", test_many_damages);
     g_test_add_func("/salvage/losses-share-the-total", test_losses_share_the_total);
     g_test_add_func("/salvage/lost-start", test_lost_start);
     g_test_add_func("/salvage/cut-and-appended", test_cut_and_appended);
     g_test_add_func("/salvage/dropped-or-repeated", test_whole_blocks_dropped_or_repeated);
     g_test_add_func("/salvage/no-flood", test_damaged_sizes_bring_no_flood);
     g_test_add_func("/salvage/nested-files", test_nested_files);
+    g_test_add_func("/salvage/nested-file-before-a-long-search",
+                    test_nested_file_before_a_long_search);
+    g_test_add_func("/salvage/long-padding", test_long_padding);
     g_test_add_func("/salvage/false-prefixes", test_false_prefixes);
     g_test_add_func("/salvage/long-input", test_long_input);
     g_test_add_func("/salvage/nothing-verified", test_nothing_verified);

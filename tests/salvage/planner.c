@@ -59,7 +59,8 @@ static run *as_twin(run *copy, uint64_t at)
 
 static void plan(list *all)
 {
-    const uint64_t end = all->runs[all->count - 1].end;
+    const run *last = &all->runs[all->count - 1];
+    const uint64_t end = last->end + last->padding;
     all->runs[all->count++] = (run){.at = end, .end = end, .ends_input = true};
     const size_t count = all->count;
     g_assert_cmpuint(hf_select_runs(all->runs, count, count, count, &all->planned, all->is_nest),
@@ -175,6 +176,60 @@ static void test_stream_that_is_alike_is_kept(void)
     g_assert_true(again->fate == KEPT && again->loss.cause == NULL);
 }
 
+/* What stood alone between two damages comes again, in a stream that starts afresh. */
+static void test_repeat_amid_sound_input_is_doubted(void)
+{
+    list all = {0};
+    add_blocks(&all, 1000, 2, 3);
+    add_blocks(&all, 2100, 0, 1)->fault = NULL;
+    const run *again = as_twin(add_blocks(&all, 3100, 2, 3), 1000);
+    with_total(add_blocks(&all, 4100, 4, 9), 10 * SIZE);
+    plan(&all);
+    require_loss(again, 0, false);
+    g_assert_cmpstr(again->loss.cause, ==, "what follows may be repeated data");
+}
+
+/* Only the second copy has blocks 2 to 8, and damage hides where they belong. */
+static void test_blocks_without_a_place_are_doubted(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 0);
+    add_blocks(&all, 2000, 10, 15);
+    add_blocks(&all, 5100, 2, 7)->fault = NULL;
+    add_blocks(&all, 8100, 8, 8);
+    as_twin(add_blocks(&all, 9100, 10, 15), 2000)->fault = "damage";
+    plan(&all);
+    g_assert_cmpint(all.runs[4].fate, ==, REPEATED);
+    g_assert_cmpstr(all.runs[2].loss.cause, ==, "what follows may be repeated data");
+}
+
+/* A second copy of blocks that are kept already fills no gap. */
+static void test_twin_is_not_moved(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    add_blocks(&all, 2600, 4, 9);
+    as_twin(add_blocks(&all, 9000, 2, 3), 1000);
+    as_twin(add_blocks(&all, 10000, 4, 9), 2600);
+    with_total(add_blocks(&all, 13000, 10, 11), 12 * SIZE);
+    plan(&all);
+    g_assert_cmpuint(all.planned.verified, ==, 12 * SIZE);
+}
+
+/* Blocks that are put in front of a doubtful run lead to it, and are as doubtful. */
+static void test_moved_run_shares_the_doubt(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3)->largest = 4 * SIZE;
+    add_blocks(&all, 3000, 71, 71);
+    add_blocks(&all, 3600, 70, 70)->fault = NULL;
+    as_twin(add_blocks(&all, 4100, 71, 71), 3000)->fault = "damage";
+    with_total(add_blocks(&all, 5000, 5, 19), 20 * SIZE);
+    plan(&all);
+    g_assert_cmpuint(all.runs[1].link, ==, 70);
+    g_assert_cmpstr(all.runs[1].loss.cause, ==, "what follows may belong to a stored .hf file");
+}
+
 typedef enum sign { NO_SIGN, IS_NEST, IS_SPANNED, GOES_ON_INSIDE, SIGNS } sign;
 
 /* A short run stands between two damages. */
@@ -214,6 +269,32 @@ static void test_appended_or_stored(void)
     }
 }
 
+/* A stored file's end is followed by zeros, or by an appended stream, and so by no fault. */
+static void test_sound_end_may_be_nested(void)
+{
+    for (int is_padded = 0; is_padded <= 1; is_padded++) {
+        list all = {.is_nest = !is_padded};
+        add_blocks(&all, 0, 0, 3);
+        run *inner = with_total(add_blocks(&all, 2200, 0, is_padded ? 0 : 9), SIZE);
+        inner->padding = is_padded ? 5 * MIB : 0;
+        inner->stored_until = is_padded ? 0 : 3000;
+        plan(&all);
+        g_assert_cmpstr(inner->loss.cause, ==, "what follows may belong to a stored .hf file");
+    }
+}
+
+/* The damage also took the end of a stream, so the next total does not count what came before. */
+static void test_nested_in_a_later_stream(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 19);
+    run *inner = with_total(add_blocks(&all, 14000, 70, 70), 71 * SIZE);
+    inner->fault = "no stream header";
+    with_total(add_blocks(&all, 14600, 32, 33), 4 * SIZE);
+    plan(&all);
+    g_assert_cmpint(inner->fate, ==, NESTED);
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -223,7 +304,13 @@ int main(int argc, char **argv)
     g_test_add_func("/planner/total-in-a-later-part", test_total_in_a_later_part);
     g_test_add_func("/planner/repeat-fills-a-gap", test_repeat_fills_a_gap);
     g_test_add_func("/planner/stream-that-is-alike-is-kept", test_stream_that_is_alike_is_kept);
+    g_test_add_func("/planner/repeat-amid-sound-input", test_repeat_amid_sound_input_is_doubted);
+    g_test_add_func("/planner/blocks-without-a-place", test_blocks_without_a_place_are_doubted);
+    g_test_add_func("/planner/twin-is-not-moved", test_twin_is_not_moved);
+    g_test_add_func("/planner/moved-run-shares-the-doubt", test_moved_run_shares_the_doubt);
     g_test_add_func("/planner/signs-of-nesting", test_signs_of_nesting);
     g_test_add_func("/planner/appended-or-stored", test_appended_or_stored);
+    g_test_add_func("/planner/sound-end-may-be-nested", test_sound_end_may_be_nested);
+    g_test_add_func("/planner/nested-in-a-later-stream", test_nested_in_a_later_stream);
     return g_test_run();
 }

@@ -41,7 +41,7 @@ typedef struct run {
     bool ends_input;           /* It is the last, and empty. */
 
     uint64_t decoded, largest; /* The sum of its blocks' decoded sizes, and the greatest. */
-    uint64_t markers;
+    uint64_t markers, padding; /* How many end markers it has, and how many zeros follow `end`. */
     uint64_t head, total; /* The decoded bytes before its first end marker, and what that states. */
     uint64_t tail;        /* Those after its last, or all. */
 
@@ -89,7 +89,7 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b)
 /* Whether the input or the checksums show that nothing comes between the two. */
 static inline bool follows_directly(const run *first, const run *next)
 {
-    return (next->at == first->end && first->fault == NULL) ||
+    return (next->at == first->end + first->padding && first->fault == NULL) ||
            (next->before != 0 && next->before == first->checksum);
 }
 

@@ -55,8 +55,8 @@ static void begin_run(salvager *self, hf_stream *stream, run *next)
 static void plan_runs(salvager *self, hf_stream *stream, size_t ready)
 {
     scanner *scan = &self->scan;
-    const size_t count = scan->count + (scan->now.fault == NULL);
-    scan->runs[scan->count] = scan->now;
+    const size_t count = scan->count + 1; /* The planner judges a run by what follows it. */
+    scan->runs[scan->count] = scan->now.fault == NULL ? scan->now : (run){.at = scan->at};
     scan->count += scan->now.ends_input;
     self->settled = hf_select_runs(scan->runs, count, scan->now.ends_input ? count : ready,
                                    scan->count, &self->account, scan->is_nest);
@@ -103,7 +103,7 @@ static hf_status decode_again(salvager *self, hf_stream *stream, const run *whol
     scanner *scan = &self->scan;
     window *input = &self->input;
     run *done = &self->done;
-    input->floor = scan->is_piped ? input->floor : done->end;
+    input->floor = scan->is_piped ? input->floor : done->end + done->padding;
     unit next;
     hf_status status = hf_fill_window(input, whole->overlap > 0 ? whole->end + whole->overlap : 0);
     if (status == HF_OK && whole->overlap > 0 && input->end >= whole->end + whole->overlap) {
@@ -114,7 +114,6 @@ static hf_status decode_again(salvager *self, hf_stream *stream, const run *whol
     if (status != HF_OK) {
         return status;
     }
-    next.end = next.type == PADDING && next.end > whole->end ? whole->end : next.end;
     if (next.fault == NULL) {
         hf_extend_run(done, &next);
         output_unit(self, stream, &next);
@@ -124,8 +123,8 @@ static hf_status decode_again(salvager *self, hf_stream *stream, const run *whol
     done->loss = whole->loss;
     hf_enter_run(&self->account, done);
     hf_release(&self->base.settings.allocator, scan->twins.slots);
-    *scan = (scanner){.now = hf_run_after(done), .at = done->end, .is_piped = true};
-    self->written = done->end;
+    self->written = done->end + done->padding;
+    *scan = (scanner){.now = hf_run_after(done), .at = self->written, .is_piped = true};
     self->settled = self->next = 0;
     return HF_OK;
 }

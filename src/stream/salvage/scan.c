@@ -23,7 +23,7 @@ static hf_status take_unit(scanner *self, window *input, const unit *next)
 {
     run *now = &self->now;
     const bool differs = next->type >= BLOCK && hf_ends_likeness(&self->twins, now, next);
-    if (differs || (self->is_piped && now->end - now->at >= PIPED_BYTES)) {
+    if (differs || (self->is_piped && next->at - now->at >= PIPED_BYTES)) {
         const run parted = self->runs[self->count++] = *now;
         *now = hf_run_after(&parted);
         now->continues = !differs;
@@ -36,7 +36,6 @@ static hf_status take_unit(scanner *self, window *input, const unit *next)
     self->stream_bytes = starts ? 0 : self->stream_bytes + bytes;
     self->knows_stream |= starts;
     self->is_nest = self->is_nest || (bytes > 0 && holds_stream(input->decoded.data, bytes));
-    self->content_end = next->type == PADDING ? self->content_end : next->end;
     self->taken = *next;
     self->at = next->end;
     return next->type >= BLOCK ? hf_note_unit(self, next, input->stream->state) : HF_OK;
@@ -58,7 +57,6 @@ static hf_status break_run(scanner *self, window *input, const unit *broken)
     const uint8_t *bytes = bytes_at(input, self->at);
     now->is_converted = shows_text_mode(bytes, (size_t)(input->end - self->at));
     now->fault = now->is_converted ? hf_foreign_text(bytes, HF_MAGIC_BYTES) : broken->fault;
-    now->end = self->content_end > now->at ? self->content_end : now->at;
     if (broken->type == BLOCK) {
         now->claim_end = broken->end;
         now->claimed = broken->prefix.decoded_bytes;
@@ -148,10 +146,9 @@ static hf_status try_place(scanner *self, window *input, uint64_t at, bool in_st
         return status;
     }
     const uint8_t *bytes = bytes_at(input, at);
-    uint32_t links[] = {0, self->now.next_link, 0};
-    if (at >= input->floor + CHECKSUM_BYTES) {
-        links[2] = load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES);
-    }
+    const bool has_before = at >= input->floor + CHECKSUM_BYTES;
+    const uint32_t before = has_before ? load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES) : 0;
+    const uint32_t links[] = {0, self->now.next_link, before};
     status = hf_verify_unit(input, &found, bytes, links, sizeof links / sizeof links[0]);
     claim leading = {0};
     for (const claim *one = self->claims; one < self->claims + CLAIMS; one++) {

@@ -44,7 +44,6 @@ typedef struct scanner {
 
     uint64_t stream_at, stream_bytes; /* The last header, and the data since... */
     bool knows_stream;                /* ...if there has been no damage since. */
-    uint64_t content_end;             /* Of the last unit that is not padding. */
     claim claims[CLAIMS];
     twins twins;
 } scanner;

@@ -59,7 +59,8 @@ static void judge_twin(run *one, const run *end, const run *before)
                                : before->end - before->is_open * STREAM_HEADER_BYTES;
     const bool has_room = is_first && one->at >= start + (one->link != 0 ? same->stream_offset : 0);
     if (!(returns || one->may_repeat) || (has_room && one->markers <= 1)) {
-        one->doubt = before->fault != NULL ? POSSIBLE_REPEAT : NULL;
+        const bool tells = same->precedes_damage || one->link != 0 || same->rare_units > FEW_UNITS;
+        one->doubt = before->fault != NULL || tells ? POSSIBLE_REPEAT : NULL;
     } else {
         one->fate = REPEATED;
         one->doubt = !returns || has_room || (is_first && one->link == 0) ? LIKELY_REPEAT : NULL;
@@ -79,7 +80,8 @@ static void drop_repeats(run *runs, const run *end, const run *before)
                                ? may_resume && next->starts_open && !is_spanned
                                : before->fate == REPEATED || (before->may_repeat && !is_alike);
         next->fate = next->continues && before->fate == REPEATED ? REPEATED : KEPT;
-        next->doubt = NULL;
+        const bool is_late = next->at < next->repeat_end && next->fate == KEPT && next->decoded > 0;
+        next->doubt = is_late && next->twin.end == 0 ? POSSIBLE_REPEAT : NULL;
         if (!next->continues && next->twin.end != 0) {
             judge_twin(next, end, before);
         }
@@ -134,14 +136,16 @@ static const char *doubt_series(const series *all, const run *outer, const run *
     const bool starts_enclosed = first->end + CHECKSUM_BYTES <= first->stored_until;
     const bool is_enclosed = last->end + CHECKSUM_BYTES <= first->stored_until;
     if (last->fault == NULL) {
-        const bool first_fits = first != last && first->end - first->at <= block_size;
-        return is_nest && (starts_enclosed || first_fits) ? POSSIBLY_NESTED : NULL;
+        /* Zeros at the end of the input may be damage too. */
+        const bool has_break = last->padding > 0 || (is_nest && first != last);
+        const bool first_fits = has_break && first->end - first->at <= block_size;
+        const bool is_inside = first->link == 0 ? first->at < first->stored_until : starts_enclosed;
+        return first_fits || (is_nest && is_inside) ? POSSIBLY_NESTED : NULL;
     }
     /* The block would have held all up to `next`, but for a prefix now and then. */
     const uint64_t stored = (all->bytes + next->at - last->end) / 8 * 7;
-    const bool is_resumed =
-        next->link != 0 && next->at - last->end < 2 * MAX_CODED_BYTES &&
-        (next->markers == 0 || next->total >= next->head + outer->tail + stored);
+    const bool is_resumed = next->link != 0 && next->at - last->end < 2 * MAX_CODED_BYTES &&
+                            (next->markers == 0 || next->total >= next->head + stored);
     const bool ends_in_data = !last->is_open && last[1].at - last->end >= STREAM_HEADER_BYTES;
     /* After a stream that is cut short, those that were appended lie within its last claim too. */
     const bool seems_appended =
@@ -228,9 +232,11 @@ size_t hf_select_runs(run *runs, size_t count, size_t ready, size_t most, const 
         last_place = one.fate == KEPT && !fills_gap ? place : last_place;
         one.place = one.at;
         size_t to = i;
-        if (fills_gap && i < most && place > before->last.place && ++moves <= MOST_MOVES) {
+        const bool can_move = i < most && place > before->last.place && one.twin.end == 0;
+        if (fills_gap && can_move && ++moves <= MOST_MOVES) {
             for (; to > 0 && (runs[to - 1].fate != KEPT || runs[to - 1].place >= place); to--) {
                 runs[to] = runs[to - 1];
+                one.doubt = runs[to].fate == KEPT ? runs[to].doubt : one.doubt;
             }
             one.place = place;
         } else if (fills_gap && i + 1 < count && runs[i + 1].fate == REPEATED) {

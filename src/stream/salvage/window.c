@@ -54,10 +54,8 @@ unit hf_parse_unit(const uint8_t *bytes, size_t available, uint64_t at, bool in_
         found.type = head.is == UNIT_BLOCK ? BLOCK : head.bytes > 0 ? END_MARKER : NO_UNIT;
         found.prefix = found.type == BLOCK ? head.prefix : found.prefix;
         found.end += head.bytes;
-        found.fault = head.fault;
-        if (found.fault == NULL && (found.type == NO_UNIT || head.bytes > available)) {
-            found.fault = "size past the end of the input";
-        }
+        const bool is_cut = head.fault == NULL && (found.type == NO_UNIT || head.bytes > available);
+        found.fault = is_cut ? "size past the end of the input" : head.fault;
     } else if (available >= STREAM_HEADER_BYTES && memcmp(bytes, HF_MAGIC, HF_MAGIC_BYTES) == 0 &&
                bytes[HF_MAGIC_BYTES] == FORMAT_VERSION) {
         found.type = STREAM_HEADER;
@@ -142,7 +140,7 @@ hf_status hf_verify_unit(window *input, unit *found, const uint8_t *bytes, const
 
 hf_status hf_read_next(window *input, unit *next, const run *so_far)
 {
-    const uint64_t at = so_far->end;
+    const uint64_t at = so_far->end + so_far->padding;
     const hf_status read = hf_read_unit(input, next, at, so_far->is_open);
     return read != HF_OK ? read
                          : hf_verify_unit(input, next, bytes_at(input, at), &so_far->next_link, 1);
@@ -150,7 +148,7 @@ hf_status hf_read_next(window *input, unit *next, const run *so_far)
 
 run hf_run_after(const run *last)
 {
-    run next = {.at = last->end, .end = last->end};
+    run next = {.at = last->end + last->padding, .end = last->end + last->padding};
     next.link = next.next_link = last->next_link;
     next.starts_open = next.is_open = last->is_open;
     next.before = next.checksum = last->checksum;
@@ -160,11 +158,12 @@ run hf_run_after(const run *last)
 void hf_extend_run(run *so_far, const unit *next)
 {
     const size_t bytes = next->prefix.decoded_bytes;
-    so_far->end = next->end;
+    so_far->end = next->type == PADDING ? so_far->end : next->end;
+    so_far->padding = next->end - so_far->end;
     so_far->is_open = next->type == STREAM_HEADER || next->type == BLOCK;
     so_far->next_link = next->type == BLOCK ? next->checksum : 0;
     so_far->checksum = next->type >= BLOCK ? next->checksum : so_far->checksum;
-    so_far->largest = bytes > so_far->largest ? bytes : so_far->largest;
+    so_far->largest = max_u64(so_far->largest, bytes);
     so_far->decoded += bytes;
     so_far->tail = next->type == END_MARKER ? 0 : so_far->tail + bytes;
     if (next->type == END_MARKER && so_far->markers++ == 0) {
