@@ -100,10 +100,10 @@ void append_grid(blob *out, dice *rng, grid_shape shape, size_t size)
              i++, at += (size_t)shape.channels * shape.size) {
             if (i % shape.row == 0) {
                 across.state = seed + channel;
-                edge += roll(rng, 0, 2 * step) - step;
+                edge = edge + roll(rng, 0, 2 * step) - step;
                 height = edge;
             }
-            height += roll(&across, 0, 2 * step) - step;
+            height = height + roll(&across, 0, 2 * step) - step;
             uint64_t number = height + 20000 + roll(rng, 0, 1);
             number = shape.has_gaps ? number * number * 7 : number + seed % 0x3F00000000000000U;
             if (shape.has_holes && (i % shape.row / 40 + i / shape.row / 8) % 3 == 0) {
