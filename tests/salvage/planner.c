@@ -163,6 +163,8 @@ static void test_repeat_fills_a_gap(void)
         }
     }
     g_assert_cmpuint(next, ==, 10);
+    /* The damage is reported where plain decoding stops, though nothing is missing. */
+    require_loss(&all.runs[1], 0, true);
     g_assert_cmpint(all.planned.trust, ==, TRUSTED);
 }
 

@@ -20,6 +20,25 @@ static void test_overlap_of_any_length(void)
     require_one_loss(&self, FILE_INPUT, false);
 }
 
+/* The loss is reported where plain decoding stops, though the block is mended. */
+static void test_overlap_within_a_block(void)
+{
+    SCOPED(victim) self = {0};
+    SCOPED(blob) plain = make_sample(1, SAMPLE_NOISE, 24 * KIB);
+    add_stream(&self.sample, plain, &(hf_options){.block_size = 8 * KIB});
+    for (size_t i = 0; i < self.sample.count; i++) {
+        const mapped_block *block = &self.sample.blocks[i];
+        restore(&self);
+        resume(&self, block->at + 5000, block->at + 4000);
+        SCOPED(salvage) got = run_salvager(self.sample.copy, NULL, AT_ONCE);
+        assert_bytes(got.result.output, plain);
+        g_assert_cmpuint(count_losses(&got), ==, 1);
+        const hf_loss *loss = loss_of(&got, 0);
+        g_assert_true(loss->in_offset == block->at && loss->in_bytes == 1000 && loss->is_exact);
+        g_assert_cmpuint(loss->out_offset, ==, block->out_offset);
+    }
+}
+
 /* Longer than a pipe's window. The second copy makes good a sector of the first. */
 static void test_long_overlap(void)
 {
@@ -111,6 +130,7 @@ int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/repeats/overlap-of-any-length", test_overlap_of_any_length);
+    g_test_add_func("/repeats/overlap-within-a-block", test_overlap_within_a_block);
     g_test_add_func("/repeats/long-overlap", test_long_overlap);
     g_test_add_func("/repeats/log-with-streams-cut-short", test_log_with_streams_cut_short);
     g_test_add_func("/repeats/overlap-of-many-streams", test_overlap_of_many_streams);

@@ -20,11 +20,12 @@ static void describe_gap(const account *self, run *next)
     const bool follows = follows_directly(last, next);
     const char *doubt = next->doubt != NULL ? next->doubt : self->doubt;
     const char *cause = self->fault != NULL || follows ? self->fault : REPEAT;
-    const uint64_t bytes = is_moved ? 0 : next->at - self->passed;
+    const uint64_t to = max_u64(next->at + next->overlap, self->passed);
+    const uint64_t bytes = is_moved ? 0 : to - self->passed;
     uint64_t zeros = 0;
     if (follows) {
         next->gap = doubt == NULL || is_moved ? GAP_EMPTY : GAP_UNKNOWN;
-        cause = self->previous.fate == REPEATED ? REPEAT : cause;
+        cause = self->previous.fate == REPEATED || next->overlap > 0 ? REPEAT : cause;
     } else if (!last->is_open && next->starts_open && next->link == 0 &&
                bytes == STREAM_HEADER_BYTES) {
         next->gap = GAP_EMPTY; /* Only a header is damaged. */
@@ -40,7 +41,7 @@ static void describe_gap(const account *self, run *next)
         cause = is_cut ? "the stream was cut short" : cause;
     }
     zeros = zeros <= USUAL_EXPANSION * bytes + 2 * HF_BLOCK_SIZE_MAX ? zeros : 0;
-    cause = follows && is_moved ? NULL : doubt != NULL && !last->is_converted ? doubt : cause;
+    cause = follows && is_moved ? REPEAT : doubt != NULL && !last->is_converted ? doubt : cause;
     next->loss = (hf_loss){self->passed, bytes, 0, zeros, next->gap == GAP_EMPTY, cause};
 }
 
@@ -81,8 +82,8 @@ trust hf_enter_run(account *self, const run *next)
     self->markers += next->markers;
     self->last = *next;
     if (!is_moved) {
-        self->passed = next->end;
-        self->fault = next->fault;
+        self->passed = next->end + next->overlap; /* That is reported before its block. */
+        self->fault = next->overlap > 0 ? NULL : next->fault;
         self->doubt = NULL;
     }
     return verdict;

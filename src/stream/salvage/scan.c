@@ -132,9 +132,8 @@ static hf_status start_run(scanner *self, window *input, const unit *found, cons
         status = try_joined(input, &due, broken, (size_t)first, input->decoded.data, bytes);
         broken->goes_on_inside = status == HF_OK && due.fault == NULL;
     }
-    const uint64_t extra = found->at - broken->claim_end;
-    const bool is_late =
-        broken->claim_end != 0 && extra > 0 && extra < broken->claim_end - broken->end;
+    const uint64_t extra = max_u64(found->at, broken->claim_end) - broken->claim_end;
+    const bool is_late = extra > 0 && broken->end + extra < broken->claim_end;
     return status == HF_OK && is_late ? try_overlap(self, input, broken, (size_t)extra) : status;
 }
 
