@@ -76,6 +76,14 @@ static bool count_as_noise(const counted_plane *plane, const kernel_table *kerne
     return true;
 }
 
+/* In periodic data, far bytes may be as alike as neighbours. Its entropy gives it away. */
+static bool is_periodic(const counted_plane *plane, uint32_t near_bits, const kernel_table *kernels)
+{
+    return near_bits < NOISE_SPOT_BITS &&
+           near_bits * (plane->bytes / WORD_SPOT_BYTES) <
+               hf_estimate_code(plane->counts, plane->bytes, kernels).payload_bits;
+}
+
 /* Compares neighbours with bytes that are far apart, and with a second difference, for ramps. */
 void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder *coder)
 {
@@ -97,7 +105,7 @@ void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder 
         return;
     }
     hf_sample_counts(plane->counts, symbols, plane->bytes, plane->weight, coder->kernels);
-    if (!plane->delta && !is_unrelated) {
+    if (!plane->delta && (!is_unrelated || is_periodic(plane, near, coder->kernels))) {
         hf_try_delta(plane, symbols, coder);
     }
 }

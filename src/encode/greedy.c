@@ -198,7 +198,9 @@ static size_t plain_array_bytes(const uint8_t *in, size_t left, likely_widths op
                                 const encoder *coder)
 {
     const size_t width = opening.width;
-    if (coder->thorough || !opening.is_clear || width < 2 || left < LEAST_PLAIN_ROWS * width) {
+    /* A counter has a wide rhythm beside its own, and only weighing tells which is better. */
+    const bool is_sure = opening.is_clear && (width <= NARROW_LAGS || opening.divisor == 0);
+    if (coder->thorough || !is_sure || width < 2 || left < LEAST_PLAIN_ROWS * width) {
         return 0;
     }
     if (!coder->samples) {

@@ -1,4 +1,6 @@
 /* The encoder's choices of planes and cuts, judged by their effect and not by their bytes. */
+#include <stdio.h>
+
 #include "harness.h"
 
 /* What part of the input from `from` to `to` lies in blocks with records of that width. */
@@ -89,6 +91,37 @@ static void test_delta_where_it_pays(void)
             SCOPED(survey) seen = survey_round_trip(input, &options);
             const bool has_delta = seen.blocks[0].deltas & 1 || seen.blocks[0].numbers.lags[0] > 0;
             g_assert_cmpint(has_delta, ==, kind == SAMPLE_AUDIO);
+        }
+    }
+}
+
+/* Whatever its length, and so whichever of its bytes are compared, a cycle gets its delta. */
+static void test_delta_of_periodic_planes(void)
+{
+    SCOPED(blob) lines = {0};
+    for (unsigned number = 5000; number < 7000; number++) {
+        char line[6];
+        snprintf(line, sizeof line, "%u\n", number);
+        memcpy(extend(&lines, 5), line, 5);
+    }
+    for (size_t size = 4000; size <= lines.size; size += 125) {
+        const blob input = slice(lines, 0, size);
+        g_assert_cmpuint(size_with(input, 5, 5), <=, size_with(input, 1, 5) * 21 / 20);
+    }
+}
+
+/* Its low bytes come round again after a few numbers, which looks like a wide record. */
+static void test_counter_keeps_its_width(void)
+{
+    for (uint32_t step = 16; step <= 128; step *= 2) {
+        SCOPED(blob) counter = {0};
+        for (uint32_t i = 0; i < 4 * 32 * KIB; i++) {
+            append_byte(&counter, (uint8_t)(i / 4 * 225 * step >> 8 * (i % 4)));
+        }
+        for (size_t size = 16 * KIB; size <= counter.size; size *= 8) {
+            const blob input = slice(counter, 0, size);
+            g_assert_cmpuint(size_with(input, 5, HF_PLANES_AUTO), <=,
+                             size_with(input, 5, 4) * 3 / 2);
         }
     }
 }
@@ -199,6 +232,8 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, &widths[i], test_detects_width);
     }
     g_test_add_func("/choices/delta-where-it-pays", test_delta_where_it_pays);
+    g_test_add_func("/choices/delta-of-periodic-planes", test_delta_of_periodic_planes);
+    g_test_add_func("/choices/counter-keeps-its-width", test_counter_keeps_its_width);
     g_test_add_func("/choices/each-part-of-a-mix", test_each_part_of_a_mix);
     g_test_add_func("/choices/text-gets-no-planes", test_text_gets_no_planes);
     g_test_add_func("/choices/cuts-where-statistics-shift", test_cuts_where_statistics_shift);
