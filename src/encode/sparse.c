@@ -12,6 +12,9 @@ enum {
     SPOT_BYTES = 64,
     SPOTS_BYTES = SPOTS * SPOT_BYTES,
     LEAST_THOROUGH_BYTES = 64,
+    /* With so few others, as when only the first differs, a sparse plane costs no more time. */
+    FEW_OTHERS = 4,
+    LEAST_BYTES_IF_FEW = 1024,
 };
 
 /*
@@ -66,6 +69,9 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
     if (coder->thorough) {
         return code.largest >= plane->bytes - most_others(plane->bytes) &&
                plane->bytes >= LEAST_THOROUGH_BYTES;
+    }
+    if (code.largest + FEW_OTHERS >= plane->bytes && plane->bytes >= LEAST_BYTES_IF_FEW) {
+        return true;
     }
     /* The bitmap takes the place of each codeword's first bit. */
     const size_t price = hf_sparse_price_bits(plane->bytes, coder);

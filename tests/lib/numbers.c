@@ -179,6 +179,35 @@ static void test_headers_of_odd_sizes(void)
     }
 }
 
+/* Steps of three sizes take under two bits each. A second lag would make seven sizes of them. */
+static void test_uneven_counter(void)
+{
+    static const unsigned steps[] = {1000, 1001, 2000};
+    for (size_t words = 2 * KIB; words <= 32 * KIB; words *= 4) {
+        SCOPED(blob) times = {0};
+        dice rng = {words};
+        for (uint64_t time = 0; times.size < 4 * words; time += steps[roll(&rng, 0, 2)]) {
+            store_word(extend(&times, 4), time, 4);
+        }
+        const hf_numbers_info found = first_block(times, 0, 0).numbers;
+        g_assert_true(found.lags[0] == 1 && found.lags[1] == 0);
+        g_assert_cmpuint(size_at(times, 0), <, size_at(times, LEVEL_WITHOUT));
+    }
+}
+
+/* Only the first difference has high bytes, and even in a short array it costs no bit a word. */
+static void test_large_first_word(void)
+{
+    SCOPED(blob) small = {0};
+    SCOPED(blob) large = {0};
+    dice rng = {1};
+    for (uint64_t word = 0; small.size < 8 * KIB; word += roll(&rng, 1, 100)) {
+        store_word(extend(&small, 4), word, 4);
+        store_word(extend(&large, 4), word + 0x12345678, 4);
+    }
+    g_assert_cmpuint(size_at(large, 0), <, size_at(small, 0) + 300);
+}
+
 static void test_levels_that_write_them(void)
 {
     SCOPED(blob) grid = make_grid(1, (grid_shape){4, true, 300, 1, true, true}, 50 * KIB);
@@ -221,6 +250,8 @@ int main(int argc, char **argv)
     g_test_add_func("/numbers/words-that-share-a-slot", test_words_that_share_a_slot);
     g_test_add_func("/numbers/noise-is-left-to-planes", test_noise_is_left_to_planes);
     g_test_add_func("/numbers/headers-of-odd-sizes", test_headers_of_odd_sizes);
+    g_test_add_func("/numbers/uneven-counter", test_uneven_counter);
+    g_test_add_func("/numbers/large-first-word", test_large_first_word);
     g_test_add_func("/numbers/levels-that-write-them", test_levels_that_write_them);
     g_test_add_func("/numbers/any-grid", test_any_grid);
     return g_test_run();

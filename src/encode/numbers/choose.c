@@ -31,9 +31,25 @@ static word_coding cheaper(word_coding a, word_coding b)
     return b.bits < a.bits ? b : a;
 }
 
+/* Whether the words rise from spot to spot, but for a wrap now and then. */
+static bool is_counter(const survey *seen)
+{
+    size_t rises = 0;
+    for (size_t i = 1; i < seen->spots.count; i++) {
+        const uint8_t *at = seen->spots.first + i * seen->spots.spacing;
+        rises += read_word(&seen->words, at) > read_word(&seen->words, at - seen->spots.spacing);
+    }
+    return 8 * rises >= 7 * seen->spots.count;
+}
+
 static word_coding price_steps(const survey *seen, lag_set lags, const encoder *coder)
 {
-    const word_coding lagged = hf_price_with_lags(&seen->words, seen->spots, lags, coder);
+    word_coding lagged = hf_price_with_lags(&seen->words, seen->spots, lags, coder);
+    /* Lags are chosen for small differences, but a counter's steps are cheap however large. */
+    if (lags.count > 1 && (coder->thorough || is_counter(seen))) {
+        const lag_set one = {1, {seen->words.record}};
+        lagged = cheaper(lagged, hf_price_with_lags(&seen->words, seen->spots, one, coder));
+    }
     return seen->repeats.has_common
                ? cheaper(lagged,
                          hf_price_masked(&seen->words, seen->spots, seen->repeats.common_at, coder))

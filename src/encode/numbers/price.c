@@ -126,8 +126,7 @@ word_coding hf_price_with_lags(const word_array *words, word_spots spots, lag_se
 word_coding hf_price_masked(const word_array *words, word_spots spots, size_t common_at,
                             const encoder *coder)
 {
-    const uint64_t stored = load_word(words->start + common_at * words->size, words->size);
-    const common_word common = {words->big_endian ? reverse_word(stored, words->size) : stored,
+    const common_word common = {read_word(words, words->start + common_at * words->size),
                                 words->size};
     return price_others(sift_sample(take_sample(words, spots, no_lags, coder), common, coder),
                         no_lags, common, coder);

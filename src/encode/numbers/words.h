@@ -38,6 +38,12 @@ static inline unsigned record_bytes(const word_array *words)
     return words->record * words->size;
 }
 
+static inline uint64_t read_word(const word_array *words, const uint8_t *at)
+{
+    const uint64_t stored = load_word(at, words->size);
+    return words->big_endian ? reverse_word(stored, words->size) : stored;
+}
+
 static inline word_steps steps_for(const word_array *words, lag_set lags)
 {
     word_steps steps = {words->size, words->big_endian, lags.count, {0}};
