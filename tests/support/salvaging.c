@@ -15,21 +15,56 @@ static void note_loss(void *opaque, const hf_loss *loss)
     memcpy(extend(opaque, sizeof *loss), loss, sizeof *loss);
 }
 
+static size_t size_field(const uint8_t *at)
+{
+    return (size_t)at[0] << 16 | (size_t)at[1] << 8 | at[2];
+}
+
+/* Requires that these are whole units, with the sizes of hfilter(5). */
+static size_t decoded_size_of(blob units)
+{
+    size_t decoded = 0;
+    for (size_t at = 0, bytes = 0; at < units.size; at += bytes) {
+        const uint8_t *start = units.data + at;
+        if (start[0] == 0 || start[0] == HF_KIND_END || start[0] == (uint8_t)HF_MAGIC[0]) {
+            bytes = start[0] == 0 ? 1 : start[0] == HF_KIND_END ? 13 : 5;
+        } else {
+            REQUIRE(at + 7 <= units.size);
+            decoded += size_field(start + 1);
+            bytes = 11 + size_field(start + 4);
+        }
+        REQUIRE(at + bytes <= units.size);
+    }
+    return decoded;
+}
+
+/* A repeat can make a block good. Then what is output next does not stand whole in its place. */
+static bool may_mend(const hf_loss *loss)
+{
+    return loss->in_bytes == 0 || strstr(loss->cause, "repeated") != NULL ||
+           strstr(loss->cause, "what follows may") != NULL;
+}
+
 static void part_output(salvage *got, blob file)
 {
     const blob output = got->result.output;
+    bool is_mended = false;
     size_t in = 0;
     size_t out = 0;
     for (size_t i = 0; i < count_losses(got); i++) {
         const hf_loss *loss = loss_of(got, i);
         REQUIRE(loss->in_offset >= in && loss->in_bytes <= file.size - loss->in_offset);
         REQUIRE(loss->out_offset >= out && loss->out_offset + loss->zeros <= output.size);
+        REQUIRE(is_mended || out + decoded_size_of(slice(file, in, (size_t)loss->in_offset)) ==
+                                 loss->out_offset);
         append(&got->kept, slice(output, out, (size_t)loss->out_offset));
         for (out = (size_t)loss->out_offset; out < loss->out_offset + loss->zeros; out++) {
             REQUIRE(output.data[out] == 0);
         }
         in = (size_t)(loss->in_offset + loss->in_bytes);
+        is_mended = may_mend(loss);
     }
+    REQUIRE(is_mended || out + decoded_size_of(slice(file, in, file.size)) == output.size);
     append(&got->kept, slice(output, out, output.size));
 }
 

@@ -23,8 +23,10 @@ static inline const hf_loss *loss_of(const salvage *got, size_t i)
     return (const hf_loss *)(const void *)got->reports.data + i;
 }
 
-/* Requires that the losses are in order, that zeros stand where they say, and that the status
- * agrees. */
+/*
+ * Requires that the losses are in order, that zeros stand where they say, and that the status
+ * agrees. Unless mended, the rest of the input must be whole units that make up the other output.
+ */
 salvage run_salvager(blob file, const hf_options *options, pacing pace);
 
 bool same_salvage(const salvage *a, const salvage *b);
