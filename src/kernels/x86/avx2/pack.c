@@ -177,12 +177,14 @@ static ALWAYS_INLINE void make_groups(turn_groups *made, const codewords *found,
 
 /*
  * Writes the eight bytes that end with the newest bit, so there is no pending part to keep track
- * of. It can start only once the payload has eight bytes.
+ * of. It can start only once the payload has eight bytes. The next writer replaces its padding.
  */
 typedef struct tail_writer {
     uint8_t *payload;
     uint64_t last_bits; /* Inverted. */
     uint64_t end;       /* The bits written, plus 7. */
+    /* Hidden from the compiler. With these in registers, BMI does without three copies a group. */
+    uint64_t three, seven;
 } tail_writer;
 
 static inline tail_writer start_tail(const packing *work)
@@ -190,9 +192,12 @@ static inline tail_writer start_tail(const packing *work)
     const bit_writer *cursor = &work->cursor;
     const uint64_t pending = cursor->pending & ((1U << cursor->pending_bits) - 1);
     const size_t bytes = (size_t)(cursor->next - work->payload);
-    return (tail_writer){cursor->next - bytes,
-                         ~(load_be64(cursor->next - 8) << cursor->pending_bits | pending),
-                         8 * bytes + cursor->pending_bits + 7};
+    tail_writer tail = {cursor->next - bytes,
+                        ~(load_be64(cursor->next - 8) << cursor->pending_bits | pending),
+                        8 * bytes + cursor->pending_bits + 7, 3, 7};
+    SETTLE(tail.three);
+    SETTLE(tail.seven);
+    return tail;
 }
 
 static inline void end_tail(packing *work, tail_writer tail)
@@ -205,9 +210,8 @@ static ALWAYS_INLINE void append_to_tail(tail_writer *tail, uint64_t complement,
 {
     tail->last_bits = tail->last_bits << (bits & 63) | complement;
     tail->end += bits;
-    store_be64(tail->payload + tail->end / 8 - 8, ~tail->last_bits << (~tail->end & 7));
-    SETTLE(tail->last_bits);
-    SETTLE(tail->end);
+    store_be64(tail->payload + (tail->end >> tail->three) - 8,
+               ~(tail->last_bits << (~tail->end & tail->seven)));
 }
 
 /* Appends the groups of four that one of the turn's vectors made. */
@@ -248,16 +252,20 @@ static ALWAYS_INLINE void pack_in_style(packing *work, size_t turns, const uint8
     tail_writer tail = start_tail(work);
     size_t at = work->packed;
     const size_t last = at + (turns - 1) * PACK_TURN;
-    turn_groups ring[2];
+    turn_groups both[2];
+    turn_groups *made = &both[0];
+    turn_groups *next = &both[1];
     codewords found = find_codewords(in + at, rows, style.is_ascii);
-    make_groups(&ring[at / PACK_TURN % 2], &found, style);
+    make_groups(made, &found, style);
     found = find_codewords(in + at + PACK_TURN, rows, style.is_ascii);
 
-    for (; at <= last; at += PACK_TURN) {
-        const turn_groups *made = &ring[at / PACK_TURN % 2];
-        note_entry(work, at, tail.payload, tail.end - 7);
+    for (size_t lane_start = work->lanes * work->map->stride; at <= last; at += PACK_TURN) {
+        if (__builtin_expect(at == lane_start, false)) {
+            note_entry(work, at, tail.payload, tail.end - 7);
+            lane_start += work->map->stride;
+        }
         prefetch_later(in + at, PACK_PREFETCH_DISTANCE);
-        make_groups(&ring[1 - at / PACK_TURN % 2], &found, style);
+        make_groups(next, &found, style);
         if (style.group_symbols == 4) {
             append_fours(&tail, made, 0);
         }
@@ -268,6 +276,9 @@ static ALWAYS_INLINE void pack_in_style(packing *work, size_t turns, const uint8
         } else {
             append_eights(&tail, made, in + at, rows);
         }
+        turn_groups *const spent = made;
+        made = next;
+        next = spent;
     }
     work->packed = at;
     end_tail(work, tail);

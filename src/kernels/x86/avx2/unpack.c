@@ -52,14 +52,15 @@ static ALWAYS_INLINE void look_up_with(__m256i taken[ROUND_STEPS], const code_ta
         found[0][i] = _mm256_shuffle_epi8(tables->rank_rows[0][0], indexes[i]);
         found[1][i] = _mm256_shuffle_epi8(tables->rank_rows[1][0], indexes[i]);
     }
-#pragma GCC unroll 1
-    for (unsigned row = 1; row < rows; row++) {
+    UNROLLED
+    for (unsigned row = 1; row < HALF_ROWS && row < rows; row++) {
         UNROLLED
         for (unsigned i = 0; i < ROUND_STEPS; i++) {
             indexes[i] = next_row(indexes[i]);
             UNROLLED
             for (unsigned half = 0; half < halves; half++) {
                 found[half][i] ^= _mm256_shuffle_epi8(tables->rank_rows[half][row], indexes[i]);
+                SETTLE_VECTOR(found[half][i]);
             }
         }
     }
