@@ -6,10 +6,20 @@
 /* The most that a buffer is given beyond what was asked. */
 enum { MOST_SPARE_BYTES = 128 * 1024 };
 
+/*
+ * glibc starts a large allocation 16 bytes into a page. The system then copies into it from the
+ * start of a page, and at that distance Zen 3's string moves run at a fraction of their speed.
+ */
+enum { LEAST_ALIGNED_BYTES = 64 * 1024, ALIGNMENT = 64 };
+
 static void *allocate_with_malloc(void *opaque, size_t bytes)
 {
     (void)opaque;
-    return malloc(bytes);
+    if (bytes < LEAST_ALIGNED_BYTES) {
+        return malloc(bytes);
+    }
+    void *memory = NULL;
+    return posix_memalign(&memory, ALIGNMENT, bytes) == 0 ? memory : NULL;
 }
 
 static void release_with_free(void *opaque, void *memory)

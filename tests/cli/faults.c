@@ -402,9 +402,10 @@ void *malloc(size_t bytes)
     return refused("malloc") ? NULL : __libc_malloc(bytes);
 }
 
-void *aligned_alloc(size_t alignment, size_t bytes)
+int posix_memalign(void **memory, size_t alignment, size_t bytes)
 {
-    return refused("malloc") ? NULL : __libc_memalign(alignment, bytes);
+    *memory = refused("malloc") ? NULL : __libc_memalign(alignment, bytes);
+    return *memory == NULL ? ENOMEM : 0;
 }
 #endif
 

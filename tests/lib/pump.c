@@ -388,6 +388,30 @@ static void test_misuse(void)
     hf_end(&stream);
 }
 
+static ptrdiff_t note_buffer(void *opaque, void *buffer, size_t room, int may_wait)
+{
+    (void)room, (void)may_wait;
+    *(void **)opaque = buffer;
+    return 0;
+}
+
+static int write_nowhere(void *opaque, const void *data, size_t bytes)
+{
+    (void)opaque, (void)data, (void)bytes;
+    return 0;
+}
+
+/* Some CPUs copy slowly to a place just after the start of a page. */
+static void test_reads_start_a_cache_line(void)
+{
+    hf_stream stream = {0};
+    void *buffer = NULL;
+    g_assert_cmpint(hf_compress_init(&stream, NULL), ==, HF_OK);
+    g_assert_cmpint(hf_pump(&stream, note_buffer, write_nowhere, &buffer), ==, HF_STREAM_END);
+    g_assert_true(buffer != NULL && (uintptr_t)buffer % 64 == 0);
+    hf_end(&stream);
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -404,6 +428,7 @@ int main(int argc, char **argv)
                     test_helpers_read_while_a_write_waits);
     g_test_add_func("/pump/no-threads-for-small-input", test_no_threads_for_small_input);
     g_test_add_func("/pump/input-before-and-after", test_input_before_and_after);
+    g_test_add_func("/pump/reads-start-a-cache-line", test_reads_start_a_cache_line);
     g_test_add_func("/pump/misuse", test_misuse);
     return g_test_run();
 }
