@@ -110,10 +110,10 @@ static size_t trace_sparse(const kernel_table *kernels, bool forward, const char
         whole[i] = roll(&rng, 1, 100) <= percent;
     }
     if (forward) {
-        TRACED(kernels->sift(bitmap, parts, whole, PLAIN_BYTES, 0));
+        TRACED(kernels->sift(bitmap, parts, whole, PLAIN_BYTES, common_byte(0)));
     } else {
-        const size_t count = kernels->sift(bitmap, parts, whole, PLAIN_BYTES, 0);
-        TRACED(kernels->spread(whole, PLAIN_BYTES, bitmap, parts, count, 0));
+        const size_t count = kernels->sift(bitmap, parts, whole, PLAIN_BYTES, common_byte(0));
+        TRACED(kernels->spread(whole, PLAIN_BYTES, bitmap, parts, count, common_byte(0)));
     }
     return PLAIN_BYTES;
 }
