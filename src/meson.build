@@ -36,7 +36,7 @@ library_sources = files(
   'huffman/package_merge.c',
   'huffman/tree.c',
   'kernels/dispatch.c',
-  'kernels/portable/bit_moves.c',
+  'kernels/portable/marks.c',
   'kernels/portable/count.c',
   'kernels/portable/crc32c.c',
   'kernels/portable/pack.c',
@@ -73,7 +73,7 @@ if host_machine.cpu_family() == 'x86_64'
     'avx2': [
       avx2_flags,
       files(
-        'kernels/x86/avx2/bit_moves.c',
+        'kernels/x86/avx2/marks.c',
         'kernels/x86/avx2/count.c',
         'kernels/x86/avx2/crc32c.c',
         'kernels/x86/avx2/pack.c',

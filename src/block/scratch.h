@@ -26,8 +26,9 @@ static inline void place_planes(uint8_t *planes[], uint8_t *scratch, size_t bloc
                                 unsigned width)
 {
     const size_t pitch = plane_pitch(block_bytes, width);
-    for (unsigned i = 0; i < width; i++) {
-        planes[i] = next_cache_line(scratch) + i * pitch;
+    planes[0] = next_cache_line(scratch);
+    for (unsigned i = 1; i < width; i++) {
+        planes[i] = planes[0] + i * pitch;
     }
 }
 

@@ -79,6 +79,9 @@ static size_t keep_smaller(uint8_t *out, size_t bytes, const encoder *before, co
 size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
                        const encode_settings *settings)
 {
+    for (size_t at = 0; bytes <= SHORT_CHUNK_BYTES && at < bytes; at += CACHE_LINE) {
+        prefetch_soon(in, at);
+    }
     const workspace_map map = map_workspace(bytes, settings);
     uint8_t *const space = workspace;
     uint32_t(*const counts)[SYMBOLS] = workspace;

@@ -25,8 +25,8 @@ static delta_choice choose(uint32_t plain_bits, uint32_t delta_bits, bool is_sam
 delta_choice hf_delta_by_counts(const uint32_t plain[SYMBOLS], const uint32_t differences[SYMBOLS],
                                 size_t bytes, const encoder *coder)
 {
-    return choose(hf_estimate_plane_bits(plain, bytes, EXACT, coder),
-                  hf_estimate_plane_bits(differences, bytes, EXACT, coder), false);
+    return choose(estimate_plane_bits(plain, bytes, EXACT, coder),
+                  estimate_plane_bits(differences, bytes, EXACT, coder), false);
 }
 
 delta_choice hf_delta_by_sample(const uint8_t *sample, uint8_t *spare, size_t bytes, size_t scale,
@@ -47,11 +47,15 @@ delta_choice hf_delta_by_samples(const uint8_t *plain, const uint8_t *difference
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
 {
     uint32_t counts[SYMBOLS];
+    counted_plane differences = *plane;
+    differences.counts = counts;
     coder->kernels->apply_delta(symbols, symbols, plane->bytes);
-    hf_sample_counts(counts, symbols, plane->bytes, plane->weight, coder->kernels);
-    plane->delta = hf_delta_by_counts(plane->counts, counts, plane->bytes, coder).delta;
+    hf_count_plane(&differences, plane->weight, coder->kernels);
+    plane->delta = hf_plane_bits(differences.estimate, plane->bytes, EXACT, coder) <
+                   hf_plane_bits(plane->estimate, plane->bytes, EXACT, coder);
     if (plane->delta) {
         memcpy(plane->counts, counts, sizeof counts);
+        plane->estimate = differences.estimate;
     } else {
         coder->kernels->undo_delta(symbols, symbols, plane->bytes);
     }
@@ -63,25 +67,22 @@ static uint32_t spot_bits(const word_spots *spots, word_steps steps, const encod
     return coder->kernels->sample_values(coder->trial_store, spots, &steps) / SPOTS;
 }
 
-/* If a part of the plane is noise, gives it the counts of noise, which have it stored. */
-static bool count_as_noise(const counted_plane *plane, const kernel_table *kernels)
+/* If a part of the plane is noise, gives it the estimate of noise, which has it stored uncounted.
+ */
+static bool pass_as_noise(counted_plane *plane, const kernel_table *kernels)
 {
     kernels->count_bytes(plane->counts, plane->symbols + plane->bytes / 2, NOISE_TEST_BYTES);
-    if (hf_estimate_code(plane->counts, NOISE_TEST_BYTES, kernels).payload_bits < NOISE_TEST_BITS) {
-        return false;
-    }
-    for (unsigned symbol = 0; symbol < SYMBOLS; symbol++) {
-        plane->counts[symbol] = (uint32_t)plane_bytes(plane->bytes, SYMBOLS, symbol);
-    }
-    return true;
+    plane->estimate =
+        (code_estimate){.symbols = SYMBOLS, .payload_bits = 8 * (uint32_t)plane->bytes};
+    return hf_estimate_code(plane->counts, NOISE_TEST_BYTES, kernels).payload_bits >=
+           NOISE_TEST_BITS;
 }
 
 /* In periodic data, far bytes may be as alike as neighbours. Its entropy gives it away. */
-static bool is_periodic(const counted_plane *plane, uint32_t near_bits, const kernel_table *kernels)
+static bool is_periodic(const counted_plane *plane, uint32_t near_bits)
 {
     return near_bits < NOISE_SPOT_BITS &&
-           near_bits * (plane->bytes / WORD_SPOT_BYTES) <
-               hf_estimate_code(plane->counts, plane->bytes, kernels).payload_bits;
+           near_bits * (plane->bytes / WORD_SPOT_BYTES) < plane->estimate.payload_bits;
 }
 
 /* Compares neighbours with bytes that are far apart, and with a second difference, for ramps. */
@@ -101,11 +102,11 @@ void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder 
         coder->kernels->apply_delta(symbols, symbols, plane->bytes);
     } else if (is_unrelated && far > NOISE_SPOT_BITS &&
                plane->bytes >= 4 * (size_t)NOISE_TEST_BYTES &&
-               count_as_noise(plane, coder->kernels)) {
+               pass_as_noise(plane, coder->kernels)) {
         return;
     }
-    hf_sample_counts(plane->counts, symbols, plane->bytes, plane->weight, coder->kernels);
-    if (!plane->delta && (!is_unrelated || is_periodic(plane, near, coder->kernels))) {
+    hf_count_plane(plane, plane->weight, coder->kernels);
+    if (!plane->delta && (!is_unrelated || is_periodic(plane, near))) {
         hf_try_delta(plane, symbols, coder);
     }
 }

@@ -22,8 +22,8 @@ delta_choice hf_delta_by_samples(const uint8_t *plain, const uint8_t *difference
                                  size_t scale, const encoder *coder);
 
 /*
- * These leave a plane, which lies at `symbols`, in the form chosen, with the counts of that. The
- * first is given its counts. The second needs 256 bytes, and counts both forms only when in doubt.
+ * These leave a plane, which lies at `symbols`, in the form chosen, counted and estimated. The
+ * first is given it so. The second needs 256 bytes, and counts both forms only when in doubt.
  */
 void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder);
 void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder *coder);

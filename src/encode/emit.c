@@ -1,5 +1,7 @@
 #include "encode/emit.h"
 
+#include "block/scratch.h"
+#include "encode/delta.h"
 #include "encode/sparse.h"
 
 /* All the planes under one description. */
@@ -22,11 +24,18 @@ static bool add_apart(block_writer *writer, counted_plane planes[], unsigned wid
     return fits;
 }
 
-/* Returns the set of planes that look sparse. */
-static uint64_t list_planes(counted_plane planes[], const segment *part, const encoder *coder)
+static uint64_t find_sparse(const counted_plane planes[], unsigned width, const encoder *coder)
+{
+    uint64_t sparse = 0;
+    for (unsigned i = 0; i < width; i++) {
+        sparse |= (uint64_t)hf_looks_sparse(&planes[i], coder) << i;
+    }
+    return sparse;
+}
+
+static void list_planes(counted_plane planes[], const segment *part, const encoder *coder)
 {
     const plane_layout layout = part->layout;
-    uint64_t sparse = 0;
     for (unsigned i = 0; i < layout.width; i++) {
         planes[i] = (counted_plane){
             .symbols = segment_plane(part, i),
@@ -36,34 +45,57 @@ static uint64_t list_planes(counted_plane planes[], const segment *part, const e
             .weight = part->weight,
         };
         hf_estimate_counted(&planes[i], coder->kernels);
-        sparse |= (uint64_t)hf_looks_sparse(&planes[i], coder) << i;
     }
-    return sparse;
 }
 
 bool hf_add_array(block_writer *writer, const segment *part, const encoder *coder)
 {
     counted_plane planes[MAX_WIDTH];
-    const uint64_t sparse = list_planes(planes, part, coder);
-    return add_apart(writer, planes, part->layout.width, sparse, coder);
+    const unsigned width = part->layout.width;
+    list_planes(planes, part, coder);
+    return add_apart(writer, planes, width, find_sparse(planes, width, coder), coder);
 }
 
-static bool add_body(block_writer *writer, const segment *part, const encoder *coder)
+static bool add_body(block_writer *writer, counted_plane planes[], unsigned width,
+                     const encoder *coder)
 {
-    counted_plane planes[MAX_WIDTH];
-    const uint64_t sparse = list_planes(planes, part, coder);
-    const unsigned width = part->layout.width;
-    return sparse != 0 || width > MAX_PLANES || (width == 1 && part->layout.deltas != 0)
+    const uint64_t sparse = find_sparse(planes, width, coder);
+    return sparse != 0 || width > MAX_PLANES || (width == 1 && planes[0].delta)
                ? add_apart(writer, planes, width, sparse, coder)
                : add_together(writer, planes, width, coder);
 }
 
-void hf_emit_segment(encoder *coder, const segment *part)
+static void emit_block(encoder *coder, const uint8_t *in, size_t bytes, counted_plane planes[],
+                       unsigned width)
 {
     block_writer writer;
-    const bool fits = !coder->overflowed &&
-                      hf_begin_block(&writer, coder->next, coder->room, part->start, part->bytes,
-                                     coder->kernels) &&
-                      add_body(&writer, part, coder);
+    const bool fits =
+        !coder->overflowed &&
+        hf_begin_block(&writer, coder->next, coder->room, in, bytes, coder->kernels) &&
+        add_body(&writer, planes, width, coder);
     advance_output(coder, fits ? hf_end_block(&writer) : 0);
+}
+
+void hf_emit_segment(encoder *coder, const segment *part)
+{
+    counted_plane planes[MAX_WIDTH];
+    list_planes(planes, part, coder);
+    emit_block(coder, part->start, part->bytes, planes, part->layout.width);
+}
+
+void hf_emit_array(encoder *coder, const uint8_t *in, size_t bytes, unsigned width,
+                   uint32_t (*counts)[SYMBOLS])
+{
+    uint8_t *places[MAX_WIDTH];
+    place_planes(places, coder->plane_store, bytes, width);
+    coder->kernels->split(places, width, in, bytes);
+    counted_plane planes[MAX_WIDTH];
+    for (unsigned i = 0; i < width; i++) {
+        planes[i] = (counted_plane){.symbols = places[i],
+                                    .bytes = plane_bytes(bytes, width, i),
+                                    .counts = counts[i],
+                                    .weight = coder->samples ? DENSE_SAMPLE : EXACT};
+        hf_count_better_form(&planes[i], places[i], coder);
+    }
+    emit_block(coder, in, bytes, planes, width);
 }

@@ -1,4 +1,4 @@
-/* One counted segment in, one block out, of the oldest kind that can hold it. */
+/* One segment in, one block out, of the oldest kind that can hold it. */
 #ifndef HF_ENCODE_EMIT_H
 #define HF_ENCODE_EMIT_H
 
@@ -8,7 +8,11 @@
 /* Writes at `coder->next`, or sets `coder->overflowed`. The segment's counts are spent. */
 void hf_emit_segment(encoder *coder, const segment *part);
 
-/* Adds it to a block as a width and planes, and returns whether there was room. */
+/* The same for an uncounted array, with deltas where they pay. Each plane has 256 bytes or more. */
+void hf_emit_array(encoder *coder, const uint8_t *in, size_t bytes, unsigned width,
+                   uint32_t (*counts)[SYMBOLS]);
+
+/* Adds a segment to a block as a width and planes, and returns whether there was room. */
 bool hf_add_array(block_writer *writer, const segment *part, const encoder *coder);
 
 #endif

@@ -72,10 +72,8 @@ uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_
                               hf_bitmap_bits(code.largest, bytes) + code.other_bits + price_bits);
 }
 
-uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
-                                const encoder *coder)
+uint32_t hf_plane_bits(code_estimate code, size_t bytes, unsigned weight, const encoder *coder)
 {
-    const code_estimate code = hf_estimate_code(counts, bytes, coder->kernels);
     if (code.symbols < 2) {
         return 8;
     }

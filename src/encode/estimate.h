@@ -32,8 +32,13 @@ uint32_t hf_cheaper_payload_bits(code_estimate code, size_t bytes, size_t price_
                                  const encoder *coder);
 
 /* About how many bits a plane takes as the cheapest kind, with its description. */
-uint32_t hf_estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes, unsigned weight,
-                                const encoder *coder);
+uint32_t hf_plane_bits(code_estimate code, size_t bytes, unsigned weight, const encoder *coder);
+
+static inline uint32_t estimate_plane_bits(const uint32_t counts[SYMBOLS], size_t bytes,
+                                           unsigned weight, const encoder *coder)
+{
+    return hf_plane_bits(hf_estimate_code(counts, bytes, coder->kernels), bytes, weight, coder);
+}
 
 /* The bits that a sample takes, with its share of the description of `scale` times as many. */
 uint32_t hf_estimate_sample_bits(const uint8_t *sample, size_t bytes, size_t scale,

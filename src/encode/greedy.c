@@ -219,9 +219,7 @@ void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_wid
                      segment work[3])
 {
     for (size_t plain; (plain = plain_array_bytes(in, bytes, opening, coder)) > 0;) {
-        hf_start_array(work, in, plain, opening.width, coder->samples ? DENSE_SAMPLE : EXACT,
-                       coder);
-        hf_emit_segment(coder, work);
+        hf_emit_array(coder, in, plain, opening.width, work->counts);
         in += plain;
         bytes -= plain;
         if (bytes == 0) {

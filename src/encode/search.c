@@ -99,9 +99,8 @@ static delta_choice price_between(const search_space *space, unsigned first, uns
                 space->totals[form][last][symbol] - space->totals[form][first][symbol];
         }
     }
-    return with_delta
-               ? hf_delta_by_counts(counts[0], counts[1], bytes, coder)
-               : (delta_choice){false, hf_estimate_plane_bits(counts[0], bytes, EXACT, coder)};
+    return with_delta ? hf_delta_by_counts(counts[0], counts[1], bytes, coder)
+                      : (delta_choice){false, estimate_plane_bits(counts[0], bytes, EXACT, coder)};
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */

@@ -4,7 +4,7 @@
 #include "block/scratch.h"
 #include "encode/delta.h"
 
-static void split_segment(const segment *part, const kernel_table *kernels)
+static void fill_segment(segment *part, bool continues, const kernel_table *kernels)
 {
     const unsigned width = part->layout.width;
     if (width > 1) {
@@ -14,12 +14,6 @@ static void split_segment(const segment *part, const kernel_table *kernels)
         }
         kernels->split(planes, width, part->start, part->bytes);
     }
-}
-
-static void fill_segment(segment *part, bool continues, const kernel_table *kernels)
-{
-    const unsigned width = part->layout.width;
-    split_segment(part, kernels);
     for (unsigned i = 0; i < width; i++) {
         const size_t bytes = plane_bytes(part->bytes, width, i);
         if (part->first_plane != NULL && has_delta(part->layout, i)) {
@@ -40,28 +34,6 @@ void hf_start_segment(segment *part, const uint8_t *start, size_t bytes, size_t 
         part->pitch = plane_pitch(reach, layout.width);
     }
     fill_segment(part, false, coder->kernels);
-}
-
-void hf_start_array(segment *part, const uint8_t *start, size_t bytes, unsigned width,
-                    unsigned weight, const encoder *coder)
-{
-    *part = (segment){start,
-                      bytes,
-                      {width, 0},
-                      next_cache_line(coder->plane_store),
-                      plane_pitch(bytes, width),
-                      weight,
-                      part->counts};
-    split_segment(part, coder->kernels);
-    for (unsigned i = 0; i < width; i++) {
-        uint8_t *const symbols = part->first_plane + i * part->pitch;
-        counted_plane plane = {.symbols = symbols,
-                               .bytes = plane_bytes(bytes, width, i),
-                               .counts = part->counts[i],
-                               .weight = weight};
-        hf_count_better_form(&plane, symbols, coder);
-        part->layout.deltas |= (uint64_t)plane.delta << i;
-    }
 }
 
 void hf_continue_segment(segment *part, const segment *before, size_t bytes, unsigned weight,
@@ -115,8 +87,8 @@ uint32_t hf_estimate_segment_bits(const segment *part, const encoder *coder)
     const unsigned width = part->layout.width;
     uint32_t bits = 8 * BLOCK_OVERHEAD;
     for (unsigned i = 0; i < width; i++) {
-        bits += hf_estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i),
-                                       part->weight, coder);
+        bits += estimate_plane_bits(part->counts[i], plane_bytes(part->bytes, width, i),
+                                    part->weight, coder);
     }
     return bits;
 }

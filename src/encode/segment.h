@@ -42,11 +42,6 @@ static inline const uint8_t *segment_plane(const segment *part, unsigned plane)
 void hf_start_segment(segment *part, const uint8_t *start, size_t bytes, size_t reach,
                       plane_layout layout, unsigned weight, const encoder *coder);
 
-/* The same for a whole array, whose planes take deltas where those pay. Each has 256 bytes or more.
- */
-void hf_start_array(segment *part, const uint8_t *start, size_t bytes, unsigned width,
-                    unsigned weight, const encoder *coder);
-
 /* The next `bytes` after `before`, which holds whole rows. Its deltas carry on from there. */
 void hf_continue_segment(segment *part, const segment *before, size_t bytes, unsigned weight,
                          const encoder *coder);

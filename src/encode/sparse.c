@@ -96,7 +96,6 @@ static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uin
     /* A bitmap with a rhythm, or the values between the gaps of a mask, may be better as deltas. */
     if (coder->thorough && plane.estimate.symbols > 1) {
         hf_try_delta(&plane, symbols, coder);
-        hf_estimate_counted(&plane, coder->kernels);
     }
     const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, coder);
     return add_best(writer, &plane, try_sparse, store, depth, coder);

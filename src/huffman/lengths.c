@@ -15,7 +15,7 @@ static void join_trees(uint8_t joined_before[SYMBOLS], const uint32_t *weights, 
     uint32_t joined[SYMBOLS + 1];
     memcpy(leaves, weights, symbols * sizeof *leaves);
     leaves[symbols] = leaves[symbols + 1] = NO_WEIGHT;
-    memset(joined, 0xFF, sizeof joined);
+    memset(joined, 0xFF, (symbols + 1) * sizeof *joined);
 
     size_t leaf = 0;
     size_t tree = 0;

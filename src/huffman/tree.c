@@ -10,45 +10,57 @@ enum { GROUPS = 16, GROUP_SYMBOLS = 16, GROUPS_PER_WORD = 4, LENGTH_BITS = 4 };
 
 static const uint64_t whole_group = (1U << GROUP_SYMBOLS) - 1;
 
+/* One product moves each of a word's four flags to its group's first place, and one fills it. */
 static void symbols_of_groups(uint64_t set[SET_WORDS], unsigned groups)
 {
-    memset(set, 0, SET_WORDS * sizeof *set);
-    for (unsigned group = 0; group < GROUPS; group++) {
-        set[group / GROUPS_PER_WORD] |= (groups >> group & 1) * whole_group
-                                        << group % GROUPS_PER_WORD * GROUP_SYMBOLS;
+    for (unsigned word = 0; word < SET_WORDS; word++) {
+        const uint64_t flags = groups >> word * GROUPS_PER_WORD & 0xF;
+        set[word] = (flags * 0x0000200040008001U & 0x0001000100010001U) * whole_group;
     }
 }
 
-static void add_round(tree_plan *plan, unsigned length, unsigned symbols)
+/* Most symbols first; among equals, the longest codewords first, and no codeword last. */
+static void order_rounds(tree_plan *plan, const prefix_code *code, unsigned uncoded)
 {
-    if (symbols == 0) {
-        return;
+    enum { PLACES = 16 };
+    int16_t keys[PLACES] = {(int16_t)(uncoded * PLACES)};
+    for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
+        keys[length] = (int16_t)(code->count[length] * PLACES + length);
     }
-    unsigned place = plan->rounds++;
-    for (; place > 0 && plan->round[place - 1].symbols < symbols; place--) {
-        plan->round[place] = plan->round[place - 1];
+    /* Counting the greater keys takes a few vector steps, and no branch. */
+    int16_t places[PLACES] = {0};
+    for (unsigned other = 0; other <= MAX_CODE_BITS; other++) {
+#pragma GCC unroll 1
+        for (unsigned length = 0; length < PLACES; length++) {
+            places[length] = (int16_t)(places[length] + (keys[other] > keys[length]));
+        }
     }
-    plan->round[place].length = length;
-    plan->round[place].symbols = symbols;
+    plan->rounds = 0;
+    for (unsigned length = 0; length <= MAX_CODE_BITS; length++) {
+        plan->round[places[length]].length = length;
+        plan->round[places[length]].symbols = (unsigned)keys[length] / PLACES;
+        plan->rounds += keys[length] >= PLACES;
+    }
 }
 
 void hf_plan_tree(tree_plan *plan, const prefix_code *code)
 {
-    *plan = (tree_plan){0};
+    uint64_t coded[SET_WORDS] = {0};
     unsigned symbols = 0;
-    for (unsigned length = MAX_CODE_BITS; length > 0; length--) {
+    for (unsigned length = 1; length <= MAX_CODE_BITS; length++) {
         for (unsigned word = 0; word < SET_WORDS; word++) {
-            plan->coded[word] |= code->members[length][word];
+            coded[word] |= code->members[length][word];
         }
         symbols += code->count[length];
-        add_round(plan, length, code->count[length]);
     }
+    plan->groups = 0;
     for (unsigned group = 0; group < GROUPS; group++) {
-        const uint64_t word = plan->coded[group / GROUPS_PER_WORD];
+        const uint64_t word = coded[group / GROUPS_PER_WORD];
         const bool used = (word >> group % GROUPS_PER_WORD * GROUP_SYMBOLS & whole_group) != 0;
         plan->groups |= (unsigned)used << group;
+        plan->uncoded[group / GROUPS_PER_WORD] = ~word;
     }
-    add_round(plan, 0, GROUP_SYMBOLS * count_ones(plan->groups) - symbols);
+    order_rounds(plan, code, GROUP_SYMBOLS * count_ones(plan->groups) - symbols);
 
     /* A symbol costs a bit in every round up to its own, but the last round is free. */
     plan->bits = GROUPS;
@@ -68,25 +80,21 @@ void hf_write_tree(bit_writer *writer, const prefix_code *code, const tree_plan 
         const unsigned length = plan->round[i].length;
         const bool is_last = i + 1 == plan->rounds;
         put_bits(writer, length << 1 | is_last, LENGTH_BITS + 1);
-        for (unsigned word = SET_WORDS; !is_last && word-- > 0;) {
-            if (waiting[word] == 0) {
-                continue;
-            }
-            const uint64_t members = length > 0 ? code->members[length][word] : ~plan->coded[word];
-            const uint64_t marks = kernels->extract_bits(members, waiting[word]);
-            const unsigned bits = count_ones(waiting[word]);
-            put_bits(writer, marks >> bits / 2, bits - bits / 2);
-            put_bits(writer, marks & (((uint64_t)1 << bits / 2) - 1), bits / 2);
-            waiting[word] &= ~members;
+        if (!is_last) {
+            kernels->put_marks(writer, waiting, length > 0 ? code->members[length] : plan->uncoded);
         }
     }
 }
 
-static uint64_t read_marks(bit_reader *reader, uint64_t waiting, const kernel_table *kernels)
+/* The last round has no marks, and takes all that are left. */
+static unsigned take_rest(uint64_t members[SET_WORDS], const uint64_t waiting[SET_WORDS])
 {
-    const unsigned bits = count_ones(waiting);
-    const uint64_t high = get_bits(reader, bits - bits / 2);
-    return kernels->deposit_bits(high << bits / 2 | get_bits(reader, bits / 2), waiting);
+    unsigned count = 0;
+    for (unsigned word = 0; word < SET_WORDS; word++) {
+        members[word] = waiting[word];
+        count += count_ones(waiting[word]);
+    }
+    return count;
 }
 
 const char *hf_read_tree(bit_reader *reader, prefix_code *code, const kernel_table *kernels)
@@ -108,14 +116,8 @@ const char *hf_read_tree(bit_reader *reader, prefix_code *code, const kernel_tab
         }
         lengths_seen |= 1U << length;
 
-        for (unsigned word = SET_WORDS; word-- > 0;) {
-            const uint64_t members = is_last || waiting[word] == 0
-                                         ? waiting[word]
-                                         : read_marks(reader, waiting[word], kernels);
-            waiting[word] &= ~members;
-            code->members[length][word] = members;
-            code->count[length] += count_ones(members);
-        }
+        code->count[length] = is_last ? take_rest(code->members[length], waiting)
+                                      : kernels->get_marks(reader, waiting, code->members[length]);
         space_used += length > 0 ? code->count[length] * (CODE_SPACE >> length) : 0;
     }
     return space_used < CODE_SPACE   ? "incomplete code"

@@ -2,7 +2,6 @@
 #ifndef HF_HUFFMAN_TREE_H
 #define HF_HUFFMAN_TREE_H
 
-#include "kernels/bit_io.h"
 #include "kernels/kernels.h"
 
 /* The group map, then a round for each length and for none. */
@@ -12,7 +11,7 @@ enum { MAX_TREE_BITS = 16 + (MAX_CODE_BITS + 1) * (5 + SYMBOLS) };
 typedef struct tree_plan {
     unsigned bits;
     unsigned groups;
-    uint64_t coded[SET_WORDS];
+    uint64_t uncoded[SET_WORDS];
     unsigned rounds;
     struct {
         unsigned length, symbols;

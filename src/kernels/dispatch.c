@@ -30,8 +30,8 @@ static const kernel_table portable_kernels = {
     .look_up = hf_look_up_portable,
     .match_bits = hf_match_bits_portable,
     .measure_lags = hf_measure_lags_portable,
-    .extract_bits = hf_extract_bits_portable,
-    .deposit_bits = hf_deposit_bits_portable,
+    .put_marks = hf_put_marks_portable,
+    .get_marks = hf_get_marks_portable,
 };
 
 static pthread_once_t once = PTHREAD_ONCE_INIT;

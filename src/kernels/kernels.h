@@ -7,6 +7,7 @@
 
 #include <stdbool.h>
 
+#include "kernels/bit_io.h"
 #include "kernels/prefix_code.h"
 
 enum {
@@ -158,8 +159,14 @@ typedef void match_bits_kernel(uint8_t *misses, size_t places, const uint8_t *in
 typedef void measure_lags_kernel(uint32_t distances[], unsigned lags, const uint8_t *first_spot,
                                  size_t spacing);
 
-/* Gathers the bits of `word` under `mask` into the low bits, or scatters them back. */
-typedef uint64_t move_bits_kernel(uint64_t word, uint64_t mask);
+/*
+ * A round of a tree has a bit for each symbol that is `waiting`, the highest first, which is set
+ * for `members`. Those then wait no longer. Reading returns how many they are.
+ */
+typedef void put_marks_kernel(bit_writer *writer, uint64_t waiting[SET_WORDS],
+                              const uint64_t members[SET_WORDS]);
+typedef unsigned get_marks_kernel(bit_reader *reader, uint64_t waiting[SET_WORDS],
+                                  uint64_t members[SET_WORDS]);
 
 typedef struct kernel_table {
     const char *name;
@@ -182,8 +189,8 @@ typedef struct kernel_table {
     look_up_kernel *look_up;
     match_bits_kernel *match_bits;
     measure_lags_kernel *measure_lags;
-    move_bits_kernel *extract_bits;
-    move_bits_kernel *deposit_bits;
+    put_marks_kernel *put_marks;
+    get_marks_kernel *get_marks;
 } kernel_table;
 
 /* Each level replaces some kernels of those before it. No CPU has them all. */

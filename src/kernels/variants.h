@@ -37,7 +37,7 @@ look_up_kernel hf_look_up_portable, hf_look_up_avx2;
 match_bits_kernel hf_match_bits_portable, hf_match_bits_neon, hf_match_bits_avx2,
     hf_match_bits_avx512;
 measure_lags_kernel hf_measure_lags_portable, hf_measure_lags_avx2, hf_measure_lags_avx512;
-move_bits_kernel hf_extract_bits_portable, hf_extract_bits_avx2;
-move_bits_kernel hf_deposit_bits_portable, hf_deposit_bits_avx2;
+put_marks_kernel hf_put_marks_portable, hf_put_marks_avx2;
+get_marks_kernel hf_get_marks_portable, hf_get_marks_avx2;
 
 #endif

@@ -292,13 +292,11 @@ pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *
     if (jobs == NULL) {
         return NULL;
     }
-    *jobs = (pool){
-        .run = run,
-        .context = context,
-        .threads = threads,
-        .slots = slots,
-        .helper_limit = threads - 1,
-    };
+    jobs->run = run;
+    jobs->context = context;
+    jobs->threads = threads;
+    jobs->slots = slots;
+    jobs->helper_limit = threads - 1;
     init_lock(jobs);
     for (unsigned slot = 0; slot < slots; slot++) {
         jobs->ring[slot].slot = slot;

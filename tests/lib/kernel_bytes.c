@@ -232,25 +232,49 @@ void check_measure_lags(const kernel_table *kernels, fence_side side)
     }
 }
 
-void check_bit_moves(const kernel_table *kernels, fence_side side)
+/* Empty, full, thin or dense. */
+static uint64_t roll_set_word(dice *rng)
 {
+    const uint64_t thin = roll(rng, 0, 2) == 0 ? 0 : roll_word(rng) & roll_word(rng);
+    return roll(rng, 0, 1) ? thin : ~thin;
+}
+
+void check_marks(const kernel_table *kernels, fence_side side)
+{
+    enum { ROOM = 1 + SYMBOLS / 8 + BIT_IO_SLACK };
     dice rng = {side};
     for (unsigned turn = 0; turn < 3000; turn++) {
-        const uint64_t word = roll_word(&rng);
-        uint64_t mask = turn < 2 ? 0 : roll_word(&rng);
-        mask &= turn % 3 == 0 ? roll_word(&rng) : UINT64_MAX;
-        mask = turn % 2 == 0 ? mask : ~mask;
-
-        uint64_t gathered = 0;
-        uint64_t scattered = 0;
-        for (unsigned bit = 0, low = 0; bit < 64; bit++) {
-            if (mask >> bit & 1) {
-                gathered |= (word >> bit & 1) << low;
-                scattered |= (word >> low & 1) << bit;
-                low++;
-            }
+        uint64_t waiting[2][SET_WORDS];
+        uint64_t members[SET_WORDS];
+        uint64_t marked[SET_WORDS];
+        uint64_t left[SET_WORDS];
+        for (unsigned word = 0; word < SET_WORDS; word++) {
+            waiting[0][word] = waiting[1][word] = roll_set_word(&rng);
+            members[word] = roll_set_word(&rng);
+            marked[word] = waiting[0][word] & members[word];
+            left[word] = waiting[0][word] & ~members[word];
         }
-        g_assert_cmphex(kernels->extract_bits(word, mask), ==, gathered);
-        g_assert_cmphex(kernels->deposit_bits(word, mask), ==, scattered);
+        const unsigned lead = turn % 8;
+        uint8_t expected[ROOM] = {0};
+        size_t bits = lead;
+        unsigned count = 0;
+        for (unsigned symbol = SYMBOLS; symbol-- > 0;) {
+            expected[bits / 8] |= (uint8_t)(set_has(marked, symbol) << (7 - bits % 8));
+            count += set_has(marked, symbol);
+            bits += set_has(waiting[0], symbol);
+        }
+
+        uint8_t written[ROOM] = {0};
+        bit_writer writer = {written, 0, lead};
+        kernels->put_marks(&writer, waiting[0], members);
+        g_assert_cmpuint(8 * (size_t)(writer.next - written) + writer.pending_bits, ==, bits);
+        g_assert_cmpmem(written, ROOM, expected, ROOM);
+        g_assert_cmpmem(waiting[0], sizeof left, left, sizeof left);
+
+        bit_reader reader = {expected, divide_up(bits, 8), lead};
+        g_assert_cmpuint(kernels->get_marks(&reader, waiting[1], members), ==, count);
+        g_assert_cmpuint(reader.position, ==, bits);
+        g_assert_cmpmem(members, sizeof members, marked, sizeof marked);
+        g_assert_cmpmem(waiting[1], sizeof left, left, sizeof left);
     }
 }

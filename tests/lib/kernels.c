@@ -25,7 +25,7 @@ static const struct {
     {"look-up", check_look_up},
     {"match-bits", check_match_bits},
     {"measure-lags", check_measure_lags},
-    {"bit-moves", check_bit_moves},
+    {"marks", check_marks},
 };
 
 typedef struct trial {

@@ -66,8 +66,8 @@ static bool raise_to_avx2(kernel_table *table)
     table->look_up = hf_look_up_avx2;
     table->match_bits = hf_match_bits_avx2;
     table->measure_lags = hf_measure_lags_avx2;
-    table->extract_bits = hf_extract_bits_avx2;
-    table->deposit_bits = hf_deposit_bits_avx2;
+    table->put_marks = hf_put_marks_avx2;
+    table->get_marks = hf_get_marks_avx2;
     return true;
 }
 
