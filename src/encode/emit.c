@@ -28,7 +28,7 @@ static uint64_t find_sparse(const counted_plane planes[], unsigned width, const 
 {
     uint64_t sparse = 0;
     for (unsigned i = 0; i < width; i++) {
-        sparse |= (uint64_t)hf_looks_sparse(&planes[i], coder) << i;
+        sparse |= (uint64_t)hf_looks_sparse(&planes[i], width > 1, coder) << i;
     }
     return sparse;
 }

@@ -12,6 +12,7 @@ typedef struct encoder {
     bool thorough;    /* Spend time, the decoder's too, on every byte that can be saved. */
     bool samples;     /* Counts need not be exact. */
     bool uses_sparse; /* Planes may be sparse, which release 1.0.0 cannot read. */
+    bool sees_runs;   /* Estimates from samples allow for runs, as they must to judge a mask. */
 
     uint8_t *trial_store;  /* For a sample, and its planes. */
     uint8_t *plane_store;  /* For the planes of the whole chunk. */

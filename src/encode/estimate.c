@@ -41,6 +41,10 @@ code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
         code.payload_bits = total + code.other_bits;
     } else if (all.used > 1) {
         code.payload_bits = shared_bits(total, all.shares, all.weighted_logs);
+        if (may_be_sparse(code, bytes)) {
+            code.other_bits = shared_bits(total - all.largest, all.shares - all.largest,
+                                          all.weighted_logs - weighted_log(all.largest));
+        }
     }
     return code;
 }
@@ -50,6 +54,14 @@ uint32_t hf_bitmap_bits(size_t alike, size_t count)
     const uint32_t total = (uint32_t)count;
     return shared_bits(total, total,
                        weighted_log((uint32_t)alike) + weighted_log(total - (uint32_t)alike));
+}
+
+/* Its changes are rare flags too, but no byte of it takes less than a bit. */
+uint32_t hf_bitmap_bits_with_runs(size_t alike, size_t changes, size_t count)
+{
+    const uint32_t by_changes = hf_bitmap_bits(changes, count);
+    return (uint32_t)min_size(hf_bitmap_bits(alike, count),
+                              by_changes > count / 8 ? by_changes : count / 8);
 }
 
 static uint32_t price_with_time(size_t bytes)
@@ -88,6 +100,16 @@ uint32_t hf_plane_bits(code_estimate code, size_t bytes, unsigned weight, const 
         8 * bytes);
 }
 
+/* How often the byte starts or stops coming. */
+static size_t count_changes(const uint8_t *sample, size_t bytes, uint8_t byte)
+{
+    uint32_t changes = 0;
+    for (size_t i = 1; i < bytes; i++) {
+        changes += (sample[i] == byte) != (sample[i - 1] == byte);
+    }
+    return changes;
+}
+
 uint32_t hf_estimate_sample_bits(const uint8_t *sample, size_t bytes, size_t scale,
                                  const encoder *coder)
 {
@@ -97,7 +119,12 @@ uint32_t hf_estimate_sample_bits(const uint8_t *sample, size_t bytes, size_t sca
     const size_t header_bits =
         code.symbols < 2 ? 0 : PLANE_DESCRIPTION_BITS + BITS_PER_LENGTH * code.symbols;
     const size_t price_bits = price_with_time(bytes * scale) / scale;
+    size_t bits = hf_cheaper_payload_bits(code, bytes, price_bits, coder);
+    if (coder->sees_runs && may_be_sparse(code, bytes) && bytes * scale >= LEAST_BYTES_FOR_RUNS) {
+        const size_t changes = count_changes(sample, bytes, commonest_byte(counts, code));
+        bits = min_size(bits, hf_bitmap_bits_with_runs(code.largest, changes, bytes) +
+                                  code.other_bits + price_bits);
+    }
     /* A small sample's entropy is too low, by about a bit for each symbol that it has. */
-    const size_t bits = hf_cheaper_payload_bits(code, bytes, price_bits, coder) + code.symbols;
-    return (uint32_t)min_size(bits + header_bits / scale, 8 * bytes);
+    return (uint32_t)min_size(bits + code.symbols + header_bits / scale, 8 * bytes);
 }

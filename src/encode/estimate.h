@@ -4,6 +4,9 @@
 
 #include "encode/encoder.h"
 
+/* A plane this long is looked at for runs of its commonest byte. */
+enum { LEAST_BYTES_FOR_RUNS = 8192 };
+
 typedef struct code_estimate {
     uint32_t symbols;      /* How many occur. */
     uint32_t largest;      /* The commonest one's count. */
@@ -21,8 +24,26 @@ static inline bool has_common_byte(code_estimate code, size_t bytes)
     return code.symbols > 1 && 5 * (size_t)code.largest > 2 * bytes;
 }
 
+/* Whether one is common enough for a sparse plane, which then pays if it comes in runs. */
+static inline bool may_be_sparse(code_estimate code, size_t bytes)
+{
+    return code.symbols > 1 && 7 * (size_t)code.largest > 2 * bytes;
+}
+
+static inline uint8_t commonest_byte(const uint32_t counts[SYMBOLS], code_estimate code)
+{
+    unsigned byte = 0;
+    while (counts[byte] < code.largest) {
+        byte++;
+    }
+    return (uint8_t)byte;
+}
+
 /* What a bitmap of `count` bits takes if it has no pattern, and `alike` of them have one value. */
 uint32_t hf_bitmap_bits(size_t alike, size_t count);
+
+/* The same, or less if few of its bits differ from the one before. */
+uint32_t hf_bitmap_bits_with_runs(size_t alike, size_t changes, size_t count);
 
 /* What a sparse plane must save beyond that: its second tree and, unless thorough, its time. */
 uint32_t hf_sparse_price_bits(size_t bytes, const encoder *coder);

@@ -16,6 +16,7 @@ enum {
     FEW_OTHERS = 4,
     LEAST_BYTES_IF_FEW = 1024,
 };
+static_assert(2 * SPOTS_BYTES <= LEAST_BYTES_FOR_RUNS, "the spots do not overlap");
 
 /*
  * Sifting n bytes takes n/8 + n, and keeps n/8 + 3n/4 at most. Three deep, that is
@@ -26,15 +27,6 @@ size_t hf_sparse_store_bytes(size_t plane_bytes)
     static_assert(MAX_SPARSE_DEPTH == 3, "the sum has three terms");
     return 2 * plane_bytes + plane_bytes / 4 + MAX_SPARSE_DEPTH * 2 * SPARE_PER_PLANE +
            SPARSE_SLACK;
-}
-
-static uint8_t commonest_byte(const counted_plane *plane)
-{
-    unsigned byte = 0;
-    while (plane->counts[byte] < plane->estimate.largest) {
-        byte++;
-    }
-    return (uint8_t)byte;
 }
 
 /* Masks and margins come in runs, and then a bitmap takes far less than its counts suggest. */
@@ -48,7 +40,8 @@ static size_t sampled_bitmap_bits(const counted_plane *plane, const kernel_table
     }
     uint8_t bitmap[SPOTS_BYTES / 8];
     uint32_t counts[SYMBOLS];
-    kernels->sift(bitmap, sample, sample, SPOTS_BYTES, common_byte(commonest_byte(plane)));
+    kernels->sift(bitmap, sample, sample, SPOTS_BYTES,
+                  common_byte(commonest_byte(plane->counts, plane->estimate)));
     kernels->count_bytes(counts, bitmap, sizeof bitmap);
     /* A bitmap without runs is the slowest to apply. Text has those, and keeps its speed instead.
      */
@@ -60,7 +53,7 @@ static size_t sampled_bitmap_bits(const counted_plane *plane, const kernel_table
     return (code.payload_bits + 3 * code.symbols / 2) * (plane->bytes / 8) / sizeof bitmap;
 }
 
-bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
+bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *coder)
 {
     const code_estimate code = plane->estimate;
     if (!coder->uses_sparse || code.symbols < 2) {
@@ -73,14 +66,18 @@ bool hf_looks_sparse(const counted_plane *plane, const encoder *coder)
     if (code.largest + FEW_OTHERS >= plane->bytes && plane->bytes >= LEAST_BYTES_IF_FEW) {
         return true;
     }
-    /* The bitmap takes the place of each codeword's first bit. */
+    /* Runs of a less common byte repay their time in an array, but not as a tar's padding. */
+    const bool is_common =
+        is_split ? may_be_sparse(code, plane->bytes) : has_common_byte(code, plane->bytes);
+    /* The bitmap takes the place of what the codewords spend on telling others from that byte. */
+    const size_t spared = code.payload_bits - code.other_bits;
     const size_t price = hf_sparse_price_bits(plane->bytes, coder);
-    if (!has_common_byte(code, plane->bytes) || plane->bytes <= price) {
+    if (!is_common || spared <= price) {
         return false;
     }
-    return hf_bitmap_bits(code.largest, plane->bytes) + price < plane->bytes ||
-           (plane->bytes >= 4 * (size_t)SPOTS_BYTES &&
-            sampled_bitmap_bits(plane, coder->kernels) + price < plane->bytes);
+    return hf_bitmap_bits(code.largest, plane->bytes) + price < spared ||
+           (plane->bytes >= LEAST_BYTES_FOR_RUNS &&
+            sampled_bitmap_bits(plane, coder->kernels) + price < spared);
 }
 
 /* NOLINTBEGIN(misc-no-recursion): add_within() bounds the depth. */
@@ -97,7 +94,7 @@ static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uin
     if (coder->thorough && plane.estimate.symbols > 1) {
         hf_try_delta(&plane, symbols, coder);
     }
-    const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, coder);
+    const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, true, coder);
     return add_best(writer, &plane, try_sparse, store, depth, coder);
 }
 
@@ -111,7 +108,7 @@ static bool add_sparse(block_writer *writer, const counted_plane *plane, uint8_t
     header.kind = HF_KIND_SPARSE;
     header.delta = plane->delta;
     header.bytes = plane->bytes;
-    header.common = commonest_byte(plane);
+    header.common = commonest_byte(plane->counts, plane->estimate);
     header.others = coder->kernels->sift(bitmap, others, plane->symbols, plane->bytes,
                                          common_byte(header.common));
     store = others + header.others;

@@ -7,8 +7,8 @@
 /* How large the encoder's sparse store must be for a plane. */
 size_t hf_sparse_store_bytes(size_t plane_bytes);
 
-/* Whether the plane is worth trying as a sparse one. */
-bool hf_looks_sparse(const counted_plane *plane, const encoder *coder);
+/* Whether the plane is worth trying as a sparse one. `is_split` if it is not all of the data. */
+bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *coder);
 
 /* Returns whether there was room. */
 bool hf_add_best_plane(block_writer *writer, counted_plane *plane, bool try_sparse,

@@ -31,8 +31,10 @@ static void write_up_to(progress *state, const uint8_t *end)
 static void offer_array(progress *state, const uint8_t *in, size_t bytes, likely_widths record)
 {
     encoder *coder = state->coder;
+    encoder judge = *coder;
+    judge.sees_runs = true;
     numbers_plan plan;
-    if (bytes < LEAST_NUMBERS_BYTES || !hf_plan_numbers(&plan, in, bytes, record, coder)) {
+    if (bytes < LEAST_NUMBERS_BYTES || !hf_plan_numbers(&plan, in, bytes, record, &judge)) {
         return;
     }
     write_up_to(state, in);

@@ -147,6 +147,18 @@ static void test_masked_grids(void)
     }
 }
 
+/* A third of each row is land. With a codeword for each of its bytes, the grid would take 79%. */
+static void test_margins_cost_little(void)
+{
+    dice rng = {4};
+    SCOPED(blob) grid = {0};
+    while (grid.size < 200 * KIB) {
+        append_sample(&grid, &rng, SAMPLE_NOISE, 2 * roll(&rng, 300, 500));
+        extend(&grid, 2 * roll(&rng, 190, 210));
+    }
+    g_assert_cmpuint(size_with(grid, 5, 2), <, grid.size * 72 / 100);
+}
+
 /* No label is common, but nearly every byte equals the one before. */
 static void test_labels_take_deltas(void)
 {
@@ -192,6 +204,7 @@ int main(int argc, char **argv)
     g_test_add_func("/arrays/text-is-told-from-records", test_text_is_told_from_records);
     g_test_add_func("/arrays/mostly-empty-input", test_mostly_empty_input);
     g_test_add_func("/arrays/masked-grids", test_masked_grids);
+    g_test_add_func("/arrays/margins-cost-little", test_margins_cost_little);
     g_test_add_func("/arrays/labels-take-deltas", test_labels_take_deltas);
     g_test_add_func("/arrays/options-that-write-only-old-kinds",
                     test_options_that_write_only_old_kinds);

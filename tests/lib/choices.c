@@ -126,6 +126,26 @@ static void test_counter_keeps_its_width(void)
     }
 }
 
+/* Pruning leaves runs of zeros with either sign. A mask takes half of them, and a sparse plane all.
+ */
+static void test_pruned_weights(void)
+{
+    for (unsigned percent = 44; percent <= 60; percent += 2) {
+        dice rng = {percent};
+        SCOPED(blob) weights = {0};
+        while (weights.size < 16 * KIB) {
+            const bool is_pruned = roll(&rng, 1, 100) <= percent;
+            for (unsigned i = 0; i < 32; i++) {
+                const uint64_t high = is_pruned ? 0 : roll(&rng, 20, 27) + roll(&rng, 0, 15);
+                append_byte(&weights, is_pruned ? 0 : (uint8_t)roll_word(&rng));
+                append_byte(&weights, (uint8_t)(roll(&rng, 0, 1) << 7 | high));
+            }
+        }
+        g_assert_cmpuint(size_with(weights, HF_LEVEL_DEFAULT, HF_PLANES_AUTO), <=,
+                         size_with(weights, 5, HF_PLANES_AUTO) * 101 / 100);
+    }
+}
+
 static void test_each_part_of_a_mix(void)
 {
     static const number_format parts[] = {
@@ -234,6 +254,7 @@ int main(int argc, char **argv)
     g_test_add_func("/choices/delta-where-it-pays", test_delta_where_it_pays);
     g_test_add_func("/choices/delta-of-periodic-planes", test_delta_of_periodic_planes);
     g_test_add_func("/choices/counter-keeps-its-width", test_counter_keeps_its_width);
+    g_test_add_func("/choices/pruned-weights", test_pruned_weights);
     g_test_add_func("/choices/each-part-of-a-mix", test_each_part_of_a_mix);
     g_test_add_func("/choices/text-gets-no-planes", test_text_gets_no_planes);
     g_test_add_func("/choices/cuts-where-statistics-shift", test_cuts_where_statistics_shift);

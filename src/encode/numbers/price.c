@@ -92,13 +92,24 @@ static value_sample sift_sample(value_sample sample, common_word common, const e
     return sample;
 }
 
+/* Of the bitmap that sifting has left. */
+static uint32_t mask_bits(value_sample others, unsigned size, const encoder *coder)
+{
+    const size_t words = others.taken_bytes / size;
+    size_t changes = 0;
+    for (size_t at = 0; at + 1 < words / 8; at++) {
+        const uint64_t bits = load_word(coder->plane_store + at, 2);
+        changes += count_ones((uint8_t)(bits ^ bits >> 1));
+    }
+    return hf_bitmap_bits_with_runs(others.bytes / size, changes, words);
+}
+
 static word_coding price_others(value_sample others, lag_set lags, common_word common,
                                 const encoder *coder)
 {
     word_coding coding = {lags, true, common.value, {common.size, 0}, 0};
-    const uint32_t bits =
-        hf_bitmap_bits(others.bytes / common.size, others.taken_bytes / common.size) +
-        planes_bits(&coding.layout, others, lags.count == 0, coder);
+    uint32_t bits = mask_bits(others, common.size, coder);
+    bits += planes_bits(&coding.layout, others, lags.count == 0, coder);
     coding.bits = whole_bits(bits, others);
     return coding;
 }
