@@ -11,6 +11,7 @@
 
 enum {
     CELLS = 64,
+    SHORT_PLANE_BYTES = 4096,
     PROBE_BYTES = 16 * 1024,
     /* A width is tried this far beyond the probes that suggest it. */
     MARGIN_BYTES = PROBE_BYTES / 2,
@@ -103,6 +104,19 @@ static delta_choice price_between(const search_space *space, unsigned first, uns
                       : (delta_choice){false, estimate_plane_bits(counts[0], bytes, EXACT, coder)};
 }
 
+/* Deltas that lose on all of a short plane are not tried on its parts. */
+static bool may_take_delta(const uint32_t plain[SYMBOLS], const uint8_t *differences, size_t bytes,
+                           const encoder *coder)
+{
+    if (bytes >= SHORT_PLANE_BYTES) {
+        return true;
+    }
+    uint32_t counts[SYMBOLS];
+    coder->kernels->count_bytes(counts, differences, bytes);
+    return estimate_plane_bits(counts, bytes, EXACT, coder) <
+           estimate_plane_bits(plain, bytes, EXACT, coder);
+}
+
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
 static void add_plane(search_space *space, const width_trial *trial, unsigned plane,
                       const uint8_t *symbols, uint8_t *delta, const encoder *coder)
@@ -113,8 +127,13 @@ static void add_plane(search_space *space, const width_trial *trial, unsigned pl
         before[stop] = plane_bytes(trial->offset[stop], width, plane);
     }
     total_counts(space->totals[0], symbols, before, trial->stops, coder->kernels);
+    const size_t bytes = before[trial->stops - 1];
     if (delta != NULL) {
-        coder->kernels->apply_delta(delta, symbols, before[trial->stops - 1]);
+        coder->kernels->apply_delta(delta, symbols, bytes);
+    }
+    const bool with_delta =
+        delta != NULL && may_take_delta(space->totals[0][trial->stops - 1], delta, bytes, coder);
+    if (with_delta) {
         total_counts(space->totals[1], delta, before, trial->stops, coder->kernels);
     }
 
@@ -122,8 +141,8 @@ static void add_plane(search_space *space, const width_trial *trial, unsigned pl
         /* A block numbers its planes from its own start. */
         const size_t number = (plane + width - trial->offset[first] % width) % width;
         for (unsigned last = first + 1; last < trial->stops; last++) {
-            const delta_choice choice = price_between(
-                space, first, last, before[last] - before[first], delta != NULL, coder);
+            const delta_choice choice =
+                price_between(space, first, last, before[last] - before[first], with_delta, coder);
             space->trial[first][last].bits += choice.bits;
             space->trial[first][last].deltas |= (uint64_t)choice.delta << number;
         }
