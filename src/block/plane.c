@@ -10,7 +10,7 @@ bool hf_write_payload(uint8_t *out, size_t room, plane_header *plane, const uint
         if (plane->bytes > room) {
             return false;
         }
-        memcpy(out, symbols, plane->bytes);
+        copy_data(out, symbols, plane->bytes);
     }
     return true;
 }
@@ -36,7 +36,7 @@ const char *hf_decode_payload(decoded_plane *out, const plane_header *plane, con
 {
     out->bytes = out->place;
     if (plane->kind == HF_KIND_STORED) {
-        out->bytes = out->may_stay ? payload : memcpy(out->place, payload, plane->bytes);
+        out->bytes = out->may_stay ? payload : copy_data(out->place, payload, plane->bytes);
         return NULL;
     }
     if (plane->kind == HF_KIND_RUN) {

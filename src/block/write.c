@@ -118,7 +118,7 @@ size_t hf_write_stored_block(uint8_t *out, const uint8_t *in, size_t bytes,
                              const kernel_table *kernels)
 {
     block_writer writer = fresh_writer(out, BLOCK_OVERHEAD + bytes, in, bytes, kernels);
-    memcpy(out + writer.used, in, bytes);
+    copy_data(out + writer.used, in, bytes);
     writer.used += bytes;
     writer.kind = HF_KIND_STORED;
     return hf_end_block(&writer);

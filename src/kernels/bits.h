@@ -137,6 +137,24 @@ static inline size_t divide_up(size_t value, size_t divisor)
 }
 
 /*
+ * memcpy() for long stretches. That uses a string move, which on Zen 3 is 18 times as slow if `to`
+ * lies just after `from` within a page, as a stored block's data does when two buffers are aligned.
+ */
+static inline void *copy_data(uint8_t *to, const uint8_t *from, size_t bytes)
+{
+    enum { PAGE = 4096, NEAR = 32, STEP = 64 };
+    size_t at = 0;
+    if (((uintptr_t)to - (uintptr_t)from - 1) % PAGE < NEAR - 1) {
+        for (; at + STEP <= bytes; at += STEP) {
+            memcpy(to + at, from + at, STEP);
+            SETTLE(at);
+        }
+    }
+    memcpy(to + at, from + at, bytes - at);
+    return to;
+}
+
+/*
  * These ask for the cache line `distance` bytes past `base`. That may lie outside any
  * buffer: a prefetch is a hint, which neither faults nor reads a value.
  */

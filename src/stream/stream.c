@@ -33,7 +33,7 @@ size_t hf_gather_input(hf_stream *stream, uint8_t *to, size_t held, size_t wante
 {
     const size_t bytes = held < wanted ? min_size(wanted - held, stream->avail_in) : 0;
     if (bytes > 0) {
-        memcpy(to + held, stream->next_in, bytes);
+        copy_data(to + held, stream->next_in, bytes);
         consume_input(stream, bytes);
     }
     return held + bytes;
@@ -44,7 +44,7 @@ bool hf_drain_pending(hf_stream *stream)
     hf_state *state = stream->state;
     const size_t bytes = min_size(state->pending_bytes, stream->avail_out);
     if (bytes > 0) {
-        memcpy(stream->next_out, state->pending, bytes);
+        copy_data(stream->next_out, state->pending, bytes);
         commit_output(stream, bytes);
         state->pending += bytes;
         state->pending_bytes -= bytes;

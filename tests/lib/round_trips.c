@@ -159,6 +159,28 @@ static void test_stride_boundaries(void)
     }
 }
 
+/* Stored bytes are copied in another way where the two buffers nearly line up within their pages.
+ */
+static void test_noise_at_any_distance(void)
+{
+    enum { PAGE = 4096, BYTES = PAGE + 100, ROOM = 2 * PAGE, REACH = 64 };
+    SCOPED(blob) noise = make_sample(3, SAMPLE_NOISE, BYTES);
+    SCOPED(blob) expected = compressed(noise, NULL);
+    SCOPED(blob) space = {0};
+    uint8_t *const in = extend(&space, 3 * (size_t)ROOM);
+    for (size_t shift = 0; shift < 2 * (size_t)REACH; shift++) {
+        uint8_t *const packed = in + ROOM - REACH + shift;
+        size_t bytes = ROOM;
+        memcpy(in, noise.data, BYTES);
+        g_assert_cmpint(hf_compress_buffer(packed, &bytes, in, BYTES, NULL), ==, HF_OK);
+        g_assert_cmpmem(packed, bytes, expected.data, expected.size);
+        memset(in, 0, BYTES);
+        bytes = BYTES;
+        g_assert_cmpint(hf_decompress_buffer(in, &bytes, packed, expected.size, NULL), ==, HF_OK);
+        g_assert_cmpmem(in, bytes, noise.data, noise.size);
+    }
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -169,6 +191,7 @@ int main(int argc, char **argv)
     g_test_add_func("/round-trips/fibonacci-counts", test_fibonacci_counts);
     g_test_add_func("/round-trips/noise-is-stored", test_noise_is_stored);
     g_test_add_func("/round-trips/noise-barely-grows", test_noise_barely_grows);
+    g_test_add_func("/round-trips/noise-at-any-distance", test_noise_at_any_distance);
     g_test_add_func("/round-trips/text-has-a-small-tree", test_text_has_a_small_tree);
     g_test_add_func("/round-trips/every-small-size", test_every_small_size);
     g_test_add_func("/round-trips/block-boundaries", test_block_boundaries);
