@@ -77,6 +77,12 @@ static uint32_t margin_at(uint32_t distance, uint32_t usual, uint32_t base)
                       min_size(distance, LAG_FULL_DISTANCE - distance) / 11);
 }
 
+/* Among a few scattered bytes, chance moves a distance by about its square root. */
+static bool is_beyond_chance(uint32_t distance, uint32_t usual)
+{
+    return usual > distance && (usual - distance) * (usual - distance) > 9 * LAG_FARTHEST * usual;
+}
+
 /* Every multiple of the true width is about as near as it is, so the first such lag wins. */
 static unsigned first_near_lag(const uint32_t distances[], unsigned lags)
 {
@@ -129,7 +135,8 @@ likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const
     const uint32_t noise =
         margin_at(usual, usual, LAG_FULL_DISTANCE / (coder->thorough ? 50U : 30U));
     const bool stands_out =
-        distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) < usual;
+        distances[width - 1] + noise + (is_text ? LAG_FULL_DISTANCE / 3 : 0) < usual &&
+        (width <= NARROW_LAGS || is_beyond_chance(distances[width - 1], usual));
     likely_widths likely = {
         .narrow = stands_out && width <= NARROW_LAGS ? width
                   : is_text || distances[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8
@@ -149,8 +156,9 @@ likely_widths hf_likely_widths(const uint8_t *in, size_t bytes, bool wide, const
             to_beat = distances[divisor - 1];
         }
     }
-    likely.is_clear = distances[width - 1] + noise * 5 / 2 <
-                      (likely.divisor == 0 ? usual : distances[likely.divisor - 1]);
+    const uint32_t rival = likely.divisor == 0 ? usual : distances[likely.divisor - 1];
+    likely.is_clear = distances[width - 1] + noise * 5 / 2 < rival &&
+                      is_beyond_chance(distances[width - 1], rival);
     return likely;
 }
 

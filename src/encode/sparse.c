@@ -15,6 +15,12 @@ enum {
     /* With so few others, as when only the first differs, a sparse plane costs no more time. */
     FEW_OTHERS = 4,
     LEAST_BYTES_IF_FEW = 1024,
+    /*
+     * A short plane could never pay the usual price, but is worth the time if it shrinks by a large
+     * part. Estimates keep to the usual one, or they would favour short blocks and many planes.
+     */
+    SHORT_PRICE_BITS = 700,
+    SHORT_BYTES_PER_BIT = 4,
 };
 static_assert(2 * SPOTS_BYTES <= LEAST_BYTES_FOR_RUNS, "the spots do not overlap");
 
@@ -71,7 +77,8 @@ bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *c
         is_split ? may_be_sparse(code, plane->bytes) : has_common_byte(code, plane->bytes);
     /* The bitmap takes the place of what the codewords spend on telling others from that byte. */
     const size_t spared = code.payload_bits - code.other_bits;
-    const size_t price = hf_sparse_price_bits(plane->bytes, coder);
+    const size_t price = min_size(hf_sparse_price_bits(plane->bytes, coder),
+                                  SHORT_PRICE_BITS + plane->bytes / SHORT_BYTES_PER_BIT);
     if (!is_common || spared <= price) {
         return false;
     }

@@ -159,6 +159,31 @@ static void test_margins_cost_little(void)
     g_assert_cmpuint(size_with(grid, 5, 2), <, grid.size * 72 / 100);
 }
 
+/* Chance brings a few flags nearer at some lag, but that is no record. */
+static void test_rare_flags_have_no_width(void)
+{
+    for (uint64_t seed = 0; seed < 40; seed++) {
+        dice rng = {seed};
+        SCOPED(blob) flags = {0};
+        while (flags.size < 16 * KIB) {
+            append_byte(&flags, roll(&rng, 0, 99) == 0);
+        }
+        g_assert_cmpuint(size_with(flags, 0, HF_PLANES_AUTO), <, flags.size / 32);
+    }
+}
+
+/* Codewords alone would take a bit for each byte. */
+static void test_short_planes_are_sparse_too(void)
+{
+    dice rng = {5};
+    SCOPED(blob) counts = {0};
+    while (counts.size < 4 * KIB) {
+        const uint8_t rare = roll(&rng, 0, 49) == 0;
+        append(&counts, (blob){(uint8_t[]){rare, rare}, 2, 0});
+    }
+    g_assert_cmpuint(size_with(counts, 5, 2), <, counts.size / 12);
+}
+
 /* No label is common, but nearly every byte equals the one before. */
 static void test_labels_take_deltas(void)
 {
@@ -205,6 +230,8 @@ int main(int argc, char **argv)
     g_test_add_func("/arrays/mostly-empty-input", test_mostly_empty_input);
     g_test_add_func("/arrays/masked-grids", test_masked_grids);
     g_test_add_func("/arrays/margins-cost-little", test_margins_cost_little);
+    g_test_add_func("/arrays/rare-flags-have-no-width", test_rare_flags_have_no_width);
+    g_test_add_func("/arrays/short-planes-are-sparse-too", test_short_planes_are_sparse_too);
     g_test_add_func("/arrays/labels-take-deltas", test_labels_take_deltas);
     g_test_add_func("/arrays/options-that-write-only-old-kinds",
                     test_options_that_write_only_old_kinds);
