@@ -161,6 +161,28 @@ static void test_noise_is_left_to_planes(void)
     }
 }
 
+static void test_fill_value_is_left_to_planes(void)
+{
+    static uint8_t fill[] = {0x47, 0x9E, 0, 0, 0x20, 0, 0xF8, 0x7F};
+    for (size_t size = 2; size <= sizeof fill; size *= 2) {
+        SCOPED(blob) grid = {0};
+        while (grid.size < 16 * KIB) {
+            append(&grid, (blob){fill + sizeof fill - size, size, 0});
+        }
+        g_assert_cmpuint(size_at(grid, 0), <, 48);
+    }
+}
+
+/* With the row as its only lag, the first row would stand as it is. */
+static void test_first_row_is_priced(void)
+{
+    SCOPED(blob) days = {0};
+    for (unsigned i = 0; days.size < 16 * KIB; i++) {
+        append_byte(&days, (uint8_t)(i % 365));
+    }
+    g_assert_cmpuint(size_at(days, 0), <=, size_at(days, LEVEL_WITHOUT));
+}
+
 static void test_headers_of_odd_sizes(void)
 {
     for (unsigned turn = 0; turn < 6; turn++) {
@@ -249,6 +271,8 @@ int main(int argc, char **argv)
     g_test_add_func("/numbers/special-floats", test_special_floats);
     g_test_add_func("/numbers/words-that-share-a-slot", test_words_that_share_a_slot);
     g_test_add_func("/numbers/noise-is-left-to-planes", test_noise_is_left_to_planes);
+    g_test_add_func("/numbers/fill-value-is-left-to-planes", test_fill_value_is_left_to_planes);
+    g_test_add_func("/numbers/first-row-is-priced", test_first_row_is_priced);
     g_test_add_func("/numbers/headers-of-odd-sizes", test_headers_of_odd_sizes);
     g_test_add_func("/numbers/uneven-counter", test_uneven_counter);
     g_test_add_func("/numbers/large-first-word", test_large_first_word);

@@ -80,6 +80,10 @@ static bool table_may_pay(word_repeats repeats, bool is_smooth, const encoder *c
 bool hf_plan_numbers(numbers_plan *plan, const uint8_t *in, size_t bytes, likely_widths likely,
                      const encoder *coder)
 {
+    /* One record throughout, such as a fill value, makes planes that are runs. Nothing is less. */
+    if (memcmp(in, in + likely.width, bytes - likely.width) == 0) {
+        return false;
+    }
     survey seen = {.words = hf_find_words(in, bytes, likely, coder)};
     const word_array *words = &seen.words;
     seen.spots = place_spots(words, coder);
@@ -87,8 +91,9 @@ bool hf_plan_numbers(numbers_plan *plan, const uint8_t *in, size_t bytes, likely
     const roughness rough = hf_measure_roughness(words, seen.spots, coder);
     const bool is_smooth = hf_is_smooth(&rough);
     const bool tries_table = table_may_pay(seen.repeats, is_smooth, coder);
-    const bool is_promising =
-        is_smooth || tries_table || seen.repeats.has_common || (coder->thorough && words->size > 1);
+    const bool gains_by_repeats =
+        (tries_table || seen.repeats.has_common) && !seen.repeats.are_bytes;
+    const bool is_promising = is_smooth || gains_by_repeats || (coder->thorough && words->size > 1);
     seen.row = hf_find_row(words, seen.spots, is_promising, coder);
     if (!is_promising && !hf_lags_may_pay(words, &rough, seen.row, coder)) {
         return false;

@@ -60,6 +60,12 @@ word_spots hf_spots_for_lags(const word_array *words, word_spots spots, size_t r
     return spots_after(spots, words, (coder->thorough ? 2 : 1) * row + 2 * (size_t)words->record);
 }
 
+/* The first row has none before it, which no spot shows. Its words cost as they do without one. */
+static uint32_t with_first_row(uint32_t bits, uint32_t bits_without, size_t row, size_t words)
+{
+    return (uint32_t)(((uint64_t)bits * (words - row) + (uint64_t)bits_without * row) / words);
+}
+
 lag_set hf_best_lags(unsigned *bits_per_word, const word_array *words, word_spots spots, size_t row,
                      const encoder *coder)
 {
@@ -68,13 +74,21 @@ lag_set hf_best_lags(unsigned *bits_per_word, const word_array *words, word_spot
         {1, {r}},      {2, {r, r}},      {3, {r, r, r}},  {1, {row}},
         {2, {r, row}}, {3, {r, r, row}}, {2, {row, row}}, {3, {r, row, row}},
     };
-    const size_t count = row == 0 ? 3 : coder->thorough ? 8 : 6;
+    enum { WITHOUT_ROW = 3 };
+    const size_t count = row == 0 ? WITHOUT_ROW : coder->thorough ? 8 : 6;
     size_t best = 0;
     uint32_t bits[sizeof sets / sizeof *sets];
     for (size_t i = 0; i < count; i++) {
         /* A third lag helps only where a second has. */
-        const bool is_hopeless = sets[i].count == 3 && !coder->thorough && sets[best].count == 1;
-        bits[i] = is_hopeless ? UINT32_MAX / 2 : sample_values(words, spots, sets[i], coder);
+        if (sets[i].count == 3 && !coder->thorough && sets[best].count == 1) {
+            continue;
+        }
+        bits[i] = sample_values(words, spots, sets[i], coder);
+        if (i >= WITHOUT_ROW && bits[i] < bits[best]) {
+            const uint32_t without =
+                sets[i].lag[0] == r ? bits[0] : sample_values(words, spots, no_lags, coder);
+            bits[i] = with_first_row(bits[i], without, row, words->count);
+        }
         bits[i] += bits[i] / LAG_PENALTY * sets[i].count;
         best = bits[i] < bits[best] ? i : best;
     }

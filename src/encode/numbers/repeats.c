@@ -70,6 +70,16 @@ static ALWAYS_INLINE void test_gaps(word_repeats *found, const tally *seen, size
     found->have_fixed_bits = unit > 1;
 }
 
+static ALWAYS_INLINE bool varies_in_one_byte(const tally *seen, unsigned size)
+{
+    const uint64_t first = word_at(seen, 0, size);
+    uint64_t varying = 0;
+    for (size_t place = 0; place < seen->count; place++) {
+        varying |= word_at(seen, place, size) ^ first;
+    }
+    return varying == 0 || varying >> lowest_bit(varying) / 8 * 8 <= UINT8_MAX;
+}
+
 /* A table pays up to about half as many entries as words, but far fewer if those are short. */
 static bool are_few(size_t repeated, size_t others, size_t sampled, const word_array *words)
 {
@@ -104,6 +114,7 @@ static ALWAYS_INLINE word_repeats count_repeats(tally seen, const word_array *wo
                     (thorough || are_few(repeated, others, seen.count, words))),
     };
     if (found.are_few) {
+        found.are_bytes = varies_in_one_byte(&seen, size);
         test_gaps(&found, &seen, other_repeats, size);
     }
     return found;

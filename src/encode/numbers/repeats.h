@@ -10,6 +10,7 @@ typedef struct word_repeats {
     bool are_few;     /* They are likely to fit a table. */
     /* If so: whether they leave few gaps, low bits that never change aside, and have such bits. */
     bool are_dense, have_fixed_bits;
+    bool are_bytes; /* And whether only one byte of them varies, so that one plane has it all. */
 } word_repeats;
 
 /* Uses the encoder's sparse store. */
