@@ -42,27 +42,34 @@ static blob coded_form(blob bytes, bool delta)
     return symbols;
 }
 
+static int compare_keys(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a < *(const uint32_t *)b) -
+           (*(const uint32_t *)a > *(const uint32_t *)b);
+}
+
 /* Hands a random code's lengths out, the shortest to the commonest. Fails if they do not pay. */
 static bool fit_code(plane_plan *plane)
 {
     uint32_t counts[256] = {0};
     tally(counts, plane->symbols);
+    uint32_t keys[256]; /* Falling, and so with the lowest byte first among equals. */
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        keys[byte] = counts[byte] << 8 | (255 - byte);
+    }
+    qsort(keys, 256, sizeof *keys, compare_keys);
+    const uint32_t *key = keys;
     uint8_t fitted[256] = {0};
     size_t covered = 0;
     size_t bits = 0;
     for (unsigned i = 0; i < 256 * HF_CODE_BITS_MAX; i++) {
         const unsigned length = 1 + i / 256;
-        if (plane->lengths[i % 256] != length) {
-            continue;
+        if (plane->lengths[i % 256] == length) {
+            const uint8_t byte = (uint8_t) ~*key++;
+            fitted[byte] = (uint8_t)length;
+            covered += counts[byte];
+            bits += (size_t)counts[byte] * length;
         }
-        int best = NO_BYTE;
-        for (int byte = 0; byte < 256; byte++) {
-            best =
-                fitted[byte] == 0 && (best == NO_BYTE || counts[byte] > counts[best]) ? byte : best;
-        }
-        fitted[best] = (uint8_t)length;
-        covered += counts[best];
-        bits += (size_t)counts[best] * length;
     }
     memcpy(plane->lengths, fitted, sizeof fitted);
     return covered == plane->symbols.size && bits <= 8 * covered;

@@ -18,14 +18,32 @@ typedef struct {
     reference_result result;
 } decoder;
 
+/* What each byte leaves in the register, after it and n zero bytes have gone in bit by bit. */
+static uint32_t crc_of_byte[4][256];
+
+__attribute__((constructor)) static void tabulate_crc(void)
+{
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        uint32_t crc = byte;
+        for (int bit = 0; bit < 32; bit++) {
+            crc = (crc >> 1) ^ ((crc & 1) * 0x82f63b78);
+            crc_of_byte[bit / 8][byte] = crc;
+        }
+    }
+}
+
 uint32_t reference_crc32c(uint32_t crc, const uint8_t *bytes, size_t count)
 {
     crc = ~crc;
-    for (size_t i = 0; i < count; i++) {
-        crc ^= bytes[i];
-        for (int bit = 0; bit < 8; bit++) {
-            crc = (crc >> 1) ^ ((crc & 1) * 0x82f63b78);
+    for (; count >= 4; count -= 4, bytes += 4) {
+        const uint32_t before = crc;
+        crc = 0;
+        for (int i = 0; i < 4; i++) {
+            crc ^= crc_of_byte[3 - i][(uint8_t)(before >> 8 * i) ^ bytes[i]];
         }
+    }
+    for (size_t i = 0; i < count; i++) {
+        crc = (crc >> 8) ^ crc_of_byte[0][(uint8_t)crc ^ bytes[i]];
     }
     return ~crc;
 }
