@@ -79,6 +79,7 @@ static size_t keep_smaller(uint8_t *out, size_t bytes, const encoder *before, co
 size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
                        const encode_settings *settings)
 {
+    /* The first look is at scattered spots, which the hardware cannot foresee. */
     for (size_t at = 0; bytes <= SHORT_CHUNK_BYTES && at < bytes; at += CACHE_LINE) {
         prefetch_soon(in, at);
     }

@@ -67,8 +67,7 @@ static uint32_t spot_bits(const word_spots *spots, word_steps steps, const encod
     return coder->kernels->sample_values(coder->trial_store, spots, &steps) / SPOTS;
 }
 
-/* If a part of the plane is noise, gives it the estimate of noise, which has it stored uncounted.
- */
+/* Whether a part of the plane is noise. If so, this estimate has it stored without a count. */
 static bool pass_as_noise(counted_plane *plane, const kernel_table *kernels)
 {
     kernels->count_bytes(plane->counts, plane->symbols + plane->bytes / 2, NOISE_TEST_BYTES);
