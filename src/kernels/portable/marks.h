@@ -1,5 +1,4 @@
-/* The marks of one round of a tree, a word of the set at a time, for whichever level includes this.
- */
+/* The marks of one round of a tree, for whichever level includes this file. */
 #ifndef HF_KERNELS_PORTABLE_MARKS_H
 #define HF_KERNELS_PORTABLE_MARKS_H
 

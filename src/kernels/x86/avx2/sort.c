@@ -18,8 +18,7 @@ static ALWAYS_INLINE __m256i flipped(__m256i keys, int flip)
                        : _mm256_permutevar8x32_epi32(keys, places);
 }
 
-/* Of two places that `flip` exchanges, the first takes from `first`, and the other from `second`.
- */
+/* Of two places that `flip` exchanges, the lower takes from `first`. */
 static ALWAYS_INLINE __m256i pick(__m256i first, __m256i second, int flip)
 {
     return flip == 1  ? _mm256_blend_epi32(first, second, 0xAA)
