@@ -26,8 +26,12 @@ static size_t decoded_size_of(blob units)
     size_t decoded = 0;
     for (size_t at = 0, bytes = 0; at < units.size; at += bytes) {
         const uint8_t *start = units.data + at;
-        if (start[0] == 0 || start[0] == HF_KIND_END || start[0] == (uint8_t)HF_MAGIC[0]) {
-            bytes = start[0] == 0 ? 1 : start[0] == HF_KIND_END ? 13 : 5;
+        if (start[0] == 0) {
+            static const uint8_t zeros[64] = {0};
+            const bool has_many = units.size - at >= sizeof zeros;
+            bytes = has_many && memcmp(start, zeros, sizeof zeros) == 0 ? sizeof zeros : 1;
+        } else if (start[0] == HF_KIND_END || start[0] == (uint8_t)HF_MAGIC[0]) {
+            bytes = start[0] == HF_KIND_END ? 13 : 5;
         } else {
             REQUIRE(at + 7 <= units.size);
             decoded += size_field(start + 1);
