@@ -214,6 +214,17 @@ static void test_whole_blocks_dropped_or_repeated(void)
     }
 }
 
+/* The start of a stream comes between a block and the checksum that it is chained to. */
+static void test_link_from_an_earlier_run(void)
+{
+    dice rng = {15};
+    SCOPED(victim) self = {0};
+    add_mixed_stream(&self.sample, &rng, KIB, 6);
+    const size_t at = self.sample.blocks[3].at;
+    edit(&self, at, at, slice(self.sample.file, 0, 100));
+    check_strictly(&self, FILE_INPUT);
+}
+
 /* A run's size has nothing in the body to check it against. */
 static void test_damaged_sizes_bring_no_flood(void)
 {
@@ -293,6 +304,46 @@ static void test_nested_files(void)
                 require_one_loss(&self, FILE_INPUT, false);
             }
         }
+    }
+}
+
+/* Each cut is just as long as makes a damaged prefix lead to a block of the stored file. */
+static void test_prefix_leads_to_a_nested_block(void)
+{
+    dice rng = {13};
+    SCOPED(victim) self = {0};
+    add_nest(&self.sample, &rng, 100);
+    const blob file = self.sample.file;
+    const mapped_block *block = &self.sample.blocks[2];
+    const uint8_t inner_prefix[] = {HF_KIND_STORED, 0, 4, 0, 0, 4, 0};
+    size_t cuts = 0;
+    for (size_t at = block->end + PREFIX_SIZE + CHECKSUM_SIZE; at < block[1].end; at++) {
+        if (memcmp(file.data + at, inner_prefix, sizeof inner_prefix) == 0) {
+            restore(&self);
+            edit(&self, block->end - 100, at - 100, (blob){0});
+            g_assert_false(check_salvage(&self, inputs[cuts++ % 2]).is_exact);
+        }
+    }
+    g_assert_cmpuint(cuts, >=, 7);
+}
+
+/* A stream is cut short where a file that it stores ends, and another is appended or not. */
+static void test_cut_at_the_end_of_a_nested_file(void)
+{
+    dice rng = {14};
+    SCOPED(victim) self = {0};
+    SCOPED(blob) content = make_sample(1, SAMPLE_NOISE, 2 * KIB);
+    SCOPED(blob) plain = compressed(content, NULL);
+    const size_t cut = HEADER_SIZE + PREFIX_SIZE + plain.size;
+    append_sample(&plain, &rng, SAMPLE_NOISE, 6 * KIB);
+    add_stream(&self.sample, plain, &(hf_options){.level = 1});
+    const size_t joint = self.sample.file.size;
+    add_mixed_stream(&self.sample, &rng, KIB, 4);
+    const size_t ends[] = {joint, self.sample.file.size};
+    for (size_t i = 0; i < COUNT_OF(ends); i++) {
+        restore(&self);
+        edit(&self, cut, ends[i], (blob){0});
+        g_assert_true(check_salvage(&self, FILE_INPUT).has_doubt);
     }
 }
 
@@ -479,10 +530,14 @@ int main(int argc, char **argv)
     g_test_add_func("/salvage/lost-start", test_lost_start);
     g_test_add_func("/salvage/cut-and-appended", test_cut_and_appended);
     g_test_add_func("/salvage/dropped-or-repeated", test_whole_blocks_dropped_or_repeated);
+    g_test_add_func("/salvage/link-from-an-earlier-run", test_link_from_an_earlier_run);
     g_test_add_func("/salvage/no-flood", test_damaged_sizes_bring_no_flood);
     g_test_add_func("/salvage/nested-files", test_nested_files);
     g_test_add_func("/salvage/nested-file-before-a-long-search",
                     test_nested_file_before_a_long_search);
+    g_test_add_func("/salvage/prefix-leads-to-a-nested-block", test_prefix_leads_to_a_nested_block);
+    g_test_add_func("/salvage/cut-at-the-end-of-a-nested-file",
+                    test_cut_at_the_end_of_a_nested_file);
     g_test_add_func("/salvage/long-padding", test_long_padding);
     g_test_add_func("/salvage/false-prefixes", test_false_prefixes);
     g_test_add_func("/salvage/long-input", test_long_input);

@@ -34,6 +34,7 @@ static run *with_total(run *last, uint64_t total)
     last->markers = 1;
     last->head = last->decoded;
     last->total = total;
+    last->head_end = last->end;
     last->tail = last->next_link = 0;
     last->is_open = false;
     last->fault = NULL;
@@ -52,9 +53,28 @@ static run *spanned(run *next)
 /* It has the checksums of the input from `at` on, and goes straight on into the next run. */
 static run *as_twin(run *copy, uint64_t at)
 {
-    copy->twin = (twin){at, at + copy->end - copy->at, at, 2, true, true, true};
+    copy->twin = (twin){at, at + copy->end - copy->at, at, 2, true, true};
     copy->fault = NULL;
     return copy;
+}
+
+static void plan_part(list *all)
+{
+    const size_t count = all->count;
+    uint64_t block_size = 0;
+    for (size_t i = 0; i < count; i++) {
+        block_size = max_u64(block_size, all->runs[i].largest);
+    }
+    const account *before = &all->planned;
+    hf_drop_repeats(all->runs, count, &before->previous);
+    hf_drop_nested(all->runs, count, &before->last, block_size, &all->is_nest);
+    hf_drop_nested(all->runs, count, &before->last, block_size, &all->is_nest);
+    g_assert_cmpuint(hf_order_runs(all->runs, count, count, count, before), ==, count);
+    hf_size_losses(all->runs, count, before);
+    hf_state_doubts(all->runs, count, &before->last, block_size, all->is_nest);
+    for (size_t i = 0; i < count; i++) {
+        hf_enter_run(&all->planned, &all->runs[i]);
+    }
 }
 
 static void plan(list *all)
@@ -62,13 +82,7 @@ static void plan(list *all)
     const run *last = &all->runs[all->count - 1];
     const uint64_t end = last->end + last->padding;
     all->runs[all->count++] = (run){.at = end, .end = end, .ends_input = true};
-    const size_t count = all->count;
-    g_assert_cmpuint(hf_select_runs(all->runs, count, count, count, &all->planned, all->is_nest),
-                     ==, count);
-    hf_size_losses(all->runs, count, &all->planned);
-    for (size_t i = 0; i < count; i++) {
-        hf_enter_run(&all->planned, &all->runs[i]);
-    }
+    plan_part(all);
 }
 
 static void require_loss(const run *next, uint64_t zeros, bool is_exact)
@@ -76,6 +90,12 @@ static void require_loss(const run *next, uint64_t zeros, bool is_exact)
     g_assert_true(next->fate == KEPT && next->loss.cause != NULL);
     g_assert_cmpuint(next->loss.zeros, ==, zeros);
     g_assert_cmpint(next->loss.is_exact, ==, is_exact);
+}
+
+static void require_doubt(const run *next, const char *words)
+{
+    g_assert_true(next->fate == KEPT && !next->loss.is_exact);
+    g_assert_nonnull(strstr(next->loss.cause, words));
 }
 
 /* Blocks 4 and 8 are lost. */
@@ -131,11 +151,8 @@ static void test_total_in_a_later_part(void)
     list all = {0};
     add_blocks(&all, 0, 0, 3);
     spanned(add_blocks(&all, 2500, 5, 7))->fault = NULL;
-    g_assert_cmpuint(hf_select_runs(all.runs, 2, 2, 2, &all.planned, false), ==, 2);
-    hf_size_losses(all.runs, 2, &all.planned);
+    plan_part(&all);
     require_loss(&all.runs[1], SIZE, false);
-    hf_enter_run(&all.planned, &all.runs[0]);
-    hf_enter_run(&all.planned, &all.runs[1]);
 
     all.count = 0;
     with_total(add_blocks(&all, 4000, 8, 9), 10 * SIZE)->continues = true;
@@ -188,7 +205,7 @@ static void test_repeat_amid_sound_input_is_doubted(void)
     with_total(add_blocks(&all, 4100, 4, 9), 10 * SIZE);
     plan(&all);
     require_loss(again, 0, false);
-    g_assert_cmpstr(again->loss.cause, ==, "what follows may be repeated data");
+    require_doubt(again, "what follows may be repeated data");
 }
 
 /* Only the second copy has blocks 2 to 8, and damage hides where they belong. */
@@ -202,7 +219,7 @@ static void test_blocks_without_a_place_are_doubted(void)
     as_twin(add_blocks(&all, 9100, 10, 15), 2000)->fault = "damage";
     plan(&all);
     g_assert_cmpint(all.runs[4].fate, ==, REPEATED);
-    g_assert_cmpstr(all.runs[2].loss.cause, ==, "what follows may be repeated data");
+    require_doubt(&all.runs[2], "what follows may be repeated data");
 }
 
 /* A second copy of blocks that are kept already fills no gap. */
@@ -229,7 +246,7 @@ static void test_moved_run_shares_the_doubt(void)
     with_total(add_blocks(&all, 5000, 5, 19), 20 * SIZE);
     plan(&all);
     g_assert_cmpuint(all.runs[1].link, ==, 70);
-    g_assert_cmpstr(all.runs[1].loss.cause, ==, "what follows may belong to a stored .hf file");
+    require_doubt(&all.runs[1], "belong to a stored .hf file");
 }
 
 typedef enum sign { NO_SIGN, IS_NEST, IS_SPANNED, GOES_ON_INSIDE, SIGNS } sign;
@@ -248,7 +265,8 @@ static void test_signs_of_nesting(void)
         outer->led_over = 2 * SIZE;
         plan(&all);
         g_assert_cmpint(inner->fate, ==, given == NO_SIGN ? KEPT : NESTED);
-        g_assert_cmpint(inner->doubt != NULL, ==, given <= IS_NEST);
+        const char *cause = (given == NO_SIGN ? inner : outer)->loss.cause;
+        g_assert_cmpint(strstr(cause, "a stored .hf file") != NULL, ==, given <= IS_NEST);
         if (given != NO_SIGN) {
             require_loss(outer, 2 * SIZE, given == IS_SPANNED);
         }
@@ -280,6 +298,7 @@ static void test_sound_end_may_be_nested(void)
         run *inner = with_total(add_blocks(&all, 2200, 0, is_padded ? 0 : 9), SIZE);
         inner->padding = is_padded ? 5 * MIB : 0;
         inner->stored_until = is_padded ? 0 : 3000;
+        inner->head_end = 2700;
         plan(&all);
         g_assert_cmpstr(inner->loss.cause, ==, "what follows may belong to a stored .hf file");
     }
@@ -295,6 +314,55 @@ static void test_nested_in_a_later_stream(void)
     with_total(add_blocks(&all, 14600, 32, 33), 4 * SIZE);
     plan(&all);
     g_assert_cmpint(inner->fate, ==, NESTED);
+}
+
+/* Its block was larger than any that is left, and the next stream starts before that one ends. */
+static void test_island_without_a_sign_is_doubted(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    const run *island = add_blocks(&all, 3000, 70, 89);
+    with_total(add_blocks(&all, 20000, 0, 3), 4 * SIZE);
+    plan(&all);
+    require_doubt(island, "what follows may belong to a stored .hf file");
+}
+
+/* The same is no reason to doubt the streams of a log, whatever their number. */
+static void test_log_is_not_doubted(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3)->claim_end = 2500;
+    add_blocks(&all, 2100, 0, 19)->claim_end = 12600;
+    with_total(add_blocks(&all, 12200, 0, 9), 10 * SIZE);
+    plan(&all);
+    g_assert_cmpstr(all.runs[1].loss.cause, ==, "the stream was cut short");
+    g_assert_cmpstr(all.runs[2].loss.cause, ==, "the stream was cut short");
+}
+
+/* Each of the runs that lead to one another has its own loss, which must speak for it. */
+static void test_every_part_of_an_island_is_doubted(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    add_blocks(&all, 3000, 70, 79);
+    spanned(add_blocks(&all, 8500, 81, 89));
+    with_total(add_blocks(&all, 20000, 6, 9), 50 * SIZE);
+    plan(&all);
+    require_doubt(&all.runs[1], "what follows may belong to a stored .hf file");
+    require_doubt(&all.runs[2], "what follows may belong to a stored .hf file");
+}
+
+/* Blocks 4 and 5 come after 8 and 9, in a repeat that is never seen to come back. */
+static void test_unfinished_repeat_casts_doubt(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 1);
+    add_blocks(&all, 2000, 8, 9);
+    as_twin(add_blocks(&all, 3100, 1, 1), 500)->fault = "damage";
+    add_blocks(&all, 4000, 4, 5);
+    plan(&all);
+    g_assert_cmpint(all.runs[2].fate, ==, REPEATED);
+    require_doubt(&all.runs[3], "data was left out that may belong here, and what follows may not");
 }
 
 int main(int argc, char **argv)
@@ -314,5 +382,9 @@ int main(int argc, char **argv)
     g_test_add_func("/planner/appended-or-stored", test_appended_or_stored);
     g_test_add_func("/planner/sound-end-may-be-nested", test_sound_end_may_be_nested);
     g_test_add_func("/planner/nested-in-a-later-stream", test_nested_in_a_later_stream);
+    g_test_add_func("/planner/island-without-a-sign", test_island_without_a_sign_is_doubted);
+    g_test_add_func("/planner/log-is-not-doubted", test_log_is_not_doubted);
+    g_test_add_func("/planner/every-part-of-an-island", test_every_part_of_an_island_is_doubted);
+    g_test_add_func("/planner/unfinished-repeat", test_unfinished_repeat_casts_doubt);
     return g_test_run();
 }

@@ -10,7 +10,7 @@ static void test_overlap_of_any_length(void)
     SCOPED(victim) self = {0};
     add_mixed_stream(&self.sample, &rng, 8 * KIB, 12);
     const size_t stop = self.sample.blocks[10].at + 5000;
-    for (size_t bytes = 2; bytes <= stop; bytes += 1 + bytes / 16) {
+    for (size_t bytes = 1; bytes <= stop; bytes += 1 + bytes / 16) {
         restore(&self);
         resume(&self, stop, stop - bytes);
         require_one_loss(&self, inputs[bytes % 2], bytes + self.sample.blocks[0].end < stop);
@@ -36,6 +36,51 @@ static void test_overlap_within_a_block(void)
         const hf_loss *loss = loss_of(&got, 0);
         g_assert_true(loss->in_offset == block->at && loss->in_bytes == 1000 && loss->is_exact);
         g_assert_cmpuint(loss->out_offset, ==, block->out_offset);
+    }
+}
+
+/* In so large a block, hundreds of bytes are the same as the next. */
+static void test_overlap_of_one_byte(void)
+{
+    SCOPED(victim) self = {0};
+    SCOPED(blob) plain = make_sample(1, SAMPLE_TEXT, HF_BLOCK_SIZE_DEFAULT + KIB);
+    add_stream(&self.sample, plain, &(hf_options){.level = 1});
+    const size_t stop = self.sample.blocks[0].end / 4;
+    resume(&self, stop, stop - 1);
+    require_one_loss(&self, FILE_INPUT, true);
+}
+
+/* A block is mended right after a stored file was left out. The one loss must tell of both. */
+static void test_overlap_after_a_nested_file(void)
+{
+    dice rng = {13};
+    SCOPED(victim) self = {0};
+    SCOPED(blob) content = make_sample(1, SAMPLE_NOISE, KIB);
+    SCOPED(blob) plain = compressed(content, NULL);
+    append_sample(&plain, &rng, SAMPLE_NOISE, 14 * KIB);
+    add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = 4 * KIB});
+    const mapped_block *blocks = self.sample.blocks;
+    resume(&self, blocks[2].at + 2000, blocks[2].at + 1900);
+    resume(&self, blocks[2].at + 100, blocks[1].at - 10);
+    flip(&self, blocks[0].at, 7);
+    check_salvage(&self, FILE_INPUT);
+}
+
+/* Three downloads in a row come no further than the first. */
+static void test_same_overlap_again_and_again(void)
+{
+    dice rng = {14};
+    SCOPED(victim) self = {0};
+    for (size_t i = 0; i < 3; i++) {
+        add_mixed_stream(&self.sample, &rng, KIB, 3);
+    }
+    const size_t stop = self.sample.blocks[7].at + 100;
+    for (size_t from = 0; from < stop; from += 97) {
+        restore(&self);
+        resume(&self, stop, from);
+        resume(&self, stop, stop / 2);
+        resume(&self, stop, from / 2);
+        check_salvage(&self, inputs[from % 2]);
     }
 }
 
@@ -126,14 +171,52 @@ static void test_same_stream_twice(void)
     }
 }
 
+/* Whole streams can vanish between two checksums that agree, or pass for a repeat. */
+static void test_short_streams_that_are_alike(void)
+{
+    SCOPED(victim) self = {0};
+    for (size_t i = 0; i < 20; i++) {
+        add_stream(&self.sample, text_blob("all is well\n"), NULL);
+    }
+    const size_t stream_bytes = self.sample.file.size / 20;
+    for (size_t at = 5 * stream_bytes; at < 6 * stream_bytes; at++) {
+        restore(&self);
+        zero_out(&self, at, 4 * stream_bytes + 1);
+        SCOPED(salvage) got = run_salvager(self.sample.copy, NULL, AT_ONCE);
+        g_assert_true(got.gap_bytes > 0 || !loss_of(&got, 0)->is_exact);
+        restore(&self);
+        zero_out(&self, at, 4 * stream_bytes - CHECKSUM_SIZE);
+        check_salvage(&self, FILE_INPUT);
+    }
+}
+
+/* What is left of the last two streams looks like a repeat that comes back to its joint. */
+static void test_same_damage_in_streams_that_are_alike(void)
+{
+    SCOPED(victim) self = {0};
+    SCOPED(blob) plain = make_sample(1, SAMPLE_NOISE, 4 * KIB);
+    for (size_t i = 0; i < 3; i++) {
+        add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = 2 * KIB});
+    }
+    flip(&self, self.sample.blocks[0].at + 100, 0);
+    flip(&self, self.sample.blocks[3].at, 7);
+    check_salvage(&self, FILE_INPUT);
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/repeats/overlap-of-any-length", test_overlap_of_any_length);
     g_test_add_func("/repeats/overlap-within-a-block", test_overlap_within_a_block);
+    g_test_add_func("/repeats/overlap-of-one-byte", test_overlap_of_one_byte);
+    g_test_add_func("/repeats/overlap-after-a-nested-file", test_overlap_after_a_nested_file);
+    g_test_add_func("/repeats/same-overlap-again-and-again", test_same_overlap_again_and_again);
     g_test_add_func("/repeats/long-overlap", test_long_overlap);
     g_test_add_func("/repeats/log-with-streams-cut-short", test_log_with_streams_cut_short);
     g_test_add_func("/repeats/overlap-of-many-streams", test_overlap_of_many_streams);
     g_test_add_func("/repeats/same-stream-twice", test_same_stream_twice);
+    g_test_add_func("/repeats/short-streams-that-are-alike", test_short_streams_that_are_alike);
+    g_test_add_func("/repeats/same-damage-in-streams-that-are-alike",
+                    test_same_damage_in_streams_that_are_alike);
     return g_test_run();
 }

@@ -75,8 +75,11 @@ static bool is_parted(const victim *self, const mapped_block *block)
 /* A block that can be verified. */
 typedef struct survivor {
     const mapped_block *block;
-    size_t places[2];
+    size_t places[2]; /* Of its first and last copies. */
     bool is_parted;
+    bool is_adrift; /* Nothing in the copy shows its place among the others. */
+    bool is_output;
+    bool is_amid_doubt; /* Its bytes are in output that was said to be unsure. */
 } survivor;
 
 static GArray *find_survivors(const victim *self)
@@ -89,69 +92,66 @@ static GArray *find_survivors(const victim *self)
         has_link = find_copies(self, one.block->at - link, one.block->end, one.places);
         one.is_parted = !has_link && is_parted(self, one.block);
         if (has_link || one.is_parted) {
+            one.places[0] += has_link ? link : 0;
+            one.places[1] += has_link ? link : 0;
             g_array_append_val(found, one);
         }
     }
     return found;
 }
 
-/*
- * Blocks are not numbered. So if those of a repeat stand behind later ones, only a block that is
- * there twice, once on each side of the joint, can show it.
- */
-static bool is_order_lost(GArray *survivors)
-{
-    const survivor *all = (const void *)survivors->data;
-    for (size_t i = 0, before = 0; i < survivors->len; i++) {
-        bool is_shown = all[i].is_parted || before <= all[i].places[1];
-        for (size_t j = 0; !is_shown && j < survivors->len; j++) {
-            is_shown = all[j].places[0] < all[j].places[1] && all[j].places[0] < before &&
-                       all[j].places[1] > all[i].places[1];
-        }
-        if (!is_shown) {
-            return true;
-        }
-        before = all[i].is_parted ? before : all[i].places[0];
-    }
-    return false;
-}
-
 typedef struct walk {
     const specimen *sample;
-    GArray *survivors;
-    bool may_repeat; /* The order cannot be told, or the report is unsure of a repeat. */
-    size_t next;     /* Of the survivors. */
-    size_t reached;  /* In the original. */
-
-    /* What the losses since the last data say. */
-    size_t losses, zeros;
-    bool is_exact, may_add;
+    const salvage *got;
+    survivor *all;
+    size_t count;
+    size_t next;    /* The survivor that is due... */
+    size_t floor;   /* ...and the one after the last that was output without a doubt. */
+    size_t reached; /* In the original, or SIZE_MAX after foreign data. */
+    rescue result;
 } walk;
 
-static const mapped_block *block_of(const walk *self, size_t i)
+/* What the losses between two stretches of data say of the second. */
+typedef struct notice {
+    size_t losses, zeros, in_end;
+    bool is_inexact, may_repeat, may_be_foreign;
+} notice;
+
+/*
+ * Blocks are not numbered. So if one of a repeat stands behind a later one, only a block that is
+ * there twice, once on each side of the joint, can show it.
+ */
+static void find_adrift(walk *self)
 {
-    return g_array_index(self->survivors, survivor, i).block;
+    size_t latest = 0; /* The place of the block before, in the order of the original. */
+    for (survivor *one = self->all; one < self->all + self->count; one++) {
+        if (one->is_parted) {
+            continue;
+        }
+        one->is_adrift = latest > one->places[1];
+        for (size_t i = 0; one->is_adrift && i < self->count; i++) {
+            const size_t *twice = self->all[i].places;
+            one->is_adrift =
+                !(twice[0] < twice[1] && twice[0] < latest && twice[1] > one->places[1]);
+        }
+        latest = one->places[0];
+    }
 }
 
-static size_t skip_parted(const walk *self)
+static blob plain_of(const walk *self, const mapped_block *block)
 {
-    size_t i = self->next;
-    while (i < self->survivors->len && g_array_index(self->survivors, survivor, i).is_parted) {
-        i++;
-    }
-    return i;
+    return slice(self->sample->plain, block->out_offset, block->out_offset + block->out_bytes);
 }
 
 /* Returns the survivor after those from `first` on that make up the data, or 0 if they do not. */
 static size_t match_blocks(const walk *self, size_t first, blob data)
 {
-    for (size_t i = first; i < self->survivors->len; i++) {
-        const mapped_block *block = block_of(self, i);
-        const size_t end = block->out_offset + block->out_bytes;
-        if (!starts_with(data, slice(self->sample->plain, block->out_offset, end))) {
+    for (size_t i = first; i < self->count && !self->all[i].is_output; i++) {
+        const blob plain = plain_of(self, self->all[i].block);
+        if (!starts_with(data, plain)) {
             break;
         }
-        data = slice(data, block->out_bytes, data.size);
+        data = slice(data, plain.size, data.size);
         if (data.size == 0) {
             return i + 1;
         }
@@ -159,58 +159,170 @@ static size_t match_blocks(const walk *self, size_t first, blob data)
     return 0;
 }
 
-/* Whether the data is blocks of the original, in whatever order. */
-static bool is_original(const specimen *sample, blob data)
+/* Whether the data is survivors, in whatever order. Notes those that it holds. */
+static bool take_survivors(walk *self, blob data)
 {
-    for (size_t before = 0; data.size > 0 && data.size != before;) {
-        before = data.size;
-        size_t longest = 0;
-        for (const mapped_block *block = sample->blocks; block < sample->blocks + sample->count;
-             block++) {
-            const blob plain =
-                slice(sample->plain, block->out_offset, block->out_offset + block->out_bytes);
-            longest = plain.size > longest && starts_with(data, plain) ? plain.size : longest;
+    for (survivor *one = self->all; one < self->all + self->count; one++) {
+        const blob plain = plain_of(self, one->block);
+        one->is_amid_doubt |= memmem(data.data, data.size, plain.data, plain.size) != NULL;
+    }
+    g_autofree bool *is_boundary = g_new0(bool, data.size + 1);
+    is_boundary[0] = true;
+    for (size_t at = 0; at < data.size; at++) {
+        for (size_t i = 0; is_boundary[at] && i < self->count; i++) {
+            const blob plain = plain_of(self, self->all[i].block);
+            if (starts_with(slice(data, at, data.size), plain)) {
+                is_boundary[at + plain.size] = true;
+            }
         }
-        data = slice(data, longest, data.size);
     }
-    return data.size == 0;
+    return is_boundary[data.size];
 }
 
-static void check_sizes(const walk *self, size_t next_offset, const rescue *result)
+/* Where the data ends in the original, or SIZE_MAX. */
+static size_t find_end(const walk *self, blob data)
 {
-    if (self->losses > 0 && self->is_exact && !result->has_erred) {
-        g_assert_cmpuint(self->zeros, ==, next_offset - self->reached);
+    size_t end = SIZE_MAX;
+    for (size_t i = 0, longest = 0; i < self->count; i++) {
+        const blob plain = plain_of(self, self->all[i].block);
+        if (plain.size > longest && plain.size <= data.size &&
+            same_bytes(plain, slice(data, data.size - plain.size, data.size))) {
+            longest = plain.size;
+            end = self->all[i].block->out_offset + longest;
+        }
+    }
+    return end;
+}
+
+static void check_size(const walk *self, const notice *said, size_t next_offset)
+{
+    if (said->losses > 0 && !said->is_inexact) {
+        g_assert_cmpuint(self->reached, <=, next_offset);
+        g_assert_cmpuint(said->zeros, ==, next_offset - self->reached);
     }
 }
 
-/* For the output between two losses, which starts at `at`. */
-static void check_data(walk *self, const salvage *got, size_t at, size_t end, rescue *result)
+/* Zeros between two streams pass for padding, with a warning. */
+static bool follows_padding(const walk *self, const survivor *one)
 {
-    const blob data = slice(got->result.output, at, end);
-    size_t first = self->next;
-    size_t after = match_blocks(self, first, data);
-    while (after == 0 && (result->has_doubt || first < skip_parted(self)) &&
-           first < self->survivors->len) {
-        after = match_blocks(self, ++first, data);
+    const uint8_t *header = self->sample->copy.data - HEADER_SIZE;
+    return self->got->gap_bytes > 0 && one->block->is_first &&
+           (header[one->places[0] - 1] == 0 || header[one->places[1] - 1] == 0);
+}
+
+/* Whether the survivors from `first` on are late only because some after them are adrift. */
+static bool is_overtaken(const walk *self, size_t first)
+{
+    for (size_t i = first + 1; i < self->floor; i++) {
+        if (self->all[i].is_adrift) {
+            return true;
+        }
     }
-    if (after == 0) {
-        g_assert_true(self->may_add || (self->may_repeat && is_original(self->sample, data)));
-        result->has_erred = true;
-        result->keeps_offsets = false;
+    return false;
+}
+
+/* Blocks may hold the same data. Then the one that stands nearest after the loss is meant. */
+typedef enum distance { RIGHT_THERE, FURTHER_ON, PASSED_OVER, DISTANCES } distance;
+
+static distance distance_of(const survivor *one, size_t in_end)
+{
+    if (!one->is_parted && (one->places[0] == in_end || one->places[1] == in_end)) {
+        return RIGHT_THERE;
+    }
+    return one->is_parted || one->places[1] > in_end ? FURTHER_ON : PASSED_OVER;
+}
+
+/* For the output between two losses. Only the losses right before it can excuse it. */
+static void check_data(walk *self, const notice *said, size_t at, size_t end)
+{
+    const blob data = slice(self->got->result.output, at, end);
+    size_t first = 0;
+    size_t after = 0;
+    for (size_t i = 0; after == 0 && i < DISTANCES * self->count; i++) {
+        first = (self->next + i) % self->count;
+        if (distance_of(&self->all[first], said->in_end) == i / self->count) {
+            after = match_blocks(self, first, data);
+        }
+    }
+    if (after == 0 || first < self->floor) {
+        const bool is_original = take_survivors(self, data);
+        const bool is_shifted = after > 0 && said->is_inexact && is_overtaken(self, first);
+        g_assert_true(is_original ? said->may_repeat || is_shifted : said->may_be_foreign);
+        self->result.has_erred = true;
+        self->result.keeps_offsets = false;
+        self->reached = find_end(self, data);
         return;
     }
-    result->has_erred |= first > skip_parted(self);
-    check_sizes(self, block_of(self, first)->out_offset, result);
-    self->reached = block_of(self, first)->out_offset;
-    result->keeps_offsets &= self->reached == at;
-    for (size_t i = first; i < after; i++) {
-        const mapped_block *block = block_of(self, i);
-        g_assert_true(block->out_offset == self->reached || got->gap_bytes > 0);
-        result->keeps_offsets &= block->out_offset == self->reached;
-        self->reached = block->out_offset + block->out_bytes;
+    self->result.has_erred |= first < self->next;
+    check_size(self, said, self->all[first].block->out_offset);
+    self->reached = self->all[first].block->out_offset;
+    self->result.keeps_offsets &= self->reached == at;
+    for (survivor *one = self->all + first; one < self->all + after; one++) {
+        g_assert_true(one->block->out_offset == self->reached || follows_padding(self, one));
+        self->result.keeps_offsets &= one->block->out_offset == self->reached;
+        self->reached = one->block->out_offset + one->block->out_bytes;
+        one->is_output = true;
     }
-    *self = (walk){self->sample, self->survivors, self->may_repeat,
-                   after,        self->reached,   .is_exact = true};
+    self->next = after;
+    self->floor = said->may_repeat ? self->floor : after;
+}
+
+static bool says(const hf_loss *loss, const char *words)
+{
+    return strstr(loss->cause, words) != NULL;
+}
+
+/* Whether a loss that has passed over the survivor says that it may have been wrong to. */
+static bool is_left_out(const salvage *got, const survivor *one)
+{
+    for (size_t i = 0; i < count_losses(got); i++) {
+        const hf_loss *loss = loss_of(got, i);
+        if (says(loss, "data was left out") &&
+            (one->places[0] - loss->in_offset < loss->in_bytes ||
+             one->places[1] - loss->in_offset < loss->in_bytes)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static rescue check_output(const victim *self, const salvage *got)
+{
+    g_autoptr(GArray) survivors = find_survivors(self);
+    const size_t bytes = got->result.output.size;
+    walk seen = {&self->sample, got, (void *)survivors->data, survivors->len,
+                 .result = {count_losses(got), bytes, .is_exact = true, .keeps_offsets = true}};
+    find_adrift(&seen);
+    notice said = {0};
+    size_t at = 0;
+    for (size_t i = 0; i < count_losses(got); i++) {
+        const hf_loss *loss = loss_of(got, i);
+        if (loss->out_offset > at) {
+            check_data(&seen, &said, at, (size_t)loss->out_offset);
+            said = (notice){0};
+        }
+        at = (size_t)(loss->out_offset + loss->zeros);
+        said.losses++;
+        said.in_end = (size_t)(loss->in_offset + loss->in_bytes);
+        said.zeros += (size_t)loss->zeros;
+        said.is_inexact |= !loss->is_exact;
+        said.may_repeat |= says(loss, "may be repeated") || says(loss, "what follows may not");
+        said.may_be_foreign |=
+            says(loss, "belong to a stored") || says(loss, "what follows may not");
+        seen.result.is_exact &= loss->is_exact != 0;
+        seen.result.has_doubt |= says(loss, "data was left out") || says(loss, "what follows may");
+    }
+    if (bytes > at) {
+        check_data(&seen, &said, at, bytes);
+    } else if (got->kept.size > 0) {
+        check_size(&seen, &said, self->sample.plain.size);
+    }
+    for (const survivor *one = seen.all; one < seen.all + seen.count; one++) {
+        const bool is_missing = !one->is_output && !one->is_amid_doubt && !one->is_parted;
+        g_assert_true(!is_missing || is_left_out(got, one));
+        seen.result.has_erred |= is_missing;
+    }
+    return seen.result;
 }
 
 static size_t count_streams(const specimen *sample)
@@ -222,54 +334,11 @@ static size_t count_streams(const specimen *sample)
     return streams;
 }
 
-static bool doubts_data(const hf_loss *loss)
-{
-    return g_str_has_prefix(loss->cause, "data was left out") ||
-           g_str_has_prefix(loss->cause, "what follows may");
-}
-
-static void check_output(const victim *self, const salvage *got, rescue *result)
-{
-    g_autoptr(GArray) survivors = find_survivors(self);
-    walk seen = {&self->sample, survivors, is_order_lost(survivors), .is_exact = true};
-    result->has_doubt = seen.may_repeat;
-    for (size_t i = 0; i < result->losses; i++) {
-        const hf_loss *loss = loss_of(got, i);
-        result->has_doubt |= doubts_data(loss);
-        result->is_exact &= loss->is_exact != 0;
-        seen.may_repeat |= g_str_has_suffix(loss->cause, "be repeated") ||
-                           g_str_has_suffix(loss->cause, "be repeated data");
-    }
-    size_t at = 0;
-    for (size_t i = 0; i < result->losses; i++) {
-        const hf_loss *loss = loss_of(got, i);
-        if (loss->out_offset > at) {
-            check_data(&seen, got, at, (size_t)loss->out_offset, result);
-        }
-        at = (size_t)(loss->out_offset + loss->zeros);
-        seen.losses++;
-        seen.zeros += (size_t)loss->zeros;
-        seen.is_exact &= loss->is_exact != 0;
-        seen.may_add |= g_str_has_prefix(loss->cause, "what follows may");
-    }
-    if (result->bytes > at) {
-        check_data(&seen, got, at, result->bytes, result);
-    }
-    const bool has_all = skip_parted(&seen) == survivors->len;
-    g_assert_true(has_all || result->has_doubt);
-    result->has_erred |= !has_all;
-    if (got->kept.size > 0) {
-        check_sizes(&seen, self->sample.plain.size, result);
-    }
-}
-
 rescue check_salvage(const victim *self, unsigned flags)
 {
     const specimen *sample = &self->sample;
     SCOPED(salvage) got = run_salvager(sample->copy, &(hf_options){.flags = flags}, AT_ONCE);
-    rescue result = {count_losses(&got), got.result.output.size, .is_exact = true,
-                     .keeps_offsets = true};
-    check_output(self, &got, &result);
+    rescue result = check_output(self, &got);
 
     const bool is_outright = g_str_has_suffix(got.result.message, "can be trusted");
     result.is_trusted = is_outright || g_str_has_suffix(got.result.message, "was a single stream");

@@ -18,14 +18,17 @@ static void describe_gap(const account *self, run *next)
     const run *last = &self->last;
     const bool is_moved = next->place != next->at;
     const bool follows = follows_directly(last, next);
-    const char *doubt = next->doubt != NULL ? next->doubt : self->doubt;
     const char *cause = self->fault != NULL || follows ? self->fault : REPEAT;
     const uint64_t to = max_u64(next->at + next->overlap, self->passed);
     const uint64_t bytes = is_moved ? 0 : to - self->passed;
     uint64_t zeros = 0;
     if (follows) {
-        next->gap = doubt == NULL || is_moved ? GAP_EMPTY : GAP_UNKNOWN;
-        cause = self->previous.fate == REPEATED || next->overlap > 0 ? REPEAT : cause;
+        /* Streams can be alike, so the chain proves nothing across room for a whole one. */
+        const bool has_room =
+            bytes - next->overlap >= self->stream.sure_input + END_MARKER_BYTES + last->padding;
+        const bool is_kept_twin = next->is_suspect && (next->link != 0 || self->fault != NULL);
+        next->gap = (has_room || is_kept_twin) && !is_moved ? GAP_UNKNOWN : GAP_EMPTY;
+        cause = self->previous.fate == REPEATED || next->overlap > 0 || is_moved ? REPEAT : cause;
     } else if (!last->is_open && next->starts_open && next->link == 0 &&
                bytes == STREAM_HEADER_BYTES) {
         next->gap = GAP_EMPTY; /* Only a header is damaged. */
@@ -36,12 +39,15 @@ static void describe_gap(const account *self, run *next)
         /* A stream that was cut short has no offsets to keep. */
         const uint64_t rest = max_u64(last->claim_end, last->end);
         const bool is_cut = last->is_open && next->at < rest + END_MARKER_BYTES;
-        next->gap = GAP_NO_TOTAL;
+        next->gap = is_cut ? GAP_CUT_SHORT : GAP_NO_TOTAL;
         zeros = is_cut ? 0 : last->claimed;
         cause = is_cut ? "the stream was cut short" : cause;
     }
+    next->left_out = is_moved ? 0 : self->left_out;
+    next->left_out |= next->left_out && next->overlap > 0 ? MAY_REPEAT : 0;
+    /* A repeat that is not seen to come back to its joint may still be under way. */
+    next->doubts |= next->left_out & (follows ? 0 : MAY_REPEAT);
     zeros = zeros <= USUAL_EXPANSION * bytes + 2 * HF_BLOCK_SIZE_MAX ? zeros : 0;
-    cause = follows && is_moved ? REPEAT : doubt != NULL && !last->is_converted ? doubt : cause;
     next->loss = (hf_loss){self->passed, bytes, 0, zeros, next->gap == GAP_EMPTY, cause};
 }
 
@@ -56,10 +62,10 @@ trust hf_enter_run(account *self, const run *next)
     const bool is_moved = next->fate == KEPT && next->place != next->at;
     self->previous = is_moved ? self->previous : *next;
     if (next->fate != KEPT) {
-        self->doubt = self->doubt != NULL ? self->doubt : next->doubt;
+        self->left_out |= next->doubts;
         return NOT_TRUSTED;
     }
-    if (next->gap == GAP_NO_TOTAL) {
+    if (next->gap >= GAP_NO_TOTAL) {
         /* A lost end alone shifts nothing. */
         const bool is_alone = next->ends_input && self->stream.gaps == 0 && self->trust == TRUSTED;
         end_stream(self, is_alone ? TRUSTED : NOT_TRUSTED);
@@ -69,7 +75,7 @@ trust hf_enter_run(account *self, const run *next)
         self->stream.lost_input += next->loss.in_bytes;
         self->stream.bytes += next->loss.zeros;
     }
-    const bool is_only_gap = self->stream.gaps == 1 && next->doubt == NULL;
+    const bool is_only_gap = self->stream.gaps == 1 && next->doubts == 0;
     const trust verdict = self->stream.bytes + next->head != next->total ? NOT_TRUSTED
                           : self->stream.unknown_gaps == 0               ? TRUSTED
                           : is_only_gap                                  ? TRUSTED_IF_ONE_STREAM
@@ -78,13 +84,15 @@ trust hf_enter_run(account *self, const run *next)
         end_stream(self, verdict);
     }
     self->stream.bytes += next->tail;
+    self->stream.sure_input = (next->gap >= GAP_UNKNOWN ? 0 : self->stream.sure_input) + next->end -
+                              max_u64(next->at, next->tail_at);
     self->verified += next->decoded;
     self->markers += next->markers;
     self->last = *next;
     if (!is_moved) {
         self->passed = next->end + next->overlap; /* That is reported before its block. */
         self->fault = next->overlap > 0 ? NULL : next->fault;
-        self->doubt = NULL;
+        self->left_out = 0;
     }
     return verdict;
 }
@@ -117,8 +125,8 @@ void hf_size_losses(run *runs, size_t count, const account *before)
             continue;
         }
         describe_gap(&self, next);
-        unsettled = next->gap == GAP_NO_TOTAL ? next + 1 : unsettled;
-        blamed = next->gap == GAP_NO_TOTAL                                   ? NULL
+        unsettled = next->gap >= GAP_NO_TOTAL ? next + 1 : unsettled;
+        blamed = next->gap >= GAP_NO_TOTAL                                   ? NULL
                  : next->gap >= (blamed != NULL ? blamed->gap : GAP_SPANNED) ? next
                                                                              : blamed;
         if (next->markers > 0 && blamed != NULL) {

@@ -1,8 +1,10 @@
 library_sources += files(
+  'doubts.c',
   'losses.c',
+  'nested.c',
+  'repeats.c',
   'salvage.c',
   'scan.c',
-  'select.c',
   'twins.c',
   'window.c',
 )

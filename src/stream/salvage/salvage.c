@@ -58,9 +58,14 @@ static void plan_runs(salvager *self, hf_stream *stream, size_t ready)
     const size_t count = scan->count + 1; /* The planner judges a run by what follows it. */
     scan->runs[scan->count] = scan->now.fault == NULL ? scan->now : (run){.at = scan->at};
     scan->count += scan->now.ends_input;
-    self->settled = hf_select_runs(scan->runs, count, scan->now.ends_input ? count : ready,
-                                   scan->count, &self->account, scan->is_nest);
-    hf_size_losses(scan->runs, count, &self->account);
+    const account *before = &self->account;
+    hf_drop_repeats(scan->runs, count, &before->previous);
+    /* Twice: one nested file that is found is a sign for the runs before it too. */
+    hf_drop_nested(scan->runs, count, &before->last, scan->block_size, &scan->is_nest);
+    hf_drop_nested(scan->runs, count, &before->last, scan->block_size, &scan->is_nest);
+    self->settled = hf_order_runs(scan->runs, count, ready, scan->count, before);
+    hf_size_losses(scan->runs, count, before);
+    hf_state_doubts(scan->runs, count, &before->last, scan->block_size, scan->is_nest);
     begin_run(self, stream, scan->runs);
 }
 
@@ -82,7 +87,7 @@ static hf_status scan_on(salvager *self, hf_stream *stream)
     if (status != HF_OK) {
         return status;
     }
-    if (!scan->has_damage && scan->taken.type != NO_UNIT) {
+    if (scan->breaks == 0 && scan->taken.type != NO_UNIT) {
         output_unit(self, stream, &scan->taken);
         self->written = scan->at;
     }
@@ -92,7 +97,7 @@ static hf_status scan_on(salvager *self, hf_stream *stream)
         ready++;
     }
     if (ready > 0 || scan->now.ends_input) {
-        plan_runs(self, stream, ready);
+        plan_runs(self, stream, scan->now.ends_input ? scan->count + 1 : ready);
     }
     return HF_OK;
 }

@@ -7,7 +7,8 @@
 
 #include "block/decode.h"
 
-enum { SEARCH_BYTES = 64 * 1024, MOST_TRIES = 8 };
+/* A byte that is there twice could be any of a thousand in a block, and each try decodes it. */
+enum { SEARCH_BYTES = 64 * 1024, FIRST_MENDING = 1 << 30, MENDING_PER_BYTE = 16 };
 
 static bool holds_stream(const uint8_t *data, size_t bytes)
 {
@@ -44,7 +45,7 @@ static hf_status take_unit(scanner *self, window *input, const unit *next)
 static void add_claim(scanner *self, const claim *leading, const unit *block)
 {
     claim *oldest = self->claims;
-    for (claim *one = self->claims; one < self->claims + CLAIMS; one++) {
+    for (claim *one = self->claims; one < self->claims + RECALLED; one++) {
         oldest = one->end < oldest->end ? one : oldest;
     }
     *oldest = (claim){leading->from, leading->over + block->prefix.decoded_bytes, block->end,
@@ -63,7 +64,7 @@ static hf_status break_run(scanner *self, window *input, const unit *broken)
         add_claim(self, &(claim){.from = now->end}, broken);
     }
     self->runs[self->count++] = *now;
-    self->has_damage = true;
+    self->links[2 + self->breaks++ % (RECALLED - 2)] = now->next_link;
     self->knows_stream = false;
     return hf_note_damage(&self->twins, input->stream->state);
 }
@@ -88,10 +89,12 @@ static hf_status try_overlap(scanner *self, window *input, run *broken, size_t e
     const uint8_t *start = bytes_at(input, broken->end);
     const size_t bytes = (size_t)(broken->claim_end - broken->end);
     hf_status status = HF_OK;
-    for (size_t i = 0, same = 0, tries = 0; i < bytes && status == HF_OK; i++) {
+    input->is_rationed = false;
+    for (size_t i = 0, same = 0; i < bytes && status == HF_OK; i++) {
         same = start[i] == start[i + extra] ? same + 1 : 0;
         unit due = {0};
-        if (same == extra && tries++ < MOST_TRIES) {
+        if (same == extra && self->mending < FIRST_MENDING + MENDING_PER_BYTE * broken->end) {
+            self->mending += bytes + broken->claimed;
             status = try_joined(input, &due, broken, i, start + i + extra, bytes);
         }
         if (status == HF_OK && due.type == BLOCK && due.fault == NULL) {
@@ -116,7 +119,7 @@ static hf_status start_run(scanner *self, window *input, const unit *found, cons
     now->led_from = leading->from;
     now->led_over = leading->over;
     now->twin.follows_damage = true;
-    for (const claim *one = self->claims; one < self->claims + CLAIMS; one++) {
+    for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
         now->stored_until = max_u64(now->stored_until, one->is_stored ? one->end : 0);
     }
     if (found->link == 0 || self->count == 0 || self->runs[self->count - 1].end < input->floor) {
@@ -146,11 +149,10 @@ static hf_status try_place(scanner *self, window *input, uint64_t at, bool in_st
     }
     const uint8_t *bytes = bytes_at(input, at);
     const bool has_before = at >= input->floor + CHECKSUM_BYTES;
-    const uint32_t before = has_before ? load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES) : 0;
-    const uint32_t links[] = {0, self->now.next_link, before};
-    status = hf_verify_unit(input, &found, bytes, links, sizeof links / sizeof links[0]);
+    self->links[1] = has_before ? load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES) : 0;
+    status = hf_verify_unit(input, &found, bytes, self->links, RECALLED);
     claim leading = {0};
-    for (const claim *one = self->claims; one < self->claims + CLAIMS; one++) {
+    for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
         leading = one->end == at && one->from > leading.from ? *one : leading;
     }
     if (found.fault != NULL && found.type == BLOCK && leading.from != 0) {
@@ -197,5 +199,6 @@ hf_status hf_scan_step(scanner *self, window *input)
         next.total != self->stream_bytes) {
         next.fault = "total size mismatch";
     }
+    self->block_size = max_u64(self->block_size, next.prefix.decoded_bytes);
     return next.fault == NULL ? take_unit(self, input, &next) : break_run(self, input, &next);
 }

@@ -7,7 +7,7 @@
 enum {
     SCAN_HISTORY = 2 * MAX_CODED_BYTES, /* What a step may need: a block, with most of it twice. */
     PIPED_BYTES = 14 * 1024 * 1024,     /* How much of a pipe may wait in the window. */
-    CLAIMS = 8,
+    RECALLED = 8,                       /* How many claims, and how many links. */
 };
 
 /* A damaged block, to which prefixes lead from the end of a run. */
@@ -38,13 +38,16 @@ typedef struct scanner {
     size_t count;
     run now;    /* The run that is growing. With a fault, it is listed, and a search is on. */
     unit taken; /* What the last step added to it. */
-    uint64_t at;
-    bool is_piped, has_damage;
-    bool is_nest; /* Verified data has been seen to hold a stream header. */
+    uint64_t at, breaks;
+    bool is_piped;
+    uint32_t links[RECALLED]; /* To try: 0, the bytes before a unit, and those due at breaks. */
+    uint64_t block_size;      /* The largest decoded size that a block has, or claims. */
+    bool is_nest;             /* The data has been seen to hold a stream. */
 
     uint64_t stream_at, stream_bytes; /* The last header, and the data since... */
     bool knows_stream;                /* ...if there has been no damage since. */
-    claim claims[CLAIMS];
+    uint64_t mending; /* How many bytes have been read and decoded in looking for overlaps. */
+    claim claims[RECALLED];
     twins twins;
 } scanner;
 

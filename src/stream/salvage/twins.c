@@ -2,7 +2,7 @@
 #include "stream/salvage/scan.h"
 
 /* The table is at most half full, so only keys that are made to collide reach the last probe. */
-enum { FIRST_SLOTS = 64, MOST_SLOTS = 1 << 18, MOST_PROBES = 64, RARE_UNITS_IN_A_SAMPLE = 4 };
+enum { FIRST_SLOTS = 64, MOST_SLOTS = 1 << 18, MOST_PROBES = 64 };
 
 /* Returns the key's slot, an empty one for it, or NULL. */
 static sighting *find_slot(const twins *self, uint64_t key)
@@ -65,9 +65,9 @@ bool hf_ends_likeness(twins *self, const run *so_far, const unit *next)
     const twin *same = &so_far->twin;
     const bool is_seen = old.end != 0;
     const bool tells = is_seen || (old.key & self->sample_mask) == 0;
-    const bool ends =
-        same->precedes_damage || (self->is_compared && tells && is_seen != (same->end != 0)) ||
-        (is_seen && !old.is_common && same->rare_units > 0 && next->end - old.end != self->shift);
+    const bool ends = same->precedes_damage ||
+                      (self->is_compared && tells && is_seen != (same->end != 0)) ||
+                      (is_seen && same->rare_units > 0 && next->end - old.end != self->shift);
     self->is_compared = tells || (self->is_compared && !ends);
     return ends;
 }
@@ -89,14 +89,10 @@ hf_status hf_note_unit(scanner *scan, const unit *taken, hf_state *state)
         same->stream_offset = old.stream_offset;
         same->follows_damage |= old.follows_damage;
     }
-    /* A common unit's last sighting need not be the one that is being repeated. */
-    self->shift = same->rare_units == 0 ? taken->end - old.end : self->shift;
+    self->shift = taken->end - old.end;
     same->rare_units += !old.is_common;
-    same->end = taken->end - self->shift;
-    const bool tells = same->rare_units > 0 || (scan->now.link != 0 && scan->now.markers == 0);
-    same->precedes_damage = old.precedes_damage && old.end == same->end && tells;
-    const bool needs_one = self->sample_mask == 0 || same->precedes_damage;
-    same->is_rare = same->rare_units >= (needs_one ? 1 : RARE_UNITS_IN_A_SAMPLE);
+    same->end = old.end;
+    same->precedes_damage = old.precedes_damage;
     return same->follows_damage ? HF_OK : keep_last(self, state);
 }
 

@@ -133,7 +133,7 @@ hf_status hf_verify_unit(window *input, unit *found, const uint8_t *bytes, const
             return HF_OK;
         }
     }
-    *wasted += DESCRIPTION_COST * descriptions + (decodes ? work : 0);
+    *wasted += input->is_rationed ? DESCRIPTION_COST * descriptions + (decodes ? work : 0) : 0;
     found->fault = found->fault != NULL ? found->fault : "checksum mismatch";
     return HF_OK;
 }
@@ -166,6 +166,8 @@ void hf_extend_run(run *so_far, const unit *next)
     so_far->largest = max_u64(so_far->largest, bytes);
     so_far->decoded += bytes;
     so_far->tail = next->type == END_MARKER ? 0 : so_far->tail + bytes;
+    so_far->tail_at = next->type == STREAM_HEADER ? next->at : so_far->tail_at;
+    so_far->head_end = so_far->markers == 0 ? so_far->end : so_far->head_end;
     if (next->type == END_MARKER && so_far->markers++ == 0) {
         so_far->head = so_far->decoded;
         so_far->total = next->total;
