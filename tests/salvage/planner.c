@@ -365,6 +365,43 @@ static void test_unfinished_repeat_casts_doubt(void)
     require_doubt(&all.runs[3], "data was left out that may belong here, and what follows may not");
 }
 
+/* A repeat as long as a stream joins two blocks of one size, and brings its own total. */
+static void test_repeated_total_bears_out_nothing(void)
+{
+    list all = {0};
+    run *first = with_total(add_blocks(&all, 0, 0, 0), SIZE);
+    first->is_open = true;
+    first->fault = "damage";
+    run *again = as_twin(with_total(spanned(add_blocks(&all, 1000, 1, 0)), SIZE), 400);
+    again->twin.end = 413;
+    plan(&all);
+    require_doubt(again, "what follows may be repeated data");
+}
+
+/* A download starts again just where a stored file ends, so no damage shows before the copy. */
+static void test_restart_after_a_nested_file(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    with_total(add_blocks(&all, 2200, 70, 70), 71 * SIZE);
+    as_twin(add_blocks(&all, 2700, 0, 3), 0)->twin.follows_damage = false;
+    with_total(add_blocks(&all, 4700, 4, 9), 10 * SIZE);
+    plan(&all);
+    require_doubt(&all.runs[1], "what follows may be repeated data");
+}
+
+/* A stored stream's prefix leads to an outer block by chance, and the sizes add up as well. */
+static void test_no_loss_is_exact_after_a_doubt(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 3);
+    add_blocks(&all, 3000, 0, 0);
+    with_total(spanned(add_blocks(&all, 4000, 72, 79)), 10 * SIZE);
+    plan(&all);
+    require_doubt(&all.runs[1], "what follows may belong to a stored .hf file");
+    require_loss(&all.runs[2], SIZE, false);
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -386,5 +423,8 @@ int main(int argc, char **argv)
     g_test_add_func("/planner/log-is-not-doubted", test_log_is_not_doubted);
     g_test_add_func("/planner/every-part-of-an-island", test_every_part_of_an_island_is_doubted);
     g_test_add_func("/planner/unfinished-repeat", test_unfinished_repeat_casts_doubt);
+    g_test_add_func("/planner/repeated-total", test_repeated_total_bears_out_nothing);
+    g_test_add_func("/planner/restart-after-a-nested-file", test_restart_after_a_nested_file);
+    g_test_add_func("/planner/no-loss-is-exact-after-a-doubt", test_no_loss_is_exact_after_a_doubt);
     return g_test_run();
 }

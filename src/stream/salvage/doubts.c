@@ -50,15 +50,14 @@ void hf_state_doubts(run *runs, size_t count, const run *last, uint64_t block_si
         const uint64_t block_end =
             is_nest && one->head_end < one->end ? one->at + block_size : one->stored_until;
         one->doubts |= one->markers > 0 && one->head_end < block_end ? MAY_BE_NESTED : 0;
-        /* Nothing shows how far a doubtful repeat goes. */
+        /* Nothing shows how far a doubtful repeat goes, or how much is missing after a doubt. */
         one->doubts |= last->doubts & MAY_REPEAT;
-        const bool is_sure = one->ends_input || (one->loss.is_exact && last->doubts == 0);
-        one->doubts = is_sure ? 0 : one->doubts;
+        one->loss.is_exact &= last->doubts == 0;
+        one->doubts = one->ends_input || one->loss.is_exact ? 0 : one->doubts;
         const char *left_out = one->loss.is_exact ? NULL : LEFT_OUT[one->left_out];
         const bool is_reported = one->loss.cause != NULL || one->gap != GAP_EMPTY;
         if ((one->doubts != 0 || left_out != NULL) && is_reported && !last->is_converted) {
             one->loss.cause = !one->doubts ? left_out : left_out ? BOTH : FOLLOWS[one->doubts];
-            one->loss.is_exact = false;
         }
         last = one;
     }

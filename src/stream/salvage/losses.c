@@ -33,8 +33,9 @@ static void describe_gap(const account *self, run *next)
                bytes == STREAM_HEADER_BYTES) {
         next->gap = GAP_EMPTY; /* Only a header is damaged. */
     } else if (next->link != 0 || (next->starts_open && self->passed == 0)) {
-        next->gap = next->led_from == last->end && last->is_open ? GAP_SPANNED : GAP_UNKNOWN;
-        zeros = next->gap == GAP_SPANNED ? next->led_over : last->claimed;
+        const bool is_spanned = next->led_from == last->end && last->is_open;
+        next->gap = is_spanned && !next->is_suspect ? GAP_SPANNED : GAP_UNKNOWN;
+        zeros = is_spanned ? next->led_over : last->claimed;
     } else {
         /* A stream that was cut short has no offsets to keep. */
         const uint64_t rest = max_u64(last->claim_end, last->end);

@@ -20,10 +20,10 @@ static bool seems_nested(const run *first, const run *last, uint64_t block_size,
     const uint64_t bytes = last->end - first->at;
     /* A stream ends, and what comes next is not even the start of a header. */
     const bool ends_in_data = !last->is_open && next->at - last->end >= STREAM_HEADER_BYTES;
-    /* A stream lies in a stored block's claim. If another follows, both may have been appended. */
-    const bool is_enclosed = (first->link == 0 || ends_in_data) &&
-                             last->end + CHECKSUM_BYTES <= first->stored_until &&
-                             (ends_in_data || next->link != 0 || next->ends_input);
+    /* They lie in a stored block's claim, as would blocks after a cut, or appended streams. */
+    const bool is_enclosed =
+        last->end + CHECKSUM_BYTES <= first->stored_until &&
+        (ends_in_data || ((first->link == 0 || is_nest) && (next->link != 0 || next->ends_input)));
     /* The outer stream goes on, and its total leaves room for the block. */
     const bool is_resumed =
         next->link != 0 && (next->markers == 0 || next->total >= next->head + bytes / 2);

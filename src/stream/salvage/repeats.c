@@ -53,10 +53,10 @@ void hf_drop_repeats(run *runs, size_t count, const run *before)
         one->doubts = is_copy || one->is_suspect || resumes_as_twin ? MAY_REPEAT : 0;
     }
     /* What lies between two copies may be part of the second, and so out of order. */
-    uint64_t from = UINT64_MAX;
-    for (run *one = runs + count - 1; one > runs; one--) {
-        from = one->is_suspect && one->twin.end < from ? one->twin.end : from;
-        one[-1].doubts |= one[-1].at >= from ? MAY_REPEAT : 0;
+    for (uint64_t i = count - 1, from = UINT64_MAX; i > 0; i--) {
+        const bool goes_back = runs[i].is_suspect || runs[i].twin.precedes_damage;
+        from = goes_back && runs[i].twin.end < from ? runs[i].twin.end : from;
+        runs[i - 1].doubts |= runs[i - 1].at >= from ? MAY_REPEAT : 0;
     }
 }
 
