@@ -145,6 +145,25 @@ static void test_total_is_believed_for_what_the_gap_could_hold(void)
     }
 }
 
+/* A flipped bit can make a prefix claim far more than the blocks around it hold. */
+static void test_large_claim_needs_the_total(void)
+{
+    const uint64_t most = 8 * 500 + 2 * SIZE;
+    for (uint64_t claim = most; claim <= most + 1; claim++) {
+        for (int has_total = 0; has_total <= 1; has_total++) {
+            list all = {0};
+            add_blocks(&all, 0, 0, 3);
+            run *next = spanned(add_blocks(&all, 2500, 5, 7));
+            next->led_over = next[-1].claimed = claim;
+            if (has_total) {
+                with_total(next, 7 * SIZE + claim);
+            }
+            plan(&all);
+            require_loss(next, has_total || claim == most ? claim : 0, has_total);
+        }
+    }
+}
+
 /* As on a pipe: the loss is reported before the total is seen, and only the summary knows. */
 static void test_total_in_a_later_part(void)
 {
@@ -418,6 +437,7 @@ int main(int argc, char **argv)
     g_test_add_func("/planner/signs-of-nesting", test_signs_of_nesting);
     g_test_add_func("/planner/appended-or-stored", test_appended_or_stored);
     g_test_add_func("/planner/sound-end-may-be-nested", test_sound_end_may_be_nested);
+    g_test_add_func("/planner/large-claim", test_large_claim_needs_the_total);
     g_test_add_func("/planner/nested-in-a-later-stream", test_nested_in_a_later_stream);
     g_test_add_func("/planner/island-without-a-sign", test_island_without_a_sign_is_doubted);
     g_test_add_func("/planner/log-is-not-doubted", test_log_is_not_doubted);

@@ -6,8 +6,8 @@
 #include "stream/salvage/plan.h"
 
 enum {
-    /* Prefixes alone are believed for this many zeros a byte, and two of the largest blocks. */
-    USUAL_EXPANSION = 8,
+    /* Prefixes alone are believed for this many zeros a byte, and two blocks like those around. */
+    ZEROS_A_BYTE = 8,
     /* A total is believed for what the lost input could hold, and this many blocks cut out. */
     BLOCKS_CUT_OUT = 4,
     SMALLEST_BLOCK_BYTES = BLOCK_OVERHEAD + 1,
@@ -48,7 +48,7 @@ static void describe_gap(const account *self, run *next)
     next->left_out |= next->left_out && next->overlap > 0 ? MAY_REPEAT : 0;
     /* A repeat that is not seen to come back to its joint may still be under way. */
     next->doubts |= next->left_out & (follows ? 0 : MAY_REPEAT);
-    zeros = zeros <= USUAL_EXPANSION * bytes + 2 * HF_BLOCK_SIZE_MAX ? zeros : 0;
+    zeros = zeros <= ZEROS_A_BYTE * bytes + 2 * max_u64(last->largest, next->largest) ? zeros : 0;
     next->loss = (hf_loss){self->passed, bytes, 0, zeros, next->gap == GAP_EMPTY, cause};
 }
 
@@ -108,9 +108,9 @@ static void resize_gap(account *self, run *blamed, const run *next)
         (next->total - others - 1) / HF_BLOCK_SIZE_MAX <
             lost_input / SMALLEST_BLOCK_BYTES + BLOCKS_CUT_OUT) {
         self->stream.bytes += blamed != next ? next->total - have : 0;
-        self->stream.unknown_gaps++;
-        blamed->gap = GAP_UNKNOWN;
         blamed->loss.zeros = next->total - others;
+        blamed->gap = blamed->loss.zeros == blamed->led_over ? blamed->gap : GAP_UNKNOWN;
+        self->stream.unknown_gaps += blamed->gap == GAP_UNKNOWN;
     }
 }
 
