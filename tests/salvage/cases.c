@@ -327,6 +327,23 @@ static void test_prefix_leads_to_a_nested_block(void)
     g_assert_cmpuint(cuts, >=, 7);
 }
 
+/* The last block of a stored file claims to end just where the damaged block around it does. */
+static void test_two_prefixes_lead_to_one_block(void)
+{
+    dice rng = {15};
+    SCOPED(victim) self = {0};
+    SCOPED(blob) content = make_sample(1, SAMPLE_NOISE, 4 * KIB);
+    SCOPED(blob) plain = compressed(content, &(hf_options){.block_size = KIB});
+    const size_t block_size = HEADER_SIZE + 3 * (PREFIX_SIZE + KIB + CHECKSUM_SIZE) - CHECKSUM_SIZE;
+    append_sample(&plain, &rng, SAMPLE_NOISE, 6 * KIB);
+    add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = block_size});
+    restore(&self);
+    flip(&self, self.sample.blocks[0].end - 100, 0);
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        require_one_loss(&self, inputs[i], true);
+    }
+}
+
 /* A stream is cut short where a file that it stores ends, and another is appended or not. */
 static void test_cut_at_the_end_of_a_nested_file(void)
 {
@@ -536,6 +553,7 @@ int main(int argc, char **argv)
     g_test_add_func("/salvage/nested-file-before-a-long-search",
                     test_nested_file_before_a_long_search);
     g_test_add_func("/salvage/prefix-leads-to-a-nested-block", test_prefix_leads_to_a_nested_block);
+    g_test_add_func("/salvage/two-prefixes", test_two_prefixes_lead_to_one_block);
     g_test_add_func("/salvage/cut-at-the-end-of-a-nested-file",
                     test_cut_at_the_end_of_a_nested_file);
     g_test_add_func("/salvage/long-padding", test_long_padding);

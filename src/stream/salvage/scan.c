@@ -151,9 +151,9 @@ static hf_status try_place(scanner *self, window *input, uint64_t at, bool in_st
     const bool has_before = at >= input->floor + CHECKSUM_BYTES;
     self->links[1] = has_before ? load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES) : 0;
     status = hf_verify_unit(input, &found, bytes, self->links, RECALLED);
-    claim leading = {0};
+    claim leading = {0}; /* The first to lead here, as the others may lie in its block. */
     for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
-        leading = one->end == at && one->from > leading.from ? *one : leading;
+        leading = one->end == at && (!leading.end || one->from < leading.from) ? *one : leading;
     }
     if (found.fault != NULL && found.type == BLOCK && leading.from != 0) {
         add_claim(self, &leading, &found);
