@@ -9,14 +9,6 @@ static size_t last_link(const specimen *sample)
     return sample->file.size - END_SIZE - CHECKSUM_SIZE;
 }
 
-/* To say that it is unsure does not excuse a wrong block, or a lost one. */
-static rescue check_strictly(const victim *self, unsigned flags)
-{
-    const rescue result = check_salvage(self, flags);
-    g_assert_false(result.has_erred);
-    return result;
-}
-
 /* Does one damage within [from, to). */
 static void hurt(victim *self, dice *rng, size_t from, size_t to)
 {
@@ -254,128 +246,6 @@ static void test_damaged_sizes_bring_no_flood(void)
     }
 }
 
-/* Compressed files among noise, as a tar would hold them, and all in stored blocks. */
-static void add_nest(specimen *sample, dice *rng, size_t inner_blocks)
-{
-    SCOPED(blob) plain = {0};
-    while (plain.size < 60 * KIB) {
-        SCOPED(blob) content = make_sample(roll_word(rng), SAMPLE_NOISE, inner_blocks * KIB);
-        SCOPED(blob) inner = compressed(content, &(hf_options){.block_size = KIB});
-        append_sample(&plain, rng, SAMPLE_NOISE, 300);
-        append(&plain, inner);
-    }
-    add_stream(sample, plain, &(hf_options){.level = 1, .block_size = 8 * KIB});
-}
-
-static void test_nested_files(void)
-{
-    static const size_t inner_blocks[] = {1, 3, 100};
-    for (uint64_t seed = 0; seed < 12; seed++) {
-        dice rng = {seed};
-        SCOPED(victim) self = {0};
-        specimen *const sample = &self.sample;
-        add_nest(sample, &rng, inner_blocks[seed % COUNT_OF(inner_blocks)]);
-        for (size_t i = 0; i < sample->count; i++) {
-            const mapped_block *block = &sample->blocks[i];
-            g_assert_cmpint(block->kind, ==, HF_KIND_STORED);
-            const size_t inside = roll(&rng, block->at + PREFIX_SIZE, block->end - 1);
-            for (size_t at = block->at; at <= block->at + PREFIX_SIZE; at++) {
-                restore(&self);
-                flip(&self, at < block->at + PREFIX_SIZE ? at : inside, (unsigned)seed % 8);
-                require_one_loss(&self, PIPE, at == block->at + PREFIX_SIZE);
-            }
-            restore(&self);
-            edit(&self, inside, sample->file.size, (blob){0});
-            check_strictly(&self, PIPE);
-
-            if (i + 2 < sample->count) {
-                SCOPED(blob) sector = make_room(512);
-                restore(&self);
-                edit(&self, block->at, block->at + sector.size, sector);
-                require_one_loss(&self, FILE_INPUT, false);
-                restore(&self);
-                edit(&self, 0, block->at + 100, (blob){0});
-                require_one_loss(&self, FILE_INPUT, false);
-                restore(&self);
-                edit(&self, block->end - 256, block->end + 256, sector);
-                require_one_loss(&self, FILE_INPUT, false);
-                restore(&self);
-                edit(&self, inside, inside + 1, (blob){0});
-                require_one_loss(&self, FILE_INPUT, false);
-            }
-        }
-    }
-}
-
-/* Each cut is just as long as makes a damaged prefix lead to a block of the stored file. */
-static void test_prefix_leads_to_a_nested_block(void)
-{
-    dice rng = {13};
-    SCOPED(victim) self = {0};
-    add_nest(&self.sample, &rng, 100);
-    const blob file = self.sample.file;
-    const mapped_block *block = &self.sample.blocks[2];
-    const uint8_t inner_prefix[] = {HF_KIND_STORED, 0, 4, 0, 0, 4, 0};
-    size_t cuts = 0;
-    for (size_t at = block->end + PREFIX_SIZE + CHECKSUM_SIZE; at < block[1].end; at++) {
-        if (memcmp(file.data + at, inner_prefix, sizeof inner_prefix) == 0) {
-            restore(&self);
-            edit(&self, block->end - 100, at - 100, (blob){0});
-            g_assert_false(check_salvage(&self, inputs[cuts++ % 2]).is_exact);
-        }
-    }
-    g_assert_cmpuint(cuts, >=, 7);
-}
-
-/* The last block of a stored file claims to end just where the damaged block around it does. */
-static void test_two_prefixes_lead_to_one_block(void)
-{
-    dice rng = {15};
-    SCOPED(victim) self = {0};
-    SCOPED(blob) content = make_sample(1, SAMPLE_NOISE, 4 * KIB);
-    SCOPED(blob) plain = compressed(content, &(hf_options){.block_size = KIB});
-    const size_t block_size = HEADER_SIZE + 3 * (PREFIX_SIZE + KIB + CHECKSUM_SIZE) - CHECKSUM_SIZE;
-    append_sample(&plain, &rng, SAMPLE_NOISE, 6 * KIB);
-    add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = block_size});
-    restore(&self);
-    flip(&self, self.sample.blocks[0].end - 100, 0);
-    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-        require_one_loss(&self, inputs[i], true);
-    }
-}
-
-/* A stream is cut short where a file that it stores ends, and another is appended or not. */
-static void test_cut_at_the_end_of_a_nested_file(void)
-{
-    dice rng = {14};
-    SCOPED(victim) self = {0};
-    SCOPED(blob) content = make_sample(1, SAMPLE_NOISE, 2 * KIB);
-    SCOPED(blob) plain = compressed(content, NULL);
-    const size_t cut = HEADER_SIZE + PREFIX_SIZE + plain.size;
-    append_sample(&plain, &rng, SAMPLE_NOISE, 6 * KIB);
-    add_stream(&self.sample, plain, &(hf_options){.level = 1});
-    const size_t joint = self.sample.file.size;
-    add_mixed_stream(&self.sample, &rng, KIB, 4);
-    const size_t ends[] = {joint, self.sample.file.size};
-    for (size_t i = 0; i < COUNT_OF(ends); i++) {
-        restore(&self);
-        edit(&self, cut, ends[i], (blob){0});
-        g_assert_true(check_salvage(&self, FILE_INPUT).has_doubt);
-    }
-}
-
-/* A pipe's window fills while the search is on. The last run so far is a stored file's. */
-static void test_nested_file_before_a_long_search(void)
-{
-    dice rng = {11};
-    SCOPED(victim) self = {0};
-    add_nest(&self.sample, &rng, 100);
-    const mapped_block *block = &self.sample.blocks[2];
-    SCOPED(blob) zeros = make_room(15 * MIB);
-    edit(&self, block->at + 4 * KIB, block->end, zeros);
-    check_strictly(&self, PIPE);
-}
-
 /* More padding than a pipe's window holds, both before the damage and after it. */
 static void test_long_padding(void)
 {
@@ -549,13 +419,6 @@ int main(int argc, char **argv)
     g_test_add_func("/salvage/dropped-or-repeated", test_whole_blocks_dropped_or_repeated);
     g_test_add_func("/salvage/link-from-an-earlier-run", test_link_from_an_earlier_run);
     g_test_add_func("/salvage/no-flood", test_damaged_sizes_bring_no_flood);
-    g_test_add_func("/salvage/nested-files", test_nested_files);
-    g_test_add_func("/salvage/nested-file-before-a-long-search",
-                    test_nested_file_before_a_long_search);
-    g_test_add_func("/salvage/prefix-leads-to-a-nested-block", test_prefix_leads_to_a_nested_block);
-    g_test_add_func("/salvage/two-prefixes", test_two_prefixes_lead_to_one_block);
-    g_test_add_func("/salvage/cut-at-the-end-of-a-nested-file",
-                    test_cut_at_the_end_of_a_nested_file);
     g_test_add_func("/salvage/long-padding", test_long_padding);
     g_test_add_func("/salvage/false-prefixes", test_false_prefixes);
     g_test_add_func("/salvage/long-input", test_long_input);

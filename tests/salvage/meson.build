@@ -1,4 +1,4 @@
-foreach topic : ['cases', 'guarantees', 'planner', 'repeats']
+foreach topic : ['cases', 'guarantees', 'nested', 'planner', 'repeats']
   program = executable(
     topic,
     topic + '.c',

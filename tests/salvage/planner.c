@@ -346,7 +346,19 @@ static void test_island_without_a_sign_is_doubted(void)
     require_doubt(island, "what follows may belong to a stored .hf file");
 }
 
-/* The same is no reason to doubt the streams of a log, whatever their number. */
+/* A pipe's window ends in a repeat, so what comes after that is not yet known. */
+static void test_island_before_an_open_repeat(void)
+{
+    list all = {0};
+    add_blocks(&all, 0, 0, 19);
+    const run *island = add_blocks(&all, 11000, 70, 71);
+    const run *again = as_twin(add_blocks(&all, 12100, 2, 9), 1000);
+    plan_part(&all);
+    g_assert_cmpint(again->fate, ==, REPEATED);
+    require_doubt(island, "belong to a stored .hf file");
+}
+
+/* The streams of a log stand between losses too, but are not doubted, whatever their number. */
 static void test_log_is_not_doubted(void)
 {
     list all = {0};
@@ -440,6 +452,7 @@ int main(int argc, char **argv)
     g_test_add_func("/planner/large-claim", test_large_claim_needs_the_total);
     g_test_add_func("/planner/nested-in-a-later-stream", test_nested_in_a_later_stream);
     g_test_add_func("/planner/island-without-a-sign", test_island_without_a_sign_is_doubted);
+    g_test_add_func("/planner/island-before-an-open-repeat", test_island_before_an_open_repeat);
     g_test_add_func("/planner/log-is-not-doubted", test_log_is_not_doubted);
     g_test_add_func("/planner/every-part-of-an-island", test_every_part_of_an_island_is_doubted);
     g_test_add_func("/planner/unfinished-repeat", test_unfinished_repeat_casts_doubt);

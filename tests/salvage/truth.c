@@ -7,6 +7,18 @@ void free_victim(victim *self)
     free_specimen(&self->sample);
 }
 
+void add_nest(specimen *sample, dice *rng, size_t inner_blocks)
+{
+    SCOPED(blob) plain = {0};
+    while (plain.size < 60 * KIB) {
+        SCOPED(blob) content = make_sample(roll_word(rng), SAMPLE_NOISE, inner_blocks * KIB);
+        SCOPED(blob) inner = compressed(content, &(hf_options){.block_size = KIB});
+        append_sample(&plain, rng, SAMPLE_NOISE, 300);
+        append(&plain, inner);
+    }
+    add_stream(sample, plain, &(hf_options){.level = 1, .block_size = 8 * KIB});
+}
+
 void restore(victim *self)
 {
     heal(&self->sample);
@@ -346,6 +358,13 @@ rescue check_salvage(const victim *self, unsigned flags)
         g_assert_true(result.keeps_offsets);
     }
     result.keeps_offsets &= result.bytes == sample->plain.size;
+    return result;
+}
+
+rescue check_strictly(const victim *self, unsigned flags)
+{
+    const rescue result = check_salvage(self, flags);
+    g_assert_false(result.has_erred);
     return result;
 }
 

@@ -18,6 +18,9 @@ typedef struct victim {
 
 void free_victim(victim *self);
 
+/* Compressed files among noise, as a tar would hold them, and all in stored blocks. */
+void add_nest(specimen *sample, dice *rng, size_t inner_blocks);
+
 /* Undoes all damage. */
 void restore(victim *self);
 
@@ -44,6 +47,9 @@ typedef struct rescue {
  * of that. A loss that is called exact must be, and so must offsets that are said to be trusted.
  */
 rescue check_salvage(const victim *self, unsigned flags);
+
+/* To say that it is unsure does not excuse a wrong block, or a lost one. */
+rescue check_strictly(const victim *self, unsigned flags);
 
 /* Also requires one loss, of the right size, a summary that says so, and perhaps the word exact. */
 void require_one_loss(const victim *self, unsigned flags, bool is_exact);

@@ -21,7 +21,7 @@ static void doubt_islands(run *runs, run *end, const run *last, gap_kind least, 
     for (run *one = runs; one < end; one++) {
         /* Zeros at the end of the input may be damage too, and so may what is not yet scanned. */
         const bool may_break = one + 1 == end && (!one->ends_input || last->padding > 0);
-        if (one->fate == KEPT && (one->gap >= least || may_break)) {
+        if (may_break || (one->fate == KEPT && one->gap >= least)) {
             /* A log is cut short and appended to time and again, with no data round its streams. */
             const bool is_log = first != NULL && least == GAP_UNKNOWN &&
                                 first->gap == GAP_CUT_SHORT && one->gap == GAP_CUT_SHORT;
