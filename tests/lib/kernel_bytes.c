@@ -235,7 +235,8 @@ void check_measure_lags(const kernel_table *kernels, fence_side side)
 /* Empty, full, thin or dense. */
 static uint64_t roll_set_word(dice *rng)
 {
-    const uint64_t thin = roll(rng, 0, 2) == 0 ? 0 : roll_word(rng) & roll_word(rng);
+    const uint64_t half = roll_word(rng);
+    const uint64_t thin = roll(rng, 0, 2) == 0 ? 0 : half & roll_word(rng);
     return roll(rng, 0, 1) ? thin : ~thin;
 }
 

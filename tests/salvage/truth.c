@@ -96,7 +96,7 @@ typedef struct survivor {
 
 static GArray *find_survivors(const victim *self)
 {
-    GArray *found = g_array_new(FALSE, FALSE, sizeof(survivor));
+    GArray *found = g_array_sized_new(FALSE, FALSE, sizeof(survivor), 1); /* Never NULL data. */
     bool has_link = false;
     for (size_t i = 0; i < self->sample.count; i++) {
         survivor one = {.block = &self->sample.blocks[i]};
