@@ -49,6 +49,7 @@ library_sources = files(
   'kernels/portable/words.c',
 )
 subdir('stream')
+subdir('system')
 
 # Only these files are compiled for more than the baseline CPU, each set with its own
 # flags. They run only after the family's cpu.c has found those features.

@@ -1,8 +1,8 @@
 /* The one-time choice of kernels: the library's only global state. */
-#include <pthread.h>
 #include <stdlib.h>
 
 #include "kernels/variants.h"
+#include "system/system.h"
 
 static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "neon", "avx2", "avx512"};
 
@@ -34,7 +34,7 @@ static const kernel_table portable_kernels = {
     .get_marks = hf_get_marks_portable,
 };
 
-static pthread_once_t once = PTHREAD_ONCE_INIT;
+static run_once once = ONCE_INIT;
 static kernel_table tables[KERNEL_LEVELS]; /* A level that this CPU lacks has no name. */
 static const kernel_table *chosen;
 
@@ -59,12 +59,12 @@ static void choose_kernels(void)
 
 const kernel_table *hf_kernels(void)
 {
-    pthread_once(&once, choose_kernels);
+    hf_run_once(&once, choose_kernels);
     return chosen;
 }
 
 const kernel_table *hf_kernels_at(kernel_level level)
 {
-    pthread_once(&once, choose_kernels);
+    hf_run_once(&once, choose_kernels);
     return tables[level].name != NULL ? &tables[level] : NULL;
 }

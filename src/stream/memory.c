@@ -1,7 +1,9 @@
 #include "stream/memory.h"
 
-#include <stdlib.h>
+#include <stdalign.h>
 #include <string.h>
+
+#include "system/system.h"
 
 /* The most that a buffer is given beyond what was asked. */
 enum { MOST_SPARE_BYTES = 128 * 1024 };
@@ -12,25 +14,22 @@ enum { MOST_SPARE_BYTES = 128 * 1024 };
  */
 enum { LEAST_ALIGNED_BYTES = 64 * 1024, ALIGNMENT = 64 };
 
-static void *allocate_with_malloc(void *opaque, size_t bytes)
+static void *allocate_from_heap(void *opaque, size_t bytes)
 {
     (void)opaque;
-    if (bytes < LEAST_ALIGNED_BYTES) {
-        return malloc(bytes);
-    }
-    void *memory = NULL;
-    return posix_memalign(&memory, ALIGNMENT, bytes) == 0 ? memory : NULL;
+    return hf_allocate_aligned(bytes,
+                               bytes < LEAST_ALIGNED_BYTES ? alignof(max_align_t) : ALIGNMENT);
 }
 
-static void release_with_free(void *opaque, void *memory)
+static void release_to_heap(void *opaque, void *memory)
 {
     (void)opaque;
-    free(memory);
+    hf_free_aligned(memory);
 }
 
 hf_allocator hf_default_allocator(void)
 {
-    return (hf_allocator){allocate_with_malloc, release_with_free, NULL};
+    return (hf_allocator){allocate_from_heap, release_to_heap, NULL};
 }
 
 void *hf_allocate_zeroed(const hf_allocator *allocator, size_t bytes)

@@ -6,7 +6,7 @@
 
 #include "hfilter.h"
 
-/* malloc() and free(). */
+/* Uses the C library's heap. */
 hf_allocator hf_default_allocator(void);
 
 void *hf_allocate_zeroed(const hf_allocator *allocator, size_t bytes);

@@ -12,6 +12,5 @@ library_sources += files(
   'range.c',
   'restart.c',
   'stream.c',
-  'thread.c',
 )
 subdir('salvage')

@@ -5,9 +5,7 @@
  */
 #include "stream/pool.h"
 
-#include <unistd.h>
-
-#include "stream/thread.h"
+#include "system/system.h"
 
 enum { OWNER = 0, LONGEST_REST_JOBS = 16 };
 
@@ -47,13 +45,13 @@ struct pool {
     /* The owner's alone. */
     unsigned helper_limit;
     unsigned helper_count;
-    pid_t process; /* The one that the helpers are in, or 0. */
+    long process; /* The mark of the one that the helpers are in, or 0. */
     helper helpers[HF_THREADS_MAX - 1];
 
     /* Guards the rest. Between relays, the owner may read where the ring stands without it. */
-    pthread_mutex_t lock;
-    pthread_cond_t wake_helper;
-    pthread_cond_t wake_owner;
+    mutex lock;
+    condition wake_helper;
+    condition wake_owner;
     unsigned idle_helpers;
     bool idle_owner;
     bool stopping;
@@ -74,9 +72,9 @@ static ring_place *place_at(pool *jobs, unsigned age)
 static void run_at(pool *jobs, ring_place *place, unsigned thread)
 {
     place->state = JOB_RUNNING;
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
     jobs->run(jobs->context, place->slot, thread);
-    pthread_mutex_lock(&jobs->lock);
+    hf_lock(&jobs->lock);
     place->state = JOB_DONE;
 }
 
@@ -101,7 +99,7 @@ static void free_oldest(pool *jobs)
 static void wait_as_owner(pool *jobs)
 {
     jobs->idle_owner = true;
-    pthread_cond_wait(&jobs->wake_owner, &jobs->lock);
+    hf_wait(&jobs->wake_owner, &jobs->lock);
     jobs->idle_owner = false;
 }
 
@@ -114,14 +112,14 @@ static void start_helper(pool *jobs)
     }
     helper *added = &jobs->helpers[jobs->helper_count];
     added->jobs = jobs;
-    jobs->process = getpid();
-    pthread_mutex_unlock(&jobs->lock);
+    jobs->process = hf_process_mark();
+    hf_unlock(&jobs->lock);
     if (hf_start_thread(&added->thread, help, added)) {
         jobs->helper_count++;
     } else {
         jobs->helper_limit = jobs->helper_count;
     }
-    pthread_mutex_lock(&jobs->lock);
+    hf_lock(&jobs->lock);
 }
 
 static bool can_take(const pool *jobs, unsigned thread)
@@ -143,9 +141,9 @@ static void pass_on_the_input(pool *jobs, unsigned thread)
         return;
     }
     if (jobs->idle_owner) {
-        pthread_cond_signal(&jobs->wake_owner);
+        hf_wake_one(&jobs->wake_owner);
     } else if (jobs->idle_helpers > 0) {
-        pthread_cond_signal(&jobs->wake_helper);
+        hf_wake_one(&jobs->wake_helper);
     } else if (thread == OWNER) {
         start_helper(jobs);
     }
@@ -178,9 +176,9 @@ static void take_and_run(pool *jobs, unsigned thread)
     ring_place *place = choose_next_place(jobs, thread);
     const bool may_wait = jobs->in_flight == 0;
     now->taking = true;
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
     const take_result result = now->ends->take(jobs->context, place->slot, may_wait);
-    pthread_mutex_lock(&jobs->lock);
+    hf_lock(&jobs->lock);
     now->taking = false;
     now->input_idle = result == TOOK_NONE;
     now->input_over |= result == TOOK_LAST_JOB || result == TOOK_ALL;
@@ -201,9 +199,9 @@ static void give_oldest(pool *jobs, unsigned thread)
     if (!now->dropping) {
         const unsigned slot = place_at(jobs, 0)->slot;
         now->giving = true;
-        pthread_mutex_unlock(&jobs->lock);
+        hf_unlock(&jobs->lock);
         const bool given = now->ends->give(jobs->context, slot);
-        pthread_mutex_lock(&jobs->lock);
+        hf_lock(&jobs->lock);
         now->giving = false;
         now->dropping = !given;
         now->input_over |= !given;
@@ -225,7 +223,7 @@ static bool step(pool *jobs, unsigned thread)
         take_and_run(jobs, thread);
     } else if (jobs->waiting > 0) {
         run_oldest_waiting(jobs, thread);
-        pthread_cond_signal(&jobs->wake_owner);
+        hf_wake_one(&jobs->wake_owner);
     } else {
         return false;
     }
@@ -236,18 +234,18 @@ static void *help(void *argument)
 {
     const helper *self = argument;
     pool *jobs = self->jobs;
-    pthread_mutex_lock(&jobs->lock);
+    hf_lock(&jobs->lock);
     while (!jobs->stopping) {
         if (!step(jobs, 1 + (unsigned)(self - jobs->helpers))) {
             if (jobs->in_flight == 0) {
-                pthread_cond_signal(&jobs->wake_owner);
+                hf_wake_one(&jobs->wake_owner);
             }
             jobs->idle_helpers++;
-            pthread_cond_wait(&jobs->wake_helper, &jobs->lock);
+            hf_wait(&jobs->wake_helper, &jobs->lock);
             jobs->idle_helpers--;
         }
     }
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
     return NULL;
 }
 
@@ -255,9 +253,9 @@ static void *help(void *argument)
 
 static void init_lock(pool *jobs)
 {
-    jobs->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    jobs->wake_helper = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
-    jobs->wake_owner = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    hf_init_mutex(&jobs->lock);
+    hf_init_condition(&jobs->wake_helper);
+    hf_init_condition(&jobs->wake_owner);
 }
 
 /* A child of fork() has no helpers, but it has their lock and their jobs, in any state. */
@@ -279,10 +277,10 @@ static void forget_helpers(pool *jobs)
 
 static void lock_as_owner(pool *jobs)
 {
-    if (jobs->process != 0 && jobs->process != getpid()) {
+    if (jobs->process != 0 && jobs->process != hf_process_mark()) {
         forget_helpers(jobs);
     }
-    pthread_mutex_lock(&jobs->lock);
+    hf_lock(&jobs->lock);
 }
 
 pool *hf_pool_create(unsigned threads, unsigned slots, job_function *run, void *context,
@@ -311,14 +309,14 @@ void hf_pool_destroy(pool *jobs, const hf_allocator *allocator)
     }
     lock_as_owner(jobs);
     jobs->stopping = true;
-    pthread_cond_broadcast(&jobs->wake_helper);
-    pthread_mutex_unlock(&jobs->lock);
+    hf_wake_all(&jobs->wake_helper);
+    hf_unlock(&jobs->lock);
     for (unsigned i = 0; i < jobs->helper_count; i++) {
         hf_join_thread(&jobs->helpers[i].thread);
     }
-    pthread_cond_destroy(&jobs->wake_owner);
-    pthread_cond_destroy(&jobs->wake_helper);
-    pthread_mutex_destroy(&jobs->lock);
+    hf_destroy_condition(&jobs->wake_owner);
+    hf_destroy_condition(&jobs->wake_helper);
+    hf_destroy_mutex(&jobs->lock);
     hf_release(allocator, jobs);
 }
 
@@ -333,7 +331,7 @@ void hf_pool_relay(pool *jobs, const relay_ends *ends, unsigned slots)
     }
     choose_next_place(jobs, OWNER);
     jobs->relay.ends = NULL;
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
 }
 
 unsigned hf_pool_in_flight(const pool *jobs)
@@ -350,7 +348,7 @@ bool hf_pool_is_hungry(pool *jobs)
 {
     lock_as_owner(jobs);
     const bool hungry = jobs->waiting < 2 * jobs->helper_limit;
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
     return hungry;
 }
 
@@ -363,22 +361,22 @@ void hf_pool_submit(pool *jobs)
     if (++jobs->waiting > jobs->idle_helpers) {
         start_helper(jobs);
     }
-    pthread_mutex_unlock(&jobs->lock);
-    pthread_cond_signal(&jobs->wake_helper);
+    hf_unlock(&jobs->lock);
+    hf_wake_one(&jobs->wake_helper);
 }
 
 void hf_pool_run_here(pool *jobs)
 {
     lock_as_owner(jobs);
     run_at(jobs, place_at(jobs, jobs->in_flight++), OWNER);
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
 }
 
 bool hf_pool_oldest_is_done(pool *jobs)
 {
     lock_as_owner(jobs);
     const bool done = place_at(jobs, 0)->state == JOB_DONE;
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
     return done;
 }
 
@@ -392,6 +390,6 @@ unsigned hf_pool_retire(pool *jobs)
         }
     }
     free_oldest(jobs);
-    pthread_mutex_unlock(&jobs->lock);
+    hf_unlock(&jobs->lock);
     return oldest->slot;
 }

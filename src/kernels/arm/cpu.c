@@ -1,34 +1,11 @@
 /* Which levels an AArch64 CPU can run. All have NEON, and all but the first few a CRC instruction.
  */
 #include "kernels/variants.h"
-
-#if defined(__linux__) || defined(__FreeBSD__)
-#include <sys/auxv.h>
-#elif defined(__APPLE__)
-#include <sys/sysctl.h>
-#endif
-
-static bool has_crc(void)
-{
-#if defined(__ARM_FEATURE_CRC32)
-    return true;
-#elif defined(__linux__)
-    return (getauxval(AT_HWCAP) & HWCAP_CRC32) != 0;
-#elif defined(__FreeBSD__)
-    unsigned long features = 0;
-    return elf_aux_info(AT_HWCAP, &features, sizeof features) == 0 && (features & HWCAP_CRC32) != 0;
-#elif defined(__APPLE__)
-    int present = 0;
-    size_t size = sizeof present;
-    return sysctlbyname("hw.optional.armv8_crc32", &present, &size, NULL, 0) == 0 && present != 0;
-#else
-    return false;
-#endif
-}
+#include "system/system.h"
 
 static bool raise_to_crc(kernel_table *table)
 {
-    if (!has_crc()) {
+    if (!hf_arm_has_crc()) {
         return false;
     }
     table->crc32c = hf_crc32c_hardware;

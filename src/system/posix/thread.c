@@ -1,18 +1,16 @@
+/* Starts a helper thread, whatever kind of program the library finds itself in. */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE /* For dl_iterate_phdr() and MAP_STACK. */
 #endif
 
-#include "stream/thread.h"
-
 #include <signal.h>
+#include <unistd.h>
 
-/* Several times what the deepest job takes, and small enough for a tight address space. */
-enum { STACK_BYTES = 1024 * 1024 };
+#include "system/system.h"
 
 #ifdef __GLIBC__
 #include <link.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 static int add_thread_locals(struct dl_phdr_info *module, size_t module_bytes, void *sum)
 {
@@ -33,7 +31,7 @@ static int add_thread_locals(struct dl_phdr_info *module, size_t module_bytes, v
 static bool choose_stack(helper_thread *thread, pthread_attr_t *attributes)
 {
     const size_t guard_bytes = (size_t)sysconf(_SC_PAGESIZE);
-    size_t bytes = STACK_BYTES;
+    size_t bytes = HELPER_STACK_BYTES;
     dl_iterate_phdr(add_thread_locals, &bytes);
     bytes += -bytes % guard_bytes;
     char *mapping =
@@ -57,7 +55,7 @@ static void release_stack(const helper_thread *thread)
 static bool choose_stack(helper_thread *thread, pthread_attr_t *attributes)
 {
     (void)thread;
-    return pthread_attr_setstacksize(attributes, STACK_BYTES) == 0;
+    return pthread_attr_setstacksize(attributes, HELPER_STACK_BYTES) == 0;
 }
 
 static void release_stack(const helper_thread *thread)
@@ -91,4 +89,9 @@ void hf_join_thread(helper_thread *thread)
 {
     pthread_join(thread->id, NULL);
     release_stack(thread);
+}
+
+long hf_process_mark(void)
+{
+    return getpid();
 }
