@@ -6,9 +6,6 @@
 #include "stream/memory.h"
 #include "stream/options.h"
 
-/* A stream starts no thread until it has seen this much plain data. */
-enum { THREADS_FROM_BYTES = 1024 * 1024 };
-
 typedef struct hf_state hf_state;
 typedef struct pump pump;
 

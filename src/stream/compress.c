@@ -48,11 +48,8 @@ typedef struct compressor {
     encode_settings encoding;
     size_t batch_bytes; /* Small chunks are batched up to this, with threads or in a relay. */
     crew crew;          /* With one thread, its buffers grow with the jobs. */
-    bool is_alone;      /* There was no memory for helpers. */
-
-    /* The relay's. */
-    pump *io;
-    bool awaits_helpers; /* It is to end once there is enough work for more threads. */
+    staffing staff;
+    pump *io; /* The relay's. */
 } compressor;
 
 static size_t blocks_bound(size_t bytes, size_t block_size)
@@ -129,18 +126,21 @@ static crew create_crew(compressor *self, unsigned threads)
                           &self->base.settings.allocator);
 }
 
-/* Needs no job in flight and no pending output, unless there are helpers already. */
-static bool find_helpers(compressor *self)
+/*
+ * Brings the crew up to `threads`, and returns whether that gave it helpers. Needs no job in flight
+ * and no pending output, unless there are helpers already.
+ */
+static bool find_helpers(compressor *self, unsigned threads)
 {
     const settings *chosen = &self->base.settings;
-    if (self->crew.threads == chosen->threads || self->is_alone) {
-        return self->crew.threads > 1;
+    if (self->crew.threads >= threads) {
+        return threads > 1;
     }
-    crew larger = create_crew(self, chosen->threads);
-    self->is_alone = !hf_crew_equip(&larger, larger.threads, larger.slots, full_sizes(self),
-                                    &chosen->allocator) ||
-                     !hf_reserve(&self->base.pumped, PUMPED_BYTES, 0, &chosen->allocator);
-    if (self->is_alone) {
+    crew larger = create_crew(self, threads);
+    if (!hf_crew_equip(&larger, larger.threads, larger.slots, full_sizes(self),
+                       &chosen->allocator) ||
+        !hf_reserve(&self->base.pumped, PUMPED_BYTES, 0, &chosen->allocator)) {
+        hf_note_shortage(&self->staff, threads);
         hf_crew_destroy(&larger, &chosen->allocator);
         return false;
     }
@@ -155,9 +155,10 @@ static bool find_helpers(compressor *self)
 static bool should_hand_over(compressor *self, const hf_stream *stream, size_t ready)
 {
     const bool is_last = self->settling && ready <= self->batch_bytes;
-    return !is_last && stream->total_in + stream->avail_in > THREADS_FROM_BYTES &&
-           ready >= least_handed_over(self->encoding.strategy) && find_helpers(self) &&
-           hf_pool_is_hungry(self->crew.pool);
+    const unsigned threads =
+        hf_threads_for(&self->staff, &self->base.settings, stream->total_in + stream->avail_in);
+    return !is_last && ready >= least_handed_over(self->encoding.strategy) &&
+           find_helpers(self, threads) && hf_pool_is_hungry(self->crew.pool);
 }
 
 /* Starts a job on the `ready` bytes: those gathered, and then input. False if memory is short. */
@@ -256,17 +257,12 @@ static hf_status run_compressor(hf_stream *stream, hf_flush flush)
 
 /* ---- From a reader to a writer ------------------------------------------ */
 
-static bool is_worth_threads(const compressor *self)
-{
-    return self->total + self->batch_bytes > THREADS_FROM_BYTES;
-}
-
 static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
 {
     compressor *self = context;
     compress_job *job = job_in(self, slot);
     hf_stream *stream = self->io->stream;
-    if (self->awaits_helpers && is_worth_threads(self)) {
+    if (hf_relay_is_outgrown(&self->staff, self->total + self->batch_bytes)) {
         return TOOK_ALL;
     }
     const take_result read =
@@ -302,8 +298,9 @@ static hf_status relay_chunks(pump *io)
     compressor *self = (compressor *)stream->state;
     const hf_allocator *allocator = &self->base.settings.allocator;
     self->io = io;
-    self->awaits_helpers = !is_worth_threads(self);
-    const bool shared = !self->awaits_helpers && find_helpers(self);
+    const unsigned threads =
+        hf_threads_for_relay(&self->staff, &self->base.settings, self->total + self->batch_bytes);
+    const bool shared = find_helpers(self, threads);
     if (!hf_reserve(next_input(self), self->batch_bytes, self->gathered, allocator) ||
         !hf_crew_equip(&self->crew, 1, 1, full_sizes(self), allocator)) {
         return fail_for_memory(&self->base);
@@ -328,7 +325,7 @@ static void reset_compressor(hf_state *state)
     if (state->status == HF_MEM_ERROR) {
         hf_crew_release_buffers(&self->crew, &state->settings.allocator);
     }
-    self->is_alone = false;
+    self->staff = (staffing){0};
     self->phase = WRITE_HEADER;
     self->checksum = 0;
     self->total = 0;

@@ -1,5 +1,38 @@
 #include "stream/crew.h"
 
+#include "system/system.h"
+
+/* A stream starts no thread until it has more plain data than this. */
+enum { THREADS_FROM_BYTES = 1024 * 1024 };
+
+static bool is_worth_helpers(uint64_t plain_bytes)
+{
+    return plain_bytes > THREADS_FROM_BYTES;
+}
+
+unsigned hf_threads_for(const staffing *staff, const settings *chosen, uint64_t plain_bytes)
+{
+    const bool has_helpers =
+        SYSTEM_HAS_THREADS && !staff->is_alone && is_worth_helpers(plain_bytes);
+    return has_helpers ? chosen->threads : 1;
+}
+
+unsigned hf_threads_for_relay(staffing *staff, const settings *chosen, uint64_t plain_bytes)
+{
+    staff->awaits_helpers = !is_worth_helpers(plain_bytes);
+    return hf_threads_for(staff, chosen, plain_bytes);
+}
+
+bool hf_relay_is_outgrown(const staffing *staff, uint64_t plain_bytes)
+{
+    return staff->awaits_helpers && is_worth_helpers(plain_bytes);
+}
+
+void hf_note_shortage(staffing *staff, unsigned threads)
+{
+    staff->is_alone |= threads > 1;
+}
+
 /* The buffers and then the jobs lie in one allocation, which starts at `in`. */
 static size_t buffer_count(const crew *group)
 {

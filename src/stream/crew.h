@@ -1,8 +1,37 @@
-/* The threads that code one stream, and the memory that they work in. */
+/* The threads that code one stream: when helpers are worth having, and the memory they work in. */
 #ifndef HF_STREAM_CREW_H
 #define HF_STREAM_CREW_H
 
+#include "stream/options.h"
 #include "stream/pool.h"
+
+/* ---- How many threads --------------------------------------------------- */
+
+/*
+ * What one stream has learnt about helpers. It starts as all zeros. In the calls below,
+ * `plain_bytes` is how much plain data the stream is known to have, counted from its start.
+ */
+typedef struct staffing {
+    bool is_alone;       /* Memory for helpers was short, so the stream does not ask again. */
+    bool awaits_helpers; /* The relay is to end once the stream is long enough for helpers. */
+} staffing;
+
+/* How many threads the stream should have now, the caller's included. */
+unsigned hf_threads_for(const staffing *staff, const settings *chosen, uint64_t plain_bytes);
+
+/* The same, for a relay that is about to start. */
+unsigned hf_threads_for_relay(staffing *staff, const settings *chosen, uint64_t plain_bytes);
+
+/*
+ * Whether the relay should end, so that the next can have helpers. The answer does not depend on
+ * how many threads are allowed, and so neither do the places where relays end.
+ */
+bool hf_relay_is_outgrown(const staffing *staff, uint64_t plain_bytes);
+
+/* Notes that the memory for a crew of so many threads was refused, or was needed elsewhere. */
+void hf_note_shortage(staffing *staff, unsigned threads);
+
+/* ---- Their memory ------------------------------------------------------- */
 
 /* All zeros is no crew. */
 typedef struct crew {

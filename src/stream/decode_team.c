@@ -127,7 +127,7 @@ static void end_crew(decode_team *team)
 bool hf_team_dismiss(decode_team *team)
 {
     const unsigned threads = team->crew.threads;
-    team->is_alone |= threads > 1;
+    hf_note_shortage(&team->staff, threads);
     end_crew(team);
     return threads > 0;
 }
@@ -135,7 +135,7 @@ bool hf_team_dismiss(decode_team *team)
 void hf_team_reset(decode_team *team)
 {
     team->needs = (capacity){0};
-    team->is_alone = false;
+    team->staff = (staffing){0};
 }
 
 void hf_team_release(decode_team *team)
@@ -161,15 +161,9 @@ static bool equip(decode_team *team, unsigned threads, unsigned slots)
     if (hf_crew_equip(&team->crew, threads, slots, sizes, allocator)) {
         return true;
     }
-    team->is_alone |= threads > 1;
+    hf_note_shortage(&team->staff, threads);
     hf_team_dismiss(team);
     return false;
-}
-
-static bool equip_helpers(decode_team *team, unsigned slots_per_thread)
-{
-    const unsigned threads = team->state->settings.threads;
-    return threads > 1 && !team->is_alone && equip(team, threads, slots_per_thread * threads);
 }
 
 static bool equip_owner(decode_team *team)
@@ -193,10 +187,16 @@ static take_result take_from_buffer(void *context, unsigned slot, bool may_wait)
 void hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum)
 {
     static const relay_ends ends = {take_from_buffer, note_outcome};
+    /* The block that starts here has at least one byte. */
+    const unsigned threads =
+        hf_threads_for(&team->staff, &team->state->settings, stream->total_out + 1);
+    if (threads == 1) {
+        return;
+    }
     team->next = place_of(stream, *checksum);
     block_prefix prefix;
     find_block(team, &prefix, stream->next_in, stream->avail_in);
-    if (!equip_helpers(team, 0)) {
+    if (!equip(team, threads, 0)) {
         return;
     }
     hf_pool_relay(team->crew.pool, &ends, team->crew.slots);
@@ -206,11 +206,6 @@ void hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum)
 }
 
 /* ---- From a reader to a writer ------------------------------------------ */
-
-static bool is_worth_threads(const decode_team *team, const block_prefix *next)
-{
-    return team->planned_out + next->decoded_bytes > THREADS_FROM_BYTES;
-}
 
 /* Reads stop just past a large block's end, so that little is left to move to the next job. */
 static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
@@ -222,7 +217,7 @@ static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
     const unit_head head = hf_classify_unit(stream->next_in, stream->avail_in);
     if (head.is != UNIT_UNDECIDED &&
         (head.is != UNIT_BLOCK || !is_equipped_for(team, head.prefix) ||
-         (team->awaits_helpers && is_worth_threads(team, &head.prefix)))) {
+         hf_relay_is_outgrown(&team->staff, team->planned_out + head.prefix.decoded_bytes))) {
         return TOOK_ALL;
     }
     if (head.is == UNIT_UNDECIDED || stream->avail_in < head.bytes) {
@@ -273,12 +268,13 @@ bool hf_team_pump(decode_team *team, pump *io, uint32_t *checksum)
     find_block(team, &prefix, stream->next_in, stream->avail_in);
     team->io = io;
     team->planned_out = stream->total_out;
-    team->awaits_helpers = !is_worth_threads(team, &prefix);
     team->next = team->reached = place_of(stream, *checksum);
     team->met_damage = false;
 
     const unsigned each = team->needs.block_bytes > RELAY_JOB_BYTES ? 1 : PUMP_SLOTS_PER_THREAD;
-    const bool shared = !team->awaits_helpers && equip_helpers(team, each);
+    const unsigned threads = hf_threads_for_relay(&team->staff, &team->state->settings,
+                                                  team->planned_out + prefix.decoded_bytes);
+    const bool shared = threads > 1 && equip(team, threads, each * threads);
     if (!shared && !equip_owner(team)) {
         return false;
     }

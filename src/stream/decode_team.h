@@ -30,7 +30,7 @@ typedef struct block_place {
 typedef struct decode_team {
     const hf_state *state;
     crew crew;
-    bool is_alone; /* There was no memory for helpers. */
+    staffing staff;
     capacity has;
     capacity needs;
     buffer *unread;  /* The crew's buffer in which the last relay left input, or NULL... */
@@ -38,7 +38,6 @@ typedef struct decode_team {
 
     /* The relay's. */
     pump *io;
-    bool awaits_helpers; /* It is to end once there is enough work for more threads. */
     uint64_t planned_out;
     block_place next;    /* The taker's. */
     block_place reached; /* The giver's. */
@@ -50,7 +49,7 @@ typedef struct decode_team {
  * blocks, perhaps none.
  */
 
-/* Goes straight between the caller's buffers. */
+/* Goes straight between the caller's buffers, if the stream should have helpers. */
 void hf_team_decode(decode_team *team, hf_stream *stream, uint32_t *checksum);
 
 /*

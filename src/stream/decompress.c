@@ -64,12 +64,6 @@ static hf_status read_stream_header(decompressor *self, hf_stream *stream)
     return HF_OK;
 }
 
-static bool should_use_team(const decompressor *self, const hf_stream *stream)
-{
-    return self->base.settings.threads > 1 && self->visit == NULL && stream->avail_in > 0 &&
-           stream->avail_out > 0 && stream->total_out >= THREADS_FROM_BYTES;
-}
-
 /* After the team has moved the stream on, from `total_out`. */
 static void follow_team(decompressor *self, const hf_stream *stream, uint64_t total_out)
 {
@@ -99,7 +93,7 @@ static hf_status relay_blocks(pump *io)
 /* Looks at the next unit's first byte, without consuming it. */
 static hf_status read_kind(decompressor *self, hf_stream *stream)
 {
-    if (should_use_team(self, stream)) {
+    if (self->visit == NULL && stream->avail_in > 0 && stream->avail_out > 0) {
         const uint64_t total_out = stream->total_out;
         hf_team_decode(&self->team, stream, &self->checksum);
         follow_team(self, stream, total_out);
