@@ -352,6 +352,26 @@ HF_API hf_status hf_decoded_size(uint64_t *size, const void *in, size_t in_bytes
 HF_API hf_status hf_range_init(hf_stream *stream, const hf_options *options, uint64_t offset,
                                uint64_t length);
 
+/*
+ * Since 1.3.0: gives a stream from hf_range_init() with HF_SEEKABLE another range
+ * of the same input, at any time. Clears the end or any error, and leaves the
+ * totals and the next_ and avail_ fields alone: go on with the input as it stands,
+ * until HF_SEEK_NEEDED. Returns HF_OK, or HF_MEM_ERROR or HF_USAGE_ERROR, which
+ * leave the stream as it was.
+ *
+ * From the first move on, the stream remembers the places that it has borne out,
+ * in 1 MiB for any input. So start with an empty range, and move for each read.
+ * The input may grow meanwhile, but must not change. hf_reset() forgets it.
+ */
+HF_API hf_status hf_range_move(hf_stream *stream, uint64_t offset, uint64_t length);
+
+/*
+ * Since 1.3.0: how much of the data a range stream has borne out so far, or 0 for
+ * any other stream. That is the data's size once HF_STREAM_END has cut a range
+ * short, as it does one byte at the offset UINT64_MAX.
+ */
+HF_API uint64_t hf_range_known_size(const hf_stream *stream);
+
 /* The library owns this struct, and may add fields at its end. */
 typedef struct hf_loss {
     uint64_t in_offset; /* The input that was passed over, which may be none. */

@@ -17,6 +17,8 @@ foreach function : [
   'hf_kernels_name',
   'hf_pump',
   'hf_range_init',
+  'hf_range_known_size',
+  'hf_range_move',
   'hf_reset',
   'hf_salvage_init',
   'hf_status_text',

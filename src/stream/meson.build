@@ -4,6 +4,7 @@ library_sources += files(
   'crew.c',
   'decode_team.c',
   'decompress.c',
+  'landmarks.c',
   'memory.c',
   'options.c',
   'pool.c',

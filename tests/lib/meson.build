@@ -42,6 +42,7 @@ at_one_level = [
   'format_page',
   'misuse',
   'range',
+  'range_moves',
   'restarts',
   'streaming',
 ]
