@@ -10,6 +10,10 @@
  */
 #include "kernels/portable/crc32c_streams.h"
 
+enum { VECTOR_BYTES = 16 };
+
+#include "kernels/portable/vectors.h"
+
 #define REFLECTED_POLYNOMIAL 0x82F63B78U
 
 enum { SPAN_WORDS = 209, TAPS = 5, BATCH_WORDS = 1024, SHORTEN_FROM_BYTES = 3 * 8 * SPAN_WORDS };
@@ -86,6 +90,25 @@ static inline uint64_t taps_into(const uint64_t *place)
     return sum;
 }
 
+/* No tap is near, so a vector of words can go at once. clang does not see that for itself. */
+static inline void remove_words(uint64_t *batch, const uint8_t *in, size_t words)
+{
+    enum { VECTOR_WORDS = VECTOR_BYTES / 8 };
+    size_t i = 0;
+#pragma GCC unroll 4
+    for (; i + VECTOR_WORDS <= words; i += VECTOR_WORDS) {
+        vector sum = load_vector(in + 8 * i);
+        UNROLLED
+        for (unsigned tap = 0; tap < TAPS; tap++) {
+            sum ^= load_vector((const uint8_t *)(batch + i - tap_distance[tap]));
+        }
+        store_vector((uint8_t *)(batch + i), sum);
+    }
+    for (; i < words; i++) {
+        batch[i] = load_native64(in + 8 * i) ^ taps_into(batch + i);
+    }
+}
+
 uint32_t hf_crc32c_portable(uint32_t crc, const uint8_t *in, size_t bytes)
 {
     if (bytes < SHORTEN_FROM_BYTES) {
@@ -102,9 +125,7 @@ uint32_t hf_crc32c_portable(uint32_t crc, const uint8_t *in, size_t bytes)
 
     for (size_t left = bytes / 8 - SPAN_WORDS; left > 0;) {
         const size_t words = min_size(left, BATCH_WORDS);
-        for (size_t i = 0; i < words; i++) {
-            batch[i] = load_native64(in + 8 * i) ^ taps_into(batch + i);
-        }
+        remove_words(batch, in, words);
         memmove(removed, removed + words, SPAN_WORDS * sizeof *removed);
         in += 8 * words;
         left -= words;
