@@ -67,10 +67,10 @@ HF_API const char *hf_status_text(hf_status status);
 HF_API const char *hf_version(void);
 
 /*
- * The kernels in use: "avx512", "avx2", "neon", "crc" (portable C with a
- * hardware checksum) or "portable". They are chosen once per process; one of
- * these names in the environment variable HFILTER_CPU caps the choice. All give
- * the same bytes.
+ * The kernels in use: "avx512", "avx2", "neon", "simd128", "crc" (portable C
+ * with a hardware checksum) or "portable". They are chosen once per process; one
+ * of these names in the environment variable HFILTER_CPU caps the choice. All
+ * give the same bytes.
  */
 HF_API const char *hf_kernels_name(void);
 

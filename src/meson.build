@@ -119,6 +119,18 @@ elif host_machine.cpu_family() == 'aarch64'
       ),
     ],
   }
+elif host_machine.cpu_family() == 'wasm32' and cc.get_define('__wasm_simd128__') != ''
+  cpu_source = files('kernels/wasm/cpu.c')
+  kernel_sets = {
+    'simd128': [
+      [],
+      files(
+        'kernels/wasm/simd128/planes.c',
+        'kernels/wasm/simd128/sparse.c',
+        'kernels/wasm/simd128/words.c',
+      ),
+    ],
+  }
 else
   cpu_source = files('kernels/portable/cpu.c')
 endif

@@ -6,6 +6,10 @@
 #include <stdint.h>
 #include <string.h>
 
+#ifdef __wasm_simd128__
+#include <wasm_simd128.h>
+#endif
+
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
 
@@ -35,7 +39,13 @@ static inline uint64_t load_le64(const uint8_t *from)
 
 static inline uint64_t load_be64(const uint8_t *from)
 {
+#ifdef __wasm_simd128__
+    /* WebAssembly takes some twenty scalar instructions to reverse a word's bytes. */
+    const v128_t reversal = wasm_u8x16_const(7, 6, 5, 4, 3, 2, 1, 0, 8, 9, 10, 11, 12, 13, 14, 15);
+    return wasm_u64x2_extract_lane(wasm_i8x16_swizzle(wasm_v128_load64_zero(from), reversal), 0);
+#else
     return HOST_IS_BIG_ENDIAN ? load_native64(from) : __builtin_bswap64(load_native64(from));
+#endif
 }
 
 static inline void store_le64(uint8_t *to, uint64_t value)

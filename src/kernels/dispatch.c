@@ -4,9 +4,10 @@
 #include "kernels/variants.h"
 #include "system/system.h"
 
-static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "neon", "avx2", "avx512"};
+static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc",    "neon",
+                                                       "avx2",     "avx512", "simd128"};
 
-/* The level whose kernels each one calls. NEON calls none but the portable ones. */
+/* The level whose kernels each one calls. NEON and SIMD128 call none but the portable ones. */
 static const kernel_level builds_on[KERNEL_LEVELS] = {
     [LEVEL_AVX2] = LEVEL_CRC, [LEVEL_AVX512] = LEVEL_AVX2};
 

@@ -200,6 +200,7 @@ typedef enum kernel_level {
     LEVEL_NEON,
     LEVEL_AVX2,
     LEVEL_AVX512,
+    LEVEL_SIMD128,
     KERNEL_LEVELS
 } kernel_level;
 

@@ -7,6 +7,7 @@
 /* These fill tables. Each must run once, before any kernel of its kind. */
 void hf_crc32c_prepare(void);
 void hf_sparse_prepare(void);
+void hf_spread_simd128_prepare(void);
 
 /*
  * Given a table of the levels below, replaces what `level` does better. Returns
@@ -22,15 +23,17 @@ sort_kernel hf_sort_counts_portable, hf_sort_counts_avx2, hf_sort_counts_avx512;
 pack_kernel hf_pack_portable, hf_pack_neon, hf_pack_avx2, hf_pack_avx512;
 unpack_kernel hf_unpack_portable, hf_unpack_neon, hf_unpack_avx2, hf_unpack_avx512;
 split_kernel hf_split_portable, hf_split_neon, hf_split_avx2, hf_split_avx512;
-join_kernel hf_join_portable, hf_join_neon, hf_join_avx2, hf_join_avx512;
+join_kernel hf_join_portable, hf_join_neon, hf_join_avx2, hf_join_avx512, hf_join_simd128;
 delta_kernel hf_apply_delta_portable, hf_apply_delta_avx2;
-delta_kernel hf_undo_delta_portable, hf_undo_delta_neon, hf_undo_delta_avx2, hf_undo_delta_avx512;
+delta_kernel hf_undo_delta_portable, hf_undo_delta_neon, hf_undo_delta_avx2, hf_undo_delta_avx512,
+    hf_undo_delta_simd128;
 sift_kernel hf_sift_portable, hf_sift_neon, hf_sift_avx2, hf_sift_avx512;
-spread_kernel hf_spread_portable, hf_spread_neon, hf_spread_avx2, hf_spread_avx512;
+spread_kernel hf_spread_portable, hf_spread_neon, hf_spread_avx2, hf_spread_avx512,
+    hf_spread_simd128;
 apply_steps_kernel hf_apply_steps_portable, hf_apply_steps_neon, hf_apply_steps_avx2,
     hf_apply_steps_avx512;
 undo_steps_kernel hf_undo_steps_portable, hf_undo_steps_neon, hf_undo_steps_avx2,
-    hf_undo_steps_avx512;
+    hf_undo_steps_avx512, hf_undo_steps_simd128;
 sample_values_kernel hf_sample_values_portable, hf_sample_values_neon, hf_sample_values_avx2,
     hf_sample_values_avx512;
 look_up_kernel hf_look_up_portable, hf_look_up_avx2;

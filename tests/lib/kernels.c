@@ -1,7 +1,8 @@
 /* One loop over every kernel at every level. */
 #include "kernel_checks.h"
 
-static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc", "neon", "avx2", "avx512"};
+static const char *const level_names[KERNEL_LEVELS] = {"portable", "crc",    "neon",
+                                                       "avx2",     "avx512", "simd128"};
 
 static const struct {
     const char *name;
