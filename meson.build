@@ -7,7 +7,10 @@ project(
 )
 
 cc = meson.get_compiler('c')
-threads = dependency('threads')
+is_windows = host_machine.system() == 'windows'
+is_wasi = host_machine.system() == 'wasi'
+is_posix = not is_windows and not is_wasi
+threads = is_posix ? dependency('threads') : declare_dependency()
 public_include = include_directories('include')
 
 add_project_arguments('-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-D_TIME_BITS=64', language: 'c')
@@ -31,7 +34,10 @@ no_unity = ['unity=off']
 subdir('src')
 
 programs = get_option('programs')
-with_programs = programs == 'enabled' or (programs == 'auto' and not meson.is_subproject())
+with_programs = programs == 'enabled' or (programs == 'auto' and is_posix and not meson.is_subproject())
+if with_programs and not is_posix
+  error('The programs need a POSIX system. The library and the bindings do not.')
+endif
 if with_programs
   subdir('src/cli')
   subdir('man')
@@ -67,6 +73,10 @@ endif
 
 if get_option('hdf5') or get_option('python')
   subdir('src/bindings')
+endif
+
+if is_wasi
+  subdir('src/bindings/javascript')
 endif
 
 install_headers('include/hfilter.h')

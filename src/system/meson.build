@@ -1,7 +1,7 @@
 # system.h chooses its types to match.
-if host_machine.system() == 'windows'
+if is_windows
   library_sources += files('windows/locks.c', 'windows/memory.c', 'windows/thread.c')
-elif host_machine.system() == 'wasi'
+elif is_wasi
   # Its C library has POSIX's calls for memory.
   library_sources += files('threadless/locks.c', 'posix/memory.c', 'threadless/thread.c')
 else

@@ -2,14 +2,78 @@
 
 #include <stdlib.h>
 #include <string.h>
+
+/* Many pages wide, as a stray lane may be far from its buffer. */
+enum { FENCE_PAGES = 64 };
+
+#if defined(_WIN32)
+#include <windows.h>
+
+static size_t page_bytes(void)
+{
+    SYSTEM_INFO system;
+    GetSystemInfo(&system);
+    return system.dwPageSize;
+}
+
+static uint8_t *map_between_fences(size_t size, size_t fence)
+{
+    uint8_t *mapping = VirtualAlloc(NULL, size + 2 * fence, MEM_RESERVE, PAGE_NOACCESS);
+    REQUIRE(mapping != NULL && VirtualAlloc(mapping + fence, size, MEM_COMMIT, PAGE_READWRITE));
+    return mapping + fence;
+}
+
+static void unmap_with_fences(uint8_t *start, size_t size, size_t fence)
+{
+    (void)size;
+    REQUIRE(VirtualFree(start - fence, 0, MEM_RELEASE));
+}
+#elif defined(__wasi__)
+/* WebAssembly protects no page. Here a fence is a pattern, and shows only stray writes. */
+enum { PATTERN = 0x5A };
+
+static size_t page_bytes(void)
+{
+    return 64;
+}
+
+static uint8_t *map_between_fences(size_t size, size_t fence)
+{
+    uint8_t *mapping = malloc(size + 2 * fence);
+    REQUIRE(mapping != NULL);
+    memset(mapping, PATTERN, size + 2 * fence);
+    return mapping + fence;
+}
+
+static void unmap_with_fences(uint8_t *start, size_t size, size_t fence)
+{
+    for (size_t i = 0; i < fence; i++) {
+        REQUIRE((start - fence)[i] == PATTERN && start[size + i] == PATTERN);
+    }
+    free(start - fence);
+}
+#else
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Many pages wide, as a stray lane may be far from its buffer. */
-static size_t fence_bytes(void)
+static size_t page_bytes(void)
 {
-    return 64 * (size_t)sysconf(_SC_PAGESIZE);
+    return (size_t)sysconf(_SC_PAGESIZE);
 }
+
+static uint8_t *map_between_fences(size_t size, size_t fence)
+{
+    uint8_t *mapping = mmap(NULL, size + 2 * fence, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(mapping != MAP_FAILED);
+    REQUIRE(mprotect(mapping + fence, size, PROT_READ | PROT_WRITE) == 0);
+    return mapping + fence;
+}
+
+static void unmap_with_fences(uint8_t *start, size_t size, size_t fence)
+{
+    REQUIRE(munmap(start - fence, size + 2 * fence) == 0);
+}
+#endif
 
 yard make_yard(size_t size, fence_side side)
 {
@@ -18,13 +82,9 @@ yard make_yard(size_t size, fence_side side)
         REQUIRE(start != NULL);
         return (yard){start, size, side};
     }
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t page = page_bytes();
     size += page - size % page;
-    uint8_t *mapping =
-        mmap(NULL, size + 2 * fence_bytes(), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    REQUIRE(mapping != MAP_FAILED);
-    REQUIRE(mprotect(mapping + fence_bytes(), size, PROT_READ | PROT_WRITE) == 0);
-    return (yard){mapping + fence_bytes(), size, side};
+    return (yard){map_between_fences(size, FENCE_PAGES * page), size, side};
 }
 
 void free_yard(yard *space)
@@ -32,7 +92,7 @@ void free_yard(yard *space)
     if (space->side == UNFENCED) {
         free(space->start);
     } else {
-        REQUIRE(munmap(space->start - fence_bytes(), space->size + 2 * fence_bytes()) == 0);
+        unmap_with_fences(space->start, space->size, FENCE_PAGES * page_bytes());
     }
 }
 

@@ -2,8 +2,6 @@
 #ifndef TESTS_LEDGER_H
 #define TESTS_LEDGER_H
 
-#include <pthread.h>
-
 #include "fence.h"
 #include "hfilter.h"
 
@@ -19,7 +17,7 @@ typedef struct ledger {
     size_t peak_bytes;
 
     hf_allocator allocator;
-    pthread_t owner;
+    const void *owner; /* A thread. */
     struct loan *loans;
 } ledger;
 

@@ -1,18 +1,11 @@
 #include "glib.h"
 
-#include <fnmatch.h>
 #include <stdarg.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 static const char *chosen_path = "";
 static unsigned tests_run;
 static GTestDataFunc current_test;
 static const void *current_data;
-
-static bool is_child;
-static int child_status;
-static blob child_errors;
 
 bool same_memory(const void *a, size_t a_size, const void *b, size_t b_size)
 {
@@ -87,6 +80,16 @@ int g_test_run(void)
     return tests_run > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+/* Only the tests that run on POSIX systems have children. */
+#ifdef __unix__
+#include <fnmatch.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static bool is_child;
+static int child_status;
+static blob child_errors;
+
 void g_test_trap_subprocess(const char *path, uint64_t timeout, int flags)
 {
     (void)path;
@@ -122,3 +125,4 @@ bool child_said(const char *pattern)
 {
     return fnmatch(pattern, (const char *)child_errors.data, 0) == 0;
 }
+#endif
