@@ -73,7 +73,8 @@ static phrase outlook(const progress *meter, double seconds)
     if (meter->bytes_in > 0 && meter->bytes_in <= meter->expected_in) {
         const double done = (double)meter->bytes_in / (double)meter->expected_in;
         const double estimate = seconds / done - seconds + 0.5;
-        const int left = estimate < ESTIMATE_SECONDS_MAX ? (int)estimate : ESTIMATE_SECONDS_MAX;
+        const int left =
+            estimate < (double)ESTIMATE_SECONDS_MAX ? (int)estimate : ESTIMATE_SECONDS_MAX;
         snprintf(result.text, sizeof result.text, ", %d%%, %d:%02d:%02d left", (int)(100 * done),
                  left / 3600, left / 60 % 60, left % 60);
     }
