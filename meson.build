@@ -10,6 +10,19 @@ cc = meson.get_compiler('c')
 is_windows = host_machine.system() == 'windows'
 is_wasi = host_machine.system() == 'wasi'
 is_posix = not is_windows and not is_wasi
+
+# The kernels need GNU C's vectors. gcc has those, but on Windows it misaligns them on the stack.
+# HDF5 frees memory that the plugin allocates, so both must have the same C runtime.
+if is_windows
+  has_ucrt = cc.get_id() == 'clang' and cc.has_header_symbol('stdlib.h', '_UCRT')
+  if not has_ucrt
+    error(
+      'On Windows, hfilter needs clang and the Universal C Runtime, and cannot use MSVC or gcc.',
+      'Zig 0.14 has both: set CC to "zig cc", with a recent Meson.',
+    )
+  endif
+endif
+
 threads = is_posix ? dependency('threads') : declare_dependency()
 public_include = include_directories('include')
 

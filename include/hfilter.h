@@ -26,7 +26,7 @@
 extern "C" {
 #endif
 
-#if defined(__GNUC__)
+#if defined(__GNUC__) && !defined(_WIN32)
 #define HF_API __attribute__((visibility("default")))
 #else
 #define HF_API

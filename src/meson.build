@@ -69,8 +69,15 @@ if host_machine.cpu_family() == 'x86_64'
     '-mprefer-vector-width=512',
     '-mvpclmulqdq',
   ]
+  # Other compilers imply these two features, but Zig's does not. Only clang 18 to 20 has the second.
+  crc_flags = ['-msse4.2'] + cc.get_supported_arguments('-mcrc32')
+  avx2_flags += crc_flags
+  avx512_flags += crc_flags
+  if cc.get_id() == 'clang' and cc.version().split('.')[0] in ['18', '19', '20']
+    avx512_flags += cc.get_supported_arguments('-mevex512')
+  endif
   kernel_sets = {
-    'crc': [['-msse4.2'], files('kernels/x86/crc/crc32c.c')],
+    'crc': [crc_flags, files('kernels/x86/crc/crc32c.c')],
     'avx2': [
       avx2_flags,
       files(
@@ -175,6 +182,23 @@ library_settings = {
 if get_option('default_library') == 'static'
   libhfilter = static_library('hfilter', kwargs: library_settings)
   libhfilter_static = libhfilter
+elif is_windows
+  # A DLL has no symbol versions. It exports the same names, and the static library exports none.
+  exported = []
+  foreach line : import('fs').read('hfilter.map').split('\n')
+    exported += line.strip().startswith('hf_') ? line.strip().strip(';') : []
+  endforeach
+  libhfilter = both_libraries(
+    'hfilter',
+    kwargs: library_settings,
+    vs_module_defs: configure_file(
+      input: 'hfilter.def.in',
+      output: 'hfilter.def',
+      configuration: {'symbols': '\n'.join(exported)},
+    ),
+    soversion: 1,
+  )
+  libhfilter_static = libhfilter.get_static_lib()
 else
   version_script = '-Wl,--version-script=' + meson.current_source_dir()
   has_versions = cc.has_link_argument(version_script / 'probe.map')

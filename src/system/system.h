@@ -58,6 +58,8 @@ void hf_wake_all(condition *event);
 
 /* `alignment` is a power of two, and at least malloc()'s. Returns NULL if memory is short. */
 void *hf_allocate_aligned(size_t bytes, size_t alignment);
+
+/* Takes what the call above gave, and never NULL. */
 void hf_free_aligned(void *memory);
 
 /* ---- The CPU ------------------------------------------------------------ */

@@ -2,7 +2,7 @@
  * Times coders in memory. The contenders take turns within each round, so that a noisy
  * machine slows them alike, and each one's best round counts. Every round trip is checked.
  */
-#include <err.h>
+#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,7 +14,7 @@
 
 enum { MAX_CONTENDERS = 16, MESSAGE_SPARE = 1024 };
 
-static const char usage[] = "usage: bench [-r ROUNDS] [-m MESSAGE_BYTES] [-c NAME,...] FILE...\n"
+static const char usage[] = "bench [-r ROUNDS] [-m MESSAGE_BYTES] [-c NAME,...] FILE...\n"
                             "Ratios are to the first contender.";
 
 typedef struct plan {
@@ -35,6 +35,12 @@ typedef struct result {
     double size, compress, decompress;
 } result;
 
+static _Noreturn void fail(int status, const char *subject, const char *cause)
+{
+    fprintf(stderr, "bench: %s: %s\n", subject, cause);
+    exit(status);
+}
+
 static double now(void)
 {
     struct timespec time;
@@ -47,7 +53,7 @@ static void *allocate(size_t bytes)
 {
     void *memory = malloc(bytes);
     if (memory == NULL) {
-        errx(1, "out of memory");
+        fail(1, "malloc", "out of memory");
     }
     return memset(memory, 1, bytes);
 }
@@ -56,16 +62,16 @@ static workload load(const char *path, size_t message_bytes)
 {
     FILE *file = fopen(path, "rb");
     if (file == NULL || fseeko(file, 0, SEEK_END) != 0) {
-        err(1, "%s", path);
+        fail(1, path, strerror(errno));
     }
     workload work = {.bytes = (size_t)ftello(file)};
     if (work.bytes == 0 || work.bytes > 1U << 30) {
-        errx(1, "%s: the size must be from 1 byte to 1 GiB", path);
+        fail(1, path, "the size must be from 1 byte to 1 GiB");
     }
     work.plain = allocate(work.bytes);
     rewind(file);
     if (fread(work.plain, 1, work.bytes, file) != work.bytes) {
-        err(1, "%s", path);
+        fail(1, path, strerror(errno));
     }
     fclose(file);
 
@@ -103,7 +109,7 @@ static void run_round(const contender *coder, const workload *work, result *best
     const double end = now();
 
     if (decoded != work->bytes || memcmp(work->decoded, work->plain, work->bytes) != 0) {
-        errx(1, "%s: the round trip failed", coder->name);
+        fail(1, coder->name, "the round trip failed");
     }
     const double megabytes = (double)work->bytes / 1e6;
     best->size = 100 * (double)used / (double)work->bytes;
@@ -144,7 +150,7 @@ static void choose(plan *todo, char *names)
             i++;
         }
         if (i == contender_count || todo->count == MAX_CONTENDERS) {
-            errx(2, "%s: not a contender in this build, or one too many", name);
+            fail(2, name, "not a contender in this build, or one too many");
         }
         todo->chosen[todo->count++] = &contenders[i];
     }
@@ -155,7 +161,7 @@ static size_t positive_number(const char *text)
     char *end = NULL;
     const long number = strtol(text, &end, 10);
     if (*end != '\0' || number <= 0) {
-        errx(2, "%s: not a positive number", text);
+        fail(2, text, "not a positive number");
     }
     return (size_t)number;
 }
@@ -174,11 +180,11 @@ int main(int argc, char **argv)
         } else if (option == 'r') {
             todo.rounds = positive_number(optarg);
         } else {
-            errx(2, "%s", usage);
+            fail(2, "usage", usage);
         }
     }
     if (optind == argc) {
-        errx(2, "%s", usage);
+        fail(2, "usage", usage);
     }
 
     printf("hfilter %s, %s kernels, best of %zu\n", hf_version(), hf_kernels_name(), todo.rounds);

@@ -23,6 +23,15 @@ executable(
   link_args: bare_link_flags,
   kwargs: bare_settings,
 )
+if is_windows and get_option('default_library') != 'static'
+  executable(
+    'probe-dll',
+    'probe.c',
+    dependencies: hfilter_dep,
+    link_with: bare_support,
+    kwargs: bare_settings,
+  )
+endif
 if not meson.is_cross_build()
   subdir_done()
 endif
@@ -31,6 +40,11 @@ endif
 bare_tests = {'kernels': kernel_test_sources}
 if is_posix
   bare_tests += {'damage': '../lib/damage.c', 'guard_pages': '../lib/guard_pages.c'}
+elif is_windows
+  foreach topic : ['pump', 'shortages', 'threads']
+    bare_tests += {topic: ['../lib' / topic + '.c', thread_watch_source]}
+  endforeach
+  bare_tests += {'damage': '../lib/damage.c'}
 endif
 
 bare_harness = static_library(

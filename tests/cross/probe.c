@@ -13,6 +13,11 @@
 #include "random_numbers.h"
 #include "samples.h"
 
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
+
 static void emit(blob bytes)
 {
     REQUIRE(bytes.size == 0 || fwrite(bytes.data, bytes.size, 1, stdout) == 1);
@@ -86,6 +91,10 @@ static void build_numbers(void)
 int main(int argc, char **argv)
 {
     REQUIRE(argc == 2);
+#ifdef _WIN32
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     if (strcmp(argv[1], "kernels") == 0) {
         puts(hf_kernels_name());
     } else if (strcmp(argv[1], "decode") == 0) {

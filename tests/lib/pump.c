@@ -29,7 +29,7 @@ typedef struct plumbing {
     void (*on_wait)(const struct plumbing *); /* Is called by each read that may wait. */
     const void *context;
 
-    pthread_t owner;
+    const void *owner; /* A thread. */
     dice rng;
     size_t read_bytes;
     blob output;
@@ -73,7 +73,7 @@ static ptrdiff_t next_input(plumbing *ends, void *buffer, size_t room)
 static ptrdiff_t read_some(void *opaque, void *buffer, size_t room, int may_wait)
 {
     plumbing *ends = opaque;
-    const bool is_owner = pthread_equal(pthread_self(), ends->owner);
+    const bool is_owner = this_thread() == ends->owner;
     REQUIRE(ends->readers++ == 0 && room > 0 && (is_owner || !may_wait));
     if (may_wait && ends->on_wait != NULL) {
         ends->on_wait(ends);
@@ -104,7 +104,7 @@ static int write_all(void *opaque, const void *data, size_t bytes)
 
 static outcome pump_stream(hf_stream *stream, plumbing ends)
 {
-    ends.owner = pthread_self();
+    ends.owner = this_thread();
     ends.rng = (dice){ends.input.size};
     outcome result = {.status = hf_pump(stream, read_some, write_all, &ends)};
     result.output = ends.output;

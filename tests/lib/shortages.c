@@ -307,7 +307,7 @@ static void test_reset_keeps_memory_and_threads(void)
 static void refuse_each_thread(job work)
 {
     const unsigned helpers = (unsigned)work.options.threads - 1;
-    for (unsigned turn = 0; turn < 2 * helpers; turn++) {
+    for (unsigned turn = 0; turn < WAYS_TO_REFUSE * helpers; turn++) {
         thread_watch *watch = watch_threads();
         *(turn < helpers ? &watch->refuse_start : &watch->refuse_attributes) = 1 + turn % helpers;
         hf_stream stream = HF_STREAM_INIT;

@@ -11,13 +11,16 @@ typedef struct loan {
     size_t bytes;
 } loan;
 
-/* Its address tells threads apart, on any system. */
-static _Thread_local char this_thread;
+const void *this_thread(void)
+{
+    static _Thread_local char own;
+    return &own;
+}
 
 static void *lend(void *opaque, size_t bytes)
 {
     ledger *books = opaque;
-    REQUIRE(books->owner == &this_thread);
+    REQUIRE(books->owner == this_thread());
     if (++books->requests == books->refuse_request ||
         (books->cap_bytes > 0 && bytes > books->cap_bytes - books->held_bytes)) {
         books->refusals++;
@@ -41,7 +44,7 @@ static void *lend(void *opaque, size_t bytes)
 static void take_back(void *opaque, void *memory)
 {
     ledger *books = opaque;
-    REQUIRE(books->owner == &this_thread);
+    REQUIRE(books->owner == this_thread());
     loan **link = &books->loans;
     while (*link != NULL && (*link)->memory != memory) {
         link = &(*link)->next;
@@ -57,7 +60,7 @@ static void take_back(void *opaque, void *memory)
 const hf_allocator *allocator_of(ledger *books)
 {
     books->allocator = (hf_allocator){lend, take_back, books};
-    books->owner = &this_thread;
+    books->owner = this_thread();
     return &books->allocator;
 }
 

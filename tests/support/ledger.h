@@ -21,6 +21,9 @@ typedef struct ledger {
     struct loan *loans;
 } ledger;
 
+/* Tells threads apart, on any system. */
+const void *this_thread(void);
+
 /* The allocator to put in hf_options. Only the calling thread may use it. */
 const hf_allocator *allocator_of(ledger *books);
 

@@ -17,5 +17,5 @@ support_sources = files(
   'samples.c',
 )
 
-# This one needs the linker's --wrap.
+# With POSIX threads, this one needs the linker's --wrap.
 thread_watch_source = files('thread_watch.c')

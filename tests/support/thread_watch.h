@@ -1,8 +1,15 @@
-/* Stands between a test and pthread_create(), by the linker's --wrap. */
+/* Stands between the library and the system's call that starts a thread. */
 #ifndef TESTS_THREAD_WATCH_H
 #define TESTS_THREAD_WATCH_H
 
 #include <stdatomic.h>
+
+/* Only POSIX threads have attributes to refuse. */
+#ifdef _WIN32
+enum { WAYS_TO_REFUSE = 1 };
+#else
+enum { WAYS_TO_REFUSE = 2 };
+#endif
 
 typedef struct thread_watch {
     /* The test may set these. Each counts from 1, so 0 refuses none. */

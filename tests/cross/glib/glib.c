@@ -1,6 +1,7 @@
 #include "glib.h"
 
 #include <stdarg.h>
+#include <time.h>
 
 static const char *chosen_path = "";
 static unsigned tests_run;
@@ -14,13 +15,23 @@ bool same_memory(const void *a, size_t a_size, const void *b, size_t b_size)
 
 char *g_strdup_printf(const char *format, ...)
 {
-    char *text = NULL;
+    enum { ROOM = 4096 };
+    char *text = malloc(ROOM);
+    REQUIRE(text != NULL);
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): a false alarm of clang-tidy 14. */
+    const int length = vsnprintf(text, ROOM, format, arguments);
     va_end(arguments);
-    REQUIRE(length >= 0);
+    REQUIRE(length >= 0 && length < ROOM);
     return text;
+}
+
+void g_usleep(unsigned long microseconds)
+{
+    const struct timespec span = {(time_t)(microseconds / 1000000),
+                                  (long)(microseconds % 1000000 * 1000)};
+    nanosleep(&span, NULL);
 }
 
 /* Closes the file. A zero byte follows the contents. */

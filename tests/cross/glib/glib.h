@@ -20,6 +20,8 @@ typedef size_t gsize;
 
 #define g_assert_true(condition) REQUIRE(condition)
 #define g_assert_false(condition) REQUIRE(!(condition))
+#define g_assert_null(pointer) REQUIRE((pointer) == NULL)
+#define g_assert_nonnull(pointer) REQUIRE((pointer) != NULL)
 #define g_assert_no_error(error) REQUIRE((error) == NULL)
 #define g_assert_cmpint(a, relation, b) REQUIRE((int64_t)(a)relation(int64_t)(b))
 #define g_assert_cmpuint(a, relation, b) REQUIRE((uint64_t)(a)relation(uint64_t)(b))
@@ -35,7 +37,9 @@ bool same_memory(const void *a, size_t a_size, const void *b, size_t b_size);
 #define g_free free
 
 #define g_printerr(text) fputs(text, stderr)
-#define g_setenv setenv
+#define g_setenv(name, value, overwrite) putenv(g_strdup_printf("%s=%s", name, value))
+#define g_str_has_prefix(text, prefix) starts_with(text_blob(text), text_blob(prefix))
+void g_usleep(unsigned long microseconds);
 char *g_strdup_printf(const char *format, ...) __attribute__((format(printf, 1, 2)));
 #define g_build_filename(folder, name, end) g_strdup_printf("%s/%s", folder, name)
 
