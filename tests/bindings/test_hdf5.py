@@ -124,7 +124,7 @@ def test_the_plugin_stands_alone(plugin_path):
     assert b"libhdf5" not in run("readelf", "-d", plugin).stdout
     assert b" H5" not in run("nm", "-D", "--undefined-only", plugin).stdout
     exported = run("nm", "-D", "--defined-only", "--format=just-symbols", plugin).stdout.split()
-    assert exported == [b"H5PLget_plugin_info", b"H5PLget_plugin_type"]
+    assert exported == [b"H5PLget_plugin_info", b"H5PLget_plugin_type", b"NCZ_get_codec_info"]
 
 
 @pytest.mark.parametrize(
@@ -146,8 +146,16 @@ def test_h5repack_and_h5dump(path, tmp_path, plugin_path, settings, expected):
     assert run(*dump, check=False, HDF5_PLUGIN_PATH=plugin_path).returncode == 1
 
 
-@pytest.mark.parametrize("settings", [(10,), (6, 65), (6, 0, 0)])
-def test_hdf5_stores_a_chunk_plain_if_the_settings_are_bad(path, settings):
+@pytest.mark.parametrize(
+    ("settings", "level", "planes"),
+    [((10,), 9, None), ((2**32 - 1,) * 2, 1, None), ((6, 65), 6, 64), ((2, 4, 0), 2, 4)],
+)
+def test_bad_settings(path, settings, level, planes):
+    """An optional filter takes the nearest valid ones, and a mandatory one fails."""
     store(path, grid(), compression_opts=settings)
-    with h5py.File(path) as file:
-        assert file["data"].id.read_direct_chunk((0, 0)) == (1, grid()[:40, :30].tobytes())
+    assert first_chunk(path) == hfilter.compress(grid()[:40, :30].copy(), level, planes=planes)
+
+    mandatory = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    mandatory.set_filter(FILTER_ID, h5py.h5z.FLAG_MANDATORY, settings)
+    with h5py.File(path, "w", rdcc_nbytes=0) as file, pytest.raises(OSError, match="filter"):
+        file.create_dataset("data", data=grid(), chunks=(40, 30), dcpl=mandatory)

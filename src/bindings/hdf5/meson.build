@@ -7,7 +7,9 @@ endif
 
 shared_module(
   'h5hfilter',
+  'nczarr.c',
   'plugin.c',
+  'settings.c',
   kwargs: binding_settings,
   dependencies: hfilter_static_dep,
   name_suffix: 'so',

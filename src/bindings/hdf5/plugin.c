@@ -6,11 +6,16 @@
  */
 #include <stdlib.h>
 
-#include "hfilter.h"
+#include "settings.h"
 
 /* ---- HDF5's plugin interface -------------------------------------------- */
 
-enum { H5PL_TYPE_FILTER = 0, H5Z_CLASS_T_VERS = 1, H5Z_FLAG_REVERSE = 0x100 };
+enum {
+    H5PL_TYPE_FILTER = 0,
+    H5Z_CLASS_T_VERS = 1,
+    H5Z_FLAG_OPTIONAL = 1,
+    H5Z_FLAG_REVERSE = 0x100
+};
 
 /* Replaces `*chunk`, and returns its new size. On failure, leaves it alone and returns 0. */
 typedef size_t filter_function(unsigned flags, size_t setting_count, const unsigned settings[],
@@ -33,25 +38,20 @@ HF_API const void *H5PLget_plugin_info(void);
 
 /* ---- The filter --------------------------------------------------------- */
 
-/* Files hold these, so they never change. The identifier is the magic number's first two bytes. */
-enum { FILTER_ID = 0x8F48 };
-enum { SETTING_LEVEL, SETTING_PLANES, SETTING_COUNT };
-
 typedef hf_status buffer_coder(void *out, size_t *out_bytes, const void *in, size_t in_bytes,
                                const hf_options *options);
 
-/* This and the next return the room that the output needs, or 0. */
-static size_t plan_encoding(hf_options *options, size_t setting_count, const unsigned settings[],
-                            size_t bytes)
+/*
+ * This and the next return the room that the output needs, or 0.
+ *
+ * If an optional filter fails, HDF5 stores the chunk as it is, with no checksum and no warning. So
+ * only a mandatory one refuses bad settings.
+ */
+static size_t plan_encoding(hf_options *options, unsigned flags, size_t setting_count,
+                            const unsigned settings[], size_t bytes)
 {
-    const unsigned level = setting_count > SETTING_LEVEL ? settings[SETTING_LEVEL] : 0;
-    const unsigned planes = setting_count > SETTING_PLANES ? settings[SETTING_PLANES] : 0;
-    if (setting_count > SETTING_COUNT || level > HF_LEVEL_MAX || planes > HF_WIDTH_MAX) {
-        return 0;
-    }
-    options->level = (int)level;
-    options->planes = (int)planes;
-    return hf_compress_bound(bytes, options);
+    const bool is_valid = read_settings(options, setting_count, settings);
+    return is_valid || (flags & H5Z_FLAG_OPTIONAL) != 0 ? hf_compress_bound(bytes, options) : 0;
 }
 
 /* If the size is false, decoding fails at the first bad block, and the rest is never touched. */
@@ -73,7 +73,7 @@ static size_t filter_chunk(unsigned flags, size_t setting_count, const unsigned 
     buffer_coder *code = is_reading ? hf_decompress_buffer : hf_compress_buffer;
     hf_options options = HF_OPTIONS_INIT;
     const size_t room = is_reading ? plan_decoding(*chunk, bytes)
-                                   : plan_encoding(&options, setting_count, settings, bytes);
+                                   : plan_encoding(&options, flags, setting_count, settings, bytes);
     void *out = room > 0 ? malloc(room) : NULL;
     size_t out_bytes = room;
     if (out == NULL || code(out, &out_bytes, *chunk, bytes, &options) != HF_OK) {
@@ -98,7 +98,7 @@ const void *H5PLget_plugin_info(void)
         .id = FILTER_ID,
         .has_encoder = 1,
         .has_decoder = 1,
-        .name = "hfilter",
+        .name = FILTER_NAME,
         .filter = filter_chunk,
     };
     return &description;
