@@ -1,11 +1,14 @@
 """open() and File."""
 
 import errno
+import gc
 import io
 import os
 import pickle
 import random
 import tarfile
+import weakref
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -70,6 +73,59 @@ def test_text(path):
         assert file.read() == "nave\n"
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig", "utf-16-be", "U16"])
+@pytest.mark.parametrize("first_mode", ["w", "a", "x"])
+@pytest.mark.parametrize("first", ["naïve\n", ""])
+@pytest.mark.parametrize("by_path", [True, False])
+def test_text_has_one_byte_order_mark(path, encoding, first_mode, first, by_path):
+    for mode, text in (first_mode, first), ("a", "one\n"), ("a", "two\n"):
+        with (
+            nullcontext(path) if by_path else open(path, mode + "b") as target,
+            hfilter.open(target, mode + "t", encoding=encoding, newline="") as file,
+        ):
+            file.writelines(text)
+    assert hfilter.decompress(path.read_bytes()) == f"{first}one\ntwo\n".encode(encoding)
+    with hfilter.open(path, "rt", encoding=encoding) as file:
+        assert file.read() == f"{first}one\ntwo\n"
+
+
+def test_a_writer_can_seek_to_where_it_is(path):
+    with hfilter.open(path, "w") as file:
+        for size in 0, 3, MIB:
+            file.write(bytes(size))
+            here = file.tell()
+            assert file.seek(here) == file.seek(0, os.SEEK_CUR) == file.seek(0, os.SEEK_END) == here
+            for arguments in (here - 1,), (here + 1,), (-1, os.SEEK_CUR), (1, os.SEEK_END):
+                with pytest.raises(io.UnsupportedOperation):
+                    file.seek(*arguments)
+    with hfilter.open(path, "wt", encoding="utf-16") as file:
+        file.write("a")
+        assert file.seek(file.tell()) == 4
+        file.write("b")
+    assert hfilter.decompress(path.read_bytes()) == "ab".encode("utf-16")
+
+
+def test_writes_of_any_size_give_one_stream():
+    dice, rest = random.Random(1), io.BytesIO(DATA)
+    with hfilter.open(holder := io.BytesIO(), "w") as file:
+        while rest.tell() < len(DATA):
+            piece = rest.read(dice.choice([0, 1, 40, 32 * KIB, dice.randrange(70 * KIB)]))
+            assert file.write(piece) == len(piece)
+            assert file.tell() == rest.tell()
+    assert holder.getvalue() == STREAM
+
+
+def test_a_file_in_a_cycle_is_collected():
+    class Holder(io.BytesIO):
+        pass
+
+    holder = Holder(STREAM)
+    holder.file, watcher = hfilter.open(holder), weakref.ref(holder)
+    del holder
+    gc.collect()
+    assert watcher() is None
+
+
 @pytest.mark.parametrize(
     ("error", "mode", "arguments"),
     [
@@ -96,7 +152,7 @@ def test_misuse(path):
     with pytest.raises(TypeError), hfilter.open(io.StringIO("text")) as file:
         file.read()
     with hfilter.open(path, "w") as writer, hfilter.open(path) as reader:
-        for call in (writer.read, writer.peek, lambda: writer.seek(0), lambda: reader.write(b"")):
+        for call in (writer.read, writer.peek, lambda: writer.seek(1), lambda: reader.write(b"")):
             with pytest.raises(io.UnsupportedOperation):
                 call()
         with pytest.raises(TypeError):
@@ -139,25 +195,6 @@ def test_objects_with_just_one_method():
         assert file.read() == DATA
         with pytest.raises(io.UnsupportedOperation):
             file.seek(0)
-
-
-def test_reads_and_seeks_match_a_plain_file():
-    dice = random.Random(1)
-    plain, file = io.BytesIO(DATA * 2), hfilter.open(io.BytesIO(STREAM + bytes(5) + STREAM))
-    for _ in range(60):
-        target, whence = dice.randrange(2 * len(DATA)), dice.randrange(3)
-        offset = target - (0, plain.tell(), 2 * len(DATA))[whence]
-        assert file.seek(offset, whence) == plain.seek(offset, whence)
-        size = dice.choice([0, 1, 70, 300 * KIB])
-        assert file.read(size) == plain.read(size)
-        assert file.readline(size) == plain.readline(size)
-        ours, theirs = np.zeros(size, "u2"), np.zeros(size, "u2")
-        assert file.readinto(ours) == plain.readinto(theirs)
-        assert np.array_equal(ours, theirs)
-        ahead = file.peek()
-        assert file.read1(len(ahead)) == ahead == plain.read(len(ahead))
-        assert file.tell() == plain.tell()
-    assert file.seek(10**12) == 2 * len(DATA)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
 """compress(), decompress() and decompress_into()."""
 
 import array
+import ctypes
 import hashlib
+import io
 import mmap
 import pickle
 import tracemalloc
@@ -99,6 +101,11 @@ def test_other_buffers(wrap):
         (5, TypeError),
         (np.array([b"a", 1], object), TypeError),
         (np.zeros(9, [("when", "datetime64[s]"), ("what", object)]), TypeError),
+        (memoryview(np.array([b"a", 1], object)), TypeError),
+        (memoryview(np.array([b"a", 1], object)).cast("B")[8:], TypeError),
+        (memoryview(np.zeros(9, [("size", "i8"), ("what", object)])), TypeError),
+        (pickle.PickleBuffer(np.array([b"a", 1], object)), TypeError),
+        ((ctypes.py_object * 2)(b"a", 1), TypeError),
         (grid()[:, ::2], ValueError),
         (memoryview(bytearray(100))[::-1], ValueError),
     ],
@@ -107,6 +114,9 @@ def test_bad_buffers(bad, error):
     for call in (
         hfilter.compress,
         hfilter.decompress,
+        hfilter.decoded_size,
+        hfilter.open(io.BytesIO(), "w").write,
+        hfilter.open(io.BytesIO(STREAM)).readinto,
         lambda bad: hfilter.decompress_into(bad, bytearray(10)),
         lambda bad: hfilter.decompress_into(STREAM, bad),
     ):
@@ -250,3 +260,26 @@ def test_an_error_lets_go_of_the_buffer(decode):
         with pytest.raises(hfilter.Error) as _traceback_is_kept:
             decode(mapped)
     assert mapped.closed
+
+
+def test_a_field_whose_name_looks_like_an_object():
+    class Record(ctypes.Structure):
+        _fields_ = [("Offset", ctypes.c_int)]
+
+    assert hfilter.compress(Record(5)) == hfilter.compress(bytes(Record(5)))
+
+
+def test_an_output_buffer_is_asked_for_as_writable():
+    """numpy warns of a write to this array, and so shows that it was told of one."""
+    _, stretched = np.broadcast_arrays(np.zeros((1, 4), "u1"), np.zeros(4, "u1"))
+    with pytest.warns(DeprecationWarning, match="broadcast_arrays"):
+        assert hfilter.decompress_into(hfilter.compress(b"four"), stretched) == 4
+
+
+def test_decoded_size():
+    assert hfilter.decoded_size(hfilter.compress(b"")) == 0
+    assert hfilter.decoded_size(bytearray(STREAM + bytes(3) + STREAM)) == 2 * len(DATA)
+    with pytest.raises(EOFError, match="truncated"):
+        hfilter.decoded_size(STREAM[:-1])
+    with pytest.raises(hfilter.Error, match="total size mismatch"):
+        hfilter.decoded_size(flip(STREAM, -5))

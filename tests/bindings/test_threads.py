@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hfilter
-from support import KIB, MIB, PATIENCE, flip, numbers
+from support import KIB, MIB, PATIENCE, flip, numbers, run, run_python
 
 DATA = numbers(300 * KIB)
 STREAM = hfilter.compress(DATA)
@@ -150,6 +150,49 @@ def test_interrupting_a_wait_for_another_thread():
         may_leave.set()
 
 
+@pytest.mark.parametrize("mode", ["wt", "wb", "rb"])
+def test_python_ends_while_a_daemon_thread_is_in_a_file(mode):
+    code = """if True:
+        import hfilter, sys, threading, types
+        entered = threading.Event()
+        # It gets globals of its own, or its thread would keep `last` alive.
+        never = eval("lambda _: (entered.set(), threading.Event().wait())", {**globals()})
+        file = hfilter.open(types.SimpleNamespace(read=never, write=never), sys.argv[1])
+        use = file.read if sys.argv[1] == "rb" else file.flush
+        threading.Thread(target=use, daemon=True).start()
+        entered.wait()
+
+        class Last:
+            def __del__(self, close=file.close, write=sys.stdout.write):
+                try:
+                    close()
+                except RuntimeError as error:
+                    write(str(error))
+
+        last = Last()
+    """
+    assert "daemon thread" in run_python(code, mode)
+
+
+def test_python_ends_while_a_daemon_thread_prints(tmp_path):
+    code = """if True:
+        import hfilter, sys, threading
+        sys.stdout, started = hfilter.open(sys.argv[1], "wt"), threading.Event()
+
+        def chatter():
+            while True:
+                print("line", flush=True)
+                started.set()
+
+        threading.Thread(target=chatter, daemon=True).start()
+        started.wait()
+    """
+    # Python's status is 120 if it could not flush its standard output.
+    assert run(sys.executable, "-c", code, tmp_path / "log", check=False).returncode in (0, 120)
+    with hfilter.open(tmp_path / "log") as file:
+        assert file.readline() == b"line\n"
+
+
 def allocated_bytes():
     libc = ctypes.CDLL(None)
     if hasattr(libc, "__sanitizer_get_current_allocated_bytes"):
@@ -182,7 +225,11 @@ def test_nothing_leaks():
         with hfilter.open(holder := io.BytesIO(), "w") as file:
             file.write(data)
         holder.seek(0)
-        hfilter.open(holder).read(1)
+        with hfilter.open(holder) as file:
+            file.read(1)
+            file.seek(-9, os.SEEK_END)
+            file.readinto(bytearray(9))
+            file.readlines()
         for call, *arguments in (
             (hfilter.decompress, damaged),
             (hfilter.decompress, stream[:-1]),
@@ -191,6 +238,8 @@ def test_nothing_leaks():
             (hfilter.decompress_into, stream, data),
             (hfilter.Decompressor().decompress, damaged),
             (hfilter.compress, data, 10),
+            (hfilter.decoded_size, stream[:-1]),
+            (hfilter.open(io.BytesIO(damaged)).readinto, bytearray(300 * KIB)),
             (hfilter.open(io.StringIO(), "w").close,),
         ):
             with contextlib.suppress(hfilter.Error, EOFError, ValueError, TypeError):

@@ -8,7 +8,7 @@ import numcodecs
 import numpy as np
 import pytest
 import zarr
-from zarr.codecs import BytesCodec, Crc32cCodec, TransposeCodec
+from zarr.codecs import BytesCodec, Crc32cCodec, ShardingCodec, TransposeCodec
 
 import hfilter
 from support import GOLDEN, flip, grid, run, run_python
@@ -133,6 +133,44 @@ def test_bad_chunks(tmp_path, version, change, error):
         load(tmp_path)
 
 
+@pytest.mark.parametrize("arguments", [{}, {"shards": (100,)}])
+def test_a_chunk_that_is_far_too_large_is_refused_at_once(tmp_path, arguments):
+    array = store(tmp_path / "a", np.ones(100, "u1"), chunks=(100,), **arguments)
+    bomb = hfilter.compress(bytes(1 << 22), block_size=1 << 22) * 250
+    chunk = bomb
+    if arguments:
+        index = np.array([0, len(bomb)], "<u8").tobytes()
+        chunk += bytes(numcodecs.CRC32C(location="end").encode(index))
+    (tmp_path / "a/c/0").write_bytes(chunk)
+    with pytest.raises(ValueError, match=f"100 bytes claims to decode to {250 << 22}"):
+        array[...]
+
+
+@pytest.mark.filterwarnings("ignore:Combining a `sharding_indexed` codec")
+def test_chunks_that_other_codecs_have_grown(tmp_path):
+    values = grid("u1", (20, 30))
+    inner = ShardingCodec(chunk_shape=(1, 1), codecs=[BytesCodec(), CODECS[3]()])
+    store(tmp_path / "shard", values, chunks=values.shape, serializer=inner)
+    assert np.array_equal(load(tmp_path / "shard"), values)
+    words = np.array(["a" * (9 << 20)], np.dtypes.StringDType())
+    store(tmp_path / "words", words, chunks=(1,))
+    assert np.array_equal(load(tmp_path / "words"), words)
+
+
+@pytest.mark.parametrize("settings", [{"level": 6}, {"level": 2, "planes": 4}])
+def test_the_converter_to_format_3(tmp_path, settings):
+    store(tmp_path, grid(), 2, compressors=CODECS[2](**settings))
+    convert = """if True:
+        import sys
+        from zarr.metadata.migrate_v3 import migrate_v2_to_v3
+        migrate_v2_to_v3(input_store=sys.argv[1])
+    """
+    run_python(convert, tmp_path)
+    codecs = json.loads((tmp_path / "zarr.json").read_text())["codecs"]
+    assert codecs[-1] == {"name": "hfilter", "configuration": settings}
+    assert np.array_equal(zarr.open_array(tmp_path, zarr_format=3)[...], grid())
+
+
 def test_numcodecs_decodes_into_a_buffer_of_just_the_right_size():
     codec, values = CODECS[2](), np.asfortranarray(grid("datetime64[s]"))
     chunk, out = codec.encode(values), np.zeros_like(values)
@@ -147,25 +185,6 @@ def test_numcodecs_decodes_into_a_buffer_of_just_the_right_size():
 def test_a_golden_store_opens_with_no_import(name):
     read = "import sys, zarr; print(zarr.open_array(sys.argv[1], mode='r')[...].tolist())"
     assert json.loads(run_python(read, GOLDEN / name)) == grid().tolist()
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    from dask.distributed import Client, LocalCluster
-
-    # A scheduler serves its status over HTTP even without a dashboard.
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            processes=True,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as workers,
-        Client(workers) as client,
-    ):
-        yield client
 
 
 @both_formats

@@ -13,6 +13,8 @@ import hfilter
 
 assert_type(hfilter.compress(np.zeros(9), 9, planes=8), bytes)
 assert_type(hfilter.decompress_into(memoryview(b""), np.zeros(9)), int)
+assert_type(hfilter.decoded_size(b""), int)
+assert_type(hfilter.PLUGIN_PATH, str)
 assert_type(hfilter.Compressor().flush(hfilter.SYNC_FLUSH), bytes)
 assert_type(hfilter.open(Path("file")), hfilter.File)
 assert_type(hfilter.open(io.BytesIO(), "wt", encoding="utf-8"), io.TextIOWrapper)

@@ -10,40 +10,91 @@ enum { REUSED_BYTES_MAX = 32 * 1024 * 1024 };
 /* A copy of this size takes long enough for another thread to make use of the GIL. */
 enum { LONG_COPY_BYTES = 256 * 1024 };
 
-/* Such an array exports pointers. The buffer's format would tell, but numpy has none for dates. */
-static bool holds_objects(PyObject *exporter)
+/* In a buffer's format, "O" is a pointer to an object, and a field's name stands between colons. */
+static bool format_has_objects(const char *format)
 {
-    if (PyBytes_Check(exporter) || PyByteArray_Check(exporter) || PyMemoryView_Check(exporter)) {
-        return false;
+    for (bool is_name = false; format != NULL && *format != '\0'; format++) {
+        is_name ^= *format == ':';
+        if (*format == 'O' && !is_name) {
+            return true;
+        }
     }
+    return false;
+}
+
+/* An array is asked for its type, as numpy has no format for dates. This may set an exception. */
+static bool exports_objects(PyObject *exporter)
+{
     PyObject *type = get_attribute(exporter, "dtype");
     PyObject *answer = get_attribute(type, "hasobject");
-    const bool holds = answer == Py_True;
+    bool has_objects = answer == Py_True;
     if (answer == NULL && PyErr_ExceptionMatches(PyExc_AttributeError)) {
         PyErr_Clear();
+        Py_buffer view;
+        if (PyObject_GetBuffer(exporter, &view, PyBUF_RECORDS_RO) == 0) {
+            has_objects = format_has_objects(view.format);
+            PyBuffer_Release(&view);
+        } else {
+            PyErr_Clear(); /* It has no format to give. */
+        }
     }
     Py_XDECREF(answer);
     Py_XDECREF(type);
+    return has_objects;
+}
+
+/* A memoryview can be cast to bytes, so it is what lies under the views that counts. */
+static bool holds_objects(PyObject *exporter)
+{
+    if (exporter == NULL || exporter == Py_None || PyBytes_CheckExact(exporter) ||
+        PyByteArray_CheckExact(exporter)) {
+        return false;
+    }
+    PyObject *under = Py_NewRef(exporter);
+    while (under != NULL && PyMemoryView_Check(under)) {
+        PyObject *view = under;
+        under = get_attribute(view, "obj");
+        Py_DECREF(view);
+    }
+    const bool holds = under != NULL && exports_objects(under);
+    Py_XDECREF(under);
     return holds;
+}
+
+/* Exporters refuse to be written with exceptions of various types, and callers get just one. */
+static bool get_buffer(Py_buffer *view, PyObject *exporter, bool to_write)
+{
+    if (PyObject_GetBuffer(exporter, view, to_write ? PyBUF_STRIDED : PyBUF_STRIDED_RO) == 0) {
+        return true;
+    }
+    if (to_write &&
+        (PyErr_ExceptionMatches(PyExc_BufferError) || PyErr_ExceptionMatches(PyExc_ValueError))) {
+        PyErr_Clear();
+        if (PyObject_GetBuffer(exporter, view, PyBUF_STRIDED_RO) == 0) {
+            PyBuffer_Release(view);
+            PyErr_SetString(PyExc_TypeError, "the buffer is read-only");
+        }
+    }
+    return false;
 }
 
 bool borrow_buffer(Py_buffer *view, PyObject *exporter, bool to_write)
 {
-    if (holds_objects(exporter)) {
-        PyErr_SetString(PyExc_TypeError, "an array of Python objects is not bytes-like");
-    }
-    if (PyErr_Occurred() || PyObject_GetBuffer(exporter, view, PyBUF_STRIDES) != 0) {
+    if (!get_buffer(view, exporter, to_write)) {
         return false;
     }
-    if (to_write && view->readonly) {
-        PyErr_SetString(PyExc_TypeError, "the buffer is read-only");
-    } else if (!PyBuffer_IsContiguous(view, 'A')) {
+    /* The two differ if the exporter passes on the memory of another. */
+    if (holds_objects(view->obj) ||
+        (view->obj != exporter && !PyErr_Occurred() && holds_objects(exporter))) {
+        PyErr_SetString(PyExc_TypeError, "an array of Python objects is not bytes-like");
+    } else if (!PyErr_Occurred() && !PyBuffer_IsContiguous(view, 'A')) {
         PyErr_SetString(PyExc_ValueError, "the buffer is not contiguous");
-    } else {
-        return true;
     }
-    PyBuffer_Release(view);
-    return false;
+    if (PyErr_Occurred()) {
+        PyBuffer_Release(view);
+        return false;
+    }
+    return true;
 }
 
 PyObject *new_bytes(size_t size)
@@ -68,20 +119,33 @@ static PyObject *shorten_by_copying(PyObject *whole, size_t size)
     return part;
 }
 
-/* The stable ABI cannot resize bytes, but a BytesIO does so to those that only it refers to. */
-static PyObject *shorten_in_place(PyObject *whole, size_t size)
+/* Takes the reference to `argument`, and returns whether the call succeeded. */
+static bool call_for_effect(PyObject *object, const char *name, PyObject *argument)
 {
+    PyObject *result = argument != NULL ? call_method(object, name, argument) : NULL;
+    Py_XDECREF(argument);
+    Py_XDECREF(result);
+    return result != NULL;
+}
+
+/* The stable ABI cannot resize bytes, but a BytesIO does so to those that only it refers to. */
+PyObject *resize_bytes(PyObject *whole, size_t size)
+{
+    const bool grows = size > (size_t)PyBytes_Size(whole);
     PyObject *io = PyImport_ImportModule("io");
     PyObject *file = call_method(io, "BytesIO", whole);
     Py_DECREF(whole);
-    PyObject *end = file != NULL ? PyLong_FromSize_t(size) : NULL;
-    PyObject *cut = end != NULL ? call_method(file, "truncate", end) : NULL;
-    PyObject *part = cut != NULL ? call_method(file, "getvalue", NULL) : NULL;
-    Py_XDECREF(end);
-    Py_XDECREF(cut);
-    Py_XDECREF(file);
     Py_XDECREF(io);
-    return part;
+    if (file == NULL) {
+        return NULL;
+    }
+    const bool is_resized =
+        grows ? call_for_effect(file, "seek", PyLong_FromSize_t(size - 1)) &&
+                    call_for_effect(file, "write", PyBytes_FromStringAndSize("", 1))
+              : call_for_effect(file, "truncate", PyLong_FromSize_t(size));
+    PyObject *resized = is_resized ? call_method(file, "getvalue", NULL) : NULL;
+    Py_DECREF(file);
+    return resized;
 }
 
 PyObject *shorten_bytes(PyObject *whole, size_t size)
@@ -90,8 +154,7 @@ PyObject *shorten_bytes(PyObject *whole, size_t size)
     if (size == room) {
         return whole;
     }
-    return room <= REUSED_BYTES_MAX ? shorten_by_copying(whole, size)
-                                    : shorten_in_place(whole, size);
+    return room <= REUSED_BYTES_MAX ? shorten_by_copying(whole, size) : resize_bytes(whole, size);
 }
 
 PyObject *join_bytes(PyObject *pieces)

@@ -34,6 +34,9 @@ typedef struct module_state {
 /* The last step in freeing an instance of one of the module's types. */
 void free_instance(PyObject *self);
 
+/* If the status is an error, sets the exception for it, with the library's message. */
+bool check_library(const module_state *state, hf_status status, const char *msg);
+
 /* These two pass on a NULL `object`. An `argument` of NULL is none. */
 PyObject *get_attribute(PyObject *object, const char *name);
 PyObject *call_method(PyObject *object, const char *name, PyObject *argument);
@@ -49,11 +52,32 @@ PyObject *new_bytes(size_t size);
 /* Takes the only reference to `whole`, and returns its first `size` bytes. */
 PyObject *shorten_bytes(PyObject *whole, size_t size);
 
+/* The same, but it may also add zeros, and copies only if the system cannot avoid that. */
+PyObject *resize_bytes(PyObject *whole, size_t size);
+
 PyObject *join_bytes(PyObject *pieces);
 
 /* ---- guard.c ------------------------------------------------------------ */
 
+typedef struct guard {
+    PyThread_type_lock lock;
+    unsigned long holder; /* A thread, or 0. */
+    unsigned long forks;  /* As they stood when it was last taken. */
+} guard;
+
+bool start_guard(guard *self);
+void end_guard(guard *self);
+bool take_guard(guard *self);
+void release_guard(guard *self);
+
 bool add_guard_type(PyObject *module);
+
+/* ---- channel.c ---------------------------------------------------------- */
+
+/* Which of io's layers a channel's file belongs to. */
+typedef enum file_layer { OTHER_FILE, RAW_FILE, BUFFERED_FILE } file_layer;
+
+extern PyType_Spec channel_spec;
 
 /* ---- stream.c ----------------------------------------------------------- */
 
@@ -77,6 +101,9 @@ PyObject *new_decoder(PyObject *module, PyObject *arguments);
 
 /* If the stream has failed, sets the exception that says why. */
 bool check_status(stream_object *self);
+
+/* Runs until the room is full or the stream stops. Returns false only for a signal. */
+bool fill_room(stream_object *self, hf_flush flush, void *out, size_t room);
 
 /* Returns at most `limit` bytes. `expected` is their number, or 0 if it is not known. */
 PyObject *run_to_bytes(stream_object *self, hf_flush flush, size_t limit, size_t expected);

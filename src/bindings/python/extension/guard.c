@@ -1,17 +1,11 @@
 /*
- * A lock for `with` that raises an exception where a plain one would wait for ever: in the thread
- * that holds it, as from a signal's handler, and in the child of a fork that found it held.
+ * A lock that raises an exception where a plain one would wait for ever: in the thread that holds
+ * it, as from a signal's handler; in the child of a fork that found it held; and at exit, when a
+ * daemon thread has been stopped while it held it. The Guard type offers it to `with`.
  */
 #include "extension.h"
 
 #include <pthread.h>
-
-typedef struct guard_object {
-    PyObject ob_base;
-    PyThread_type_lock lock;
-    unsigned long holder; /* A thread, or 0. */
-    unsigned long forks;  /* As they stood when it was last taken. */
-} guard_object;
 
 /* How many lie between the process that loaded the module and this one. */
 static unsigned long forks;
@@ -26,38 +20,42 @@ static void watch_forks(void)
     pthread_atfork(NULL, NULL, count_fork);
 }
 
-static PyObject *guard_new(PyTypeObject *type, PyObject *Py_UNUSED(arguments),
-                           PyObject *Py_UNUSED(keywords))
+bool start_guard(guard *self)
 {
-    guard_object *self = (guard_object *)PyType_GenericAlloc(type, 0);
-    if (self == NULL) {
-        return NULL;
-    }
     self->lock = PyThread_allocate_lock();
     if (self->lock == NULL) {
-        Py_DECREF(self);
-        return PyErr_NoMemory();
+        PyErr_NoMemory();
     }
-    return &self->ob_base;
+    return self->lock != NULL;
 }
 
-static void guard_dealloc(PyObject *object)
+void end_guard(guard *self)
 {
-    guard_object *self = (guard_object *)object;
     if (self->lock != NULL) {
         PyThread_free_lock(self->lock);
     }
-    free_instance(object);
 }
 
-static bool wait_for_lock(guard_object *self)
+/* Returns NULL, or why the lock will never be released. */
+static const char *find_deadlock(const guard *self)
+{
+    if (self->forks != forks) {
+        return "the object was in use when the process forked";
+    }
+    if (self->holder == PyThread_get_thread_ident()) {
+        return "reentrant call";
+    }
+    /* This turns false at the moment from which no other thread can run again. */
+    return Py_IsInitialized() ? NULL : "a daemon thread was using the object when Python ended";
+}
+
+static bool wait_for_lock(guard *self)
 {
     PyLockStatus status;
     do {
-        if (self->forks != forks || self->holder == PyThread_get_thread_ident()) {
-            PyErr_SetString(PyExc_RuntimeError,
-                            self->forks != forks ? "the object was in use when the process forked"
-                                                 : "reentrant call");
+        const char *deadlock = find_deadlock(self);
+        if (deadlock != NULL) {
+            PyErr_SetString(PyExc_RuntimeError, deadlock);
             return false;
         }
         PyThreadState *thread = PyEval_SaveThread();
@@ -67,24 +65,55 @@ static bool wait_for_lock(guard_object *self)
     return status == PY_LOCK_ACQUIRED;
 }
 
-static PyObject *guard_enter(PyObject *object, PyObject *Py_UNUSED(arguments))
+bool take_guard(guard *self)
 {
-    guard_object *self = (guard_object *)object;
     if (!PyThread_acquire_lock(self->lock, NOWAIT_LOCK) && !wait_for_lock(self)) {
-        return NULL;
+        return false;
     }
     self->holder = PyThread_get_thread_ident();
     self->forks = forks;
-    return Py_NewRef(Py_None);
+    return true;
 }
 
-static PyObject *guard_exit(PyObject *object, PyObject *Py_UNUSED(arguments))
+void release_guard(guard *self)
 {
-    guard_object *self = (guard_object *)object;
     if (self->holder != 0) {
         self->holder = 0;
         PyThread_release_lock(self->lock);
     }
+}
+
+/* ---- The Guard type ------------------------------------------------------- */
+
+typedef struct guard_object {
+    PyObject ob_base;
+    guard guard;
+} guard_object;
+
+static PyObject *guard_new(PyTypeObject *type, PyObject *Py_UNUSED(arguments),
+                           PyObject *Py_UNUSED(keywords))
+{
+    PyObject *self = PyType_GenericAlloc(type, 0);
+    if (self != NULL && !start_guard(&((guard_object *)self)->guard)) {
+        Py_CLEAR(self);
+    }
+    return self;
+}
+
+static void guard_dealloc(PyObject *self)
+{
+    end_guard(&((guard_object *)self)->guard);
+    free_instance(self);
+}
+
+static PyObject *guard_enter(PyObject *self, PyObject *Py_UNUSED(arguments))
+{
+    return take_guard(&((guard_object *)self)->guard) ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *guard_exit(PyObject *self, PyObject *Py_UNUSED(arguments))
+{
+    release_guard(&((guard_object *)self)->guard);
     return Py_NewRef(Py_None);
 }
 

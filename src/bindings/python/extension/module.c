@@ -7,8 +7,26 @@ enum { LONG_SURVEY_BYTES = 4 * 1024 * 1024 };
 void free_instance(PyObject *self)
 {
     PyTypeObject *type = Py_TYPE(self);
-    PyObject_Free(self);
+    if (PyType_IS_GC(type)) {
+        PyObject_GC_Del(self);
+    } else {
+        PyObject_Free(self);
+    }
     Py_DECREF(type);
+}
+
+bool check_library(const module_state *state, hf_status status, const char *msg)
+{
+    if (status >= HF_OK) {
+        return true;
+    }
+    PyObject *type = status == HF_TRUNCATED_ERROR ? PyExc_EOFError
+                     : status == HF_MEM_ERROR     ? PyExc_MemoryError
+                     : status == HF_OPTIONS_ERROR ? PyExc_ValueError
+                     : status == HF_USAGE_ERROR   ? PyExc_RuntimeError
+                                                  : state->error;
+    PyErr_SetString(type, msg);
+    return false;
 }
 
 /* A name that is not interned would take a new place in the interpreter's cache at every call. */
@@ -28,22 +46,40 @@ PyObject *call_method(PyObject *object, const char *name, PyObject *argument)
     return result;
 }
 
-static PyObject *survey(PyObject *Py_UNUSED(module), PyObject *data)
+static PyObject *survey(PyObject *module, PyObject *arguments)
 {
+    PyObject *data;
+    int must_be_sound;
     Py_buffer in;
-    if (!borrow_buffer(&in, data, false)) {
+    if (!PyArg_ParseTuple(arguments, "Op", &data, &must_be_sound) ||
+        !borrow_buffer(&in, data, false)) {
         return NULL;
     }
     uint64_t size;
+    char msg[HF_MSG_BYTES];
     PyThreadState *thread = in.len >= LONG_SURVEY_BYTES ? PyEval_SaveThread() : NULL;
-    const hf_status status = hf_decoded_size(&size, in.buf, (size_t)in.len, NULL, NULL);
+    const hf_status status = hf_decoded_size(&size, in.buf, (size_t)in.len, NULL, msg);
     if (thread != NULL) {
         PyEval_RestoreThread(thread);
     }
-    PyObject *result = Py_BuildValue("nKO", in.len, (unsigned long long)size,
-                                     status == HF_OK ? Py_True : Py_False);
+    PyObject *result = NULL;
+    if (!must_be_sound || check_library(PyModule_GetState(module), status, msg)) {
+        result = Py_BuildValue("nKO", in.len, (unsigned long long)size,
+                               status == HF_OK ? Py_True : Py_False);
+    }
     PyBuffer_Release(&in);
     return result;
+}
+
+static bool add_channel_type(PyObject *module)
+{
+    PyObject *type = PyType_FromModuleAndSpec(module, &channel_spec, NULL);
+    const bool added = PyModule_AddObjectRef(module, "Channel", type) == 0 &&
+                       PyModule_AddIntMacro(module, OTHER_FILE) == 0 &&
+                       PyModule_AddIntMacro(module, RAW_FILE) == 0 &&
+                       PyModule_AddIntMacro(module, BUFFERED_FILE) == 0;
+    Py_XDECREF(type);
+    return added;
 }
 
 static int fill_module(PyObject *module)
@@ -57,7 +93,7 @@ static int fill_module(PyObject *module)
     }
     state->stream_type = PyType_FromModuleAndSpec(module, &stream_spec, NULL);
     const bool filled = PyModule_AddObjectRef(module, "Stream", state->stream_type) == 0 &&
-                        add_guard_type(module) &&
+                        add_guard_type(module) && add_channel_type(module) &&
                         PyModule_AddStringConstant(module, "VERSION", hf_version()) == 0 &&
                         PyModule_AddIntConstant(module, "NO_FLUSH", HF_NO_FLUSH) == 0 &&
                         PyModule_AddIntConstant(module, "SYNC_FLUSH", HF_SYNC_FLUSH) == 0 &&
@@ -91,7 +127,7 @@ static void free_module(void *module)
 static PyMethodDef module_functions[] = {
     {"encoder", new_encoder, METH_VARARGS, NULL},
     {"decoder", new_decoder, METH_VARARGS, NULL},
-    {"survey", survey, METH_O, NULL},
+    {"survey", survey, METH_VARARGS, NULL},
     {0},
 };
 

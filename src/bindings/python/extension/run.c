@@ -33,7 +33,8 @@ static bool run_slice(stream_object *self, hf_flush flush)
         (stream->avail_in == 0 && later_in > 0) || (stream->avail_out == 0 && later_out > 0);
     stream->avail_in += later_in;
     stream->avail_out += later_out;
-    if (self->status == HF_STREAM_END) {
+    /* A stream that can seek may yet be moved. */
+    if (self->status == HF_STREAM_END && !(self->options.flags & HF_SEEKABLE)) {
         hf_end(stream);
     }
     return self->status == HF_OK && has_more;
@@ -61,8 +62,9 @@ static void set_room(stream_object *self, void *out, size_t room)
     self->stream.avail_out = room;
 }
 
-static bool fill_room(stream_object *self, hf_flush flush)
+bool fill_room(stream_object *self, hf_flush flush, void *out, size_t room)
 {
+    set_room(self, out, room);
     bool has_more;
     do {
         has_more = run_a_while(self, flush);
@@ -80,17 +82,8 @@ static bool needs_room(const stream_object *self)
 
 bool check_status(stream_object *self)
 {
-    if (self->status >= HF_OK) {
-        return true;
-    }
-    const module_state *state = PyType_GetModuleState(Py_TYPE(&self->ob_base));
-    PyObject *type = self->status == HF_TRUNCATED_ERROR ? PyExc_EOFError
-                     : self->status == HF_MEM_ERROR     ? PyExc_MemoryError
-                     : self->status == HF_OPTIONS_ERROR ? PyExc_ValueError
-                     : self->status == HF_USAGE_ERROR   ? PyExc_RuntimeError
-                                                        : state->error;
-    PyErr_SetString(type, self->stream.msg);
-    return false;
+    return check_library(PyType_GetModuleState(Py_TYPE(&self->ob_base)), self->status,
+                         self->stream.msg);
 }
 
 /* Enough for most calls. Room that is not used is not touched, and costs little. */
@@ -119,8 +112,7 @@ static bool append_piece(stream_object *self, hf_flush flush, PyObject *pieces, 
     if (piece == NULL) {
         return false;
     }
-    set_room(self, PyBytes_AsString(piece), room);
-    if (!fill_room(self, flush) || !check_status(self)) {
+    if (!fill_room(self, flush, PyBytes_AsString(piece), room) || !check_status(self)) {
         Py_DECREF(piece);
         return false;
     }
@@ -147,8 +139,7 @@ PyObject *run_to_bytes(stream_object *self, hf_flush flush, size_t limit, size_t
 
 PyObject *run_to_buffer(stream_object *self, hf_flush flush, const Py_buffer *out)
 {
-    set_room(self, out->buf, (size_t)out->len);
-    if (!fill_room(self, flush)) {
+    if (!fill_room(self, flush, out->buf, (size_t)out->len)) {
         return NULL;
     }
     const size_t stored = (size_t)out->len - self->stream.avail_out;

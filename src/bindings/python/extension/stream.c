@@ -200,20 +200,6 @@ static PyObject *stream_code_into(PyObject *object, PyObject *arguments)
     return stored;
 }
 
-static PyObject *stream_code_to_file(PyObject *object, PyObject *arguments)
-{
-    stream_object *self = (stream_object *)object;
-    PyObject *data, *file;
-    int flush, is_raw;
-    Py_buffer in;
-    if (!PyArg_ParseTuple(arguments, "OiOp", &data, &flush, &file, &is_raw) ||
-        !start_call(self, &in, data)) {
-        return NULL;
-    }
-    const bool written = run_to_file(self, (hf_flush)flush, file, is_raw);
-    return end_call(self, &in, written ? PyLong_FromSsize_t(in.len) : NULL);
-}
-
 static PyObject *stream_unused(PyObject *object, PyObject *Py_UNUSED(arguments))
 {
     const stream_object *self = (stream_object *)object;
@@ -231,22 +217,9 @@ static PyObject *get_has_input(PyObject *self, void *Py_UNUSED(closure))
     return PyBool_FromLong(((stream_object *)self)->input != NULL);
 }
 
-static PyObject *get_is_broken(PyObject *self, void *Py_UNUSED(closure))
-{
-    return PyBool_FromLong(((stream_object *)self)->is_broken);
-}
-
-static PyObject *get_position(PyObject *object, void *Py_UNUSED(closure))
-{
-    const stream_object *self = (stream_object *)object;
-    return PyLong_FromUnsignedLongLong(self->is_encoder ? self->stream.total_in
-                                                        : self->stream.total_out);
-}
-
 static PyMethodDef stream_methods[] = {
     {"code", stream_code, METH_VARARGS, NULL},
     {"code_into", stream_code_into, METH_VARARGS, NULL},
-    {"code_to_file", stream_code_to_file, METH_VARARGS, NULL},
     {"unused", stream_unused, METH_NOARGS, NULL},
     {0},
 };
@@ -254,8 +227,6 @@ static PyMethodDef stream_methods[] = {
 static PyGetSetDef stream_attributes[] = {
     {.name = "eof", .get = get_eof},
     {.name = "has_input", .get = get_has_input},
-    {.name = "is_broken", .get = get_is_broken},
-    {.name = "position", .get = get_position},
     {0},
 };
 

@@ -53,7 +53,7 @@ def decompress(data: _Data, *, max_size: int | None = None, threads: int = 1) ->
     if max_size is not None and operator.index(max_size) < 0:
         raise ValueError("max_size must not be negative")
     stream = decoder(threads, True)
-    coded_size, size, is_sound = survey(data)
+    coded_size, size, is_sound = survey(data, False)
     if max_size is not None and size > max_size:
         raise Error(f"the data decodes to more than max_size, {max_size} bytes")
     if not is_sound or size > _LIKELY_RATIO * coded_size + _LIKELY_BYTES:
@@ -62,6 +62,15 @@ def decompress(data: _Data, *, max_size: int | None = None, threads: int = 1) ->
     if not stream.eof:
         raise Error("the data changed while it was being decoded")
     return output
+
+
+def decoded_size(data: _Data) -> int:
+    """Return the size that decompress() would give, without decoding.
+
+    This checks the framing and the totals, and raises as decompress() does if they are wrong. It
+    does not check the data.
+    """
+    return survey(data, True)[1]
 
 
 def _verify(data: _Data) -> None:

@@ -3,16 +3,30 @@
 from __future__ import annotations
 
 import builtins
+import codecs
 import io
 import operator
 import os
 import sys
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
-from ._hfilter import BLOCK_SIZE, FINISH, LEVEL, NO_FLUSH, SYNC_FLUSH, Guard, decoder, encoder
+from ._coders import compress
+from ._hfilter import (
+    BLOCK_SIZE,
+    BUFFERED_FILE,
+    LEVEL,
+    OTHER_FILE,
+    RAW_FILE,
+    Channel,
+    Error,
+    decoder,
+    encoder,
+)
 
 if TYPE_CHECKING:
-    from ._hfilter import Stream, _Data
+    from types import FrameType
+
+    from ._hfilter import _Data
 
 
 class _Readable(Protocol):
@@ -27,69 +41,23 @@ _Target: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | _Read
 _BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
 _TextMode: TypeAlias = Literal["rt", "wt", "at", "xt"]
 
-_READ_BYTES = 1 << 20
+
+def _layer_of(file: object) -> int:
+    if isinstance(file, io.BufferedReader | io.BufferedRandom | io.BufferedRWPair):
+        return BUFFERED_FILE
+    return RAW_FILE if isinstance(file, io.RawIOBase) else OTHER_FILE
 
 
-class _Reader(io.RawIOBase):
-    """The decoded bytes of the streams in a file, from where that file now stands."""
+def _origin_of(file: Any) -> int:
+    """Return where the file stands, or -1 if it cannot seek."""
+    return file.tell() if hasattr(file, "seekable") and file.seekable() else -1
 
-    def __init__(self, file: Any, stream: Stream, threads: int) -> None:
-        self._file = file
-        # Its read() would wait for all that is asked, though a live stream has less to give.
-        self._read = file.read1 if isinstance(file, io.BufferedReader) else file.read
-        self._start = file.tell() if hasattr(file, "seekable") and file.seekable() else None
-        self._stream = stream
-        self._threads = threads
-        self._flush: int = NO_FLUSH
-        self._size: int | None = None
 
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return self._start is not None
-
-    def tell(self) -> int:
-        return self._stream.position
-
-    def readinto(self, buffer: Any, /) -> int:
-        data = b""
-        while not (size := self._stream.code_into(data, self._flush, buffer)):
-            if self._stream.eof or not buffer:
-                break
-            data = self._read(_READ_BYTES)
-            if data is None:
-                raise BlockingIOError("the file has no data ready")
-            self._flush = NO_FLUSH if data else FINISH
-        return size
-
-    def readall(self) -> bytes:
-        output = io.BytesIO()
-        piece = memoryview(bytearray(_READ_BYTES))
-        while size := self.readinto(piece):
-            output.write(piece[:size])
-        return output.getvalue()
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        if whence == io.SEEK_CUR:
-            offset += self.tell()
-        elif whence == io.SEEK_END:
-            if self._size is None:
-                self._size = self._skip_to(sys.maxsize)
-            offset += self._size
-        elif whence != io.SEEK_SET:
-            raise ValueError(f"invalid whence: {whence}")
-        if offset < self.tell():
-            self._stream = decoder(self._threads, True)
-            self._flush = NO_FLUSH
-            self._file.seek(self._start)
-        return self._skip_to(offset)
-
-    def _skip_to(self, offset: int) -> int:
-        scratch = memoryview(bytearray(min(max(offset - self.tell(), 0), _READ_BYTES)))
-        while self.tell() < offset and self.readinto(scratch[: offset - self.tell()]):
-            pass
-        return self.tell()
+def _is_called_by_zipfile() -> bool:
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__") != "zipfile":
+        frame = frame.f_back
+    return frame is not None
 
 
 class File(io.BufferedIOBase):
@@ -98,10 +66,6 @@ class File(io.BufferedIOBase):
     `filename` is a path, or a file object, which is left open. `mode` is "r", "w", "a" or "x",
     with or without "b". The settings are those of compress(); reading uses only `threads`.
     """
-
-    _file: Any = None  # None once closed.
-    _reader: io.BufferedReader[_Reader] | None = None
-    _failure: BaseException | None = None
 
     def __init__(
         self,
@@ -113,7 +77,6 @@ class File(io.BufferedIOBase):
         block_size: int = BLOCK_SIZE,
         threads: int = 1,
     ) -> None:
-        self._guard = Guard()
         if mode not in ("r", "rb", "w", "wb", "a", "ab", "x", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         self._reads = mode[0] == "r"
@@ -122,132 +85,128 @@ class File(io.BufferedIOBase):
             decoder(threads, True) if self._reads else encoder(level, planes, block_size, threads)
         )
 
-        self._owns_file = False
         if isinstance(filename, str | bytes | os.PathLike):
             # Not buffered, since an interrupt can make a buffered file drop part of a write.
             file: Any = builtins.open(filename, mode[0] + "b", buffering=0)  # noqa: SIM115
-            self._owns_file = True
         elif hasattr(filename, "read" if self._reads else "write"):
             file = filename
         else:
             raise TypeError("filename must be a str, bytes, PathLike or file object")
-
-        if self._reads:
-            self._reader = io.BufferedReader(_Reader(file, stream, threads), BLOCK_SIZE)
-        else:
-            self._encoder = stream
-            self._is_raw = isinstance(file, io.RawIOBase)
-        self._file = file
+        self._origin = _origin_of(file) if self._reads else -1
+        self._channel = Channel(stream, file, _layer_of(file), file is not filename, self._origin)
 
     def close(self) -> None:
         """End the stream, if writing, and close the file if it was given as a path."""
-        if self.closed:
-            return
-        with self._guard:
-            if self.closed:
-                return
-            try:
-                if not self._reads:
-                    self._write(b"", FINISH)
-            finally:
-                file, self._file, self._reader, self._failure = self._file, None, None, None
-                if self._owns_file:
-                    file.close()
+        self._channel.close()
 
-    @property
-    def closed(self) -> bool:
-        return self._file is None
+    if TYPE_CHECKING:
+
+        @property
+        def closed(self) -> bool: ...
+
+    else:
+        # A text file asks this for every line, so it runs no Python code.
+        closed = property(operator.attrgetter("_channel.closed"))
 
     @property
     def name(self) -> Any:
-        return self._open_file().name
+        return self._channel.file.name
 
     @property
     def mode(self) -> str:
         return "rb" if self._reads else "wb"
 
     def fileno(self) -> int:
-        return operator.index(self._open_file().fileno())
+        """Return the descriptor of the compressed file. What uses it goes round the compression."""
+        return operator.index(self._channel.file.fileno())
 
     def readable(self) -> bool:
-        self._open_file()
+        if self.closed:
+            raise ValueError("I/O operation on closed file")
         return self._reads
 
     def writable(self) -> bool:
         return not self.readable()
 
     def seekable(self) -> bool:
-        return self.readable() and self._reading().seekable()
+        return self.readable() and self._origin >= 0
 
     def tell(self) -> int:
-        with self._guard:
-            return self._reading().tell() if self.readable() else self._encoder.position
+        return self._channel.tell()
 
-    def _open_file(self) -> Any:
-        if self._file is None:
-            raise ValueError("I/O operation on closed file")
-        return self._file
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        """Move within the decoded data, but not past its ends. A writer can only stay in place."""
+        # If a seek to the present place succeeds, zipfile counts on going back to mend its headers.
+        if self.writable() and _is_called_by_zipfile():
+            raise io.UnsupportedOperation("a file that is being written cannot move")
+        return self._channel.seek(offset, whence)
 
-    # Reading
-
-    def _reading(self) -> io.BufferedReader[_Reader]:
-        if self._reader is None:
-            self._open_file()
-            raise io.UnsupportedOperation("the file is not open for reading")
-        return self._reader
+    # Reading. A call that raises leaves the position where it was.
 
     def read(self, size: int | None = -1, /) -> bytes:
-        with self._guard:
-            return self._reading().read(-1 if size is None else max(size, -1))
+        return self._channel.read(size)
 
     def read1(self, size: int = -1, /) -> bytes:
-        with self._guard:
-            return self._reading().read1(size)
+        return self._channel.read1(size)
 
     def readinto(self, buffer: Any, /) -> int:
-        with self._guard:
-            return self._reading().readinto(buffer)
+        return self._channel.readinto(buffer)
 
     def readline(self, size: int | None = -1, /) -> bytes:
-        with self._guard:
-            return self._reading().readline(size)
+        return self._channel.readline(size)
+
+    def readlines(self, hint: int | None = -1, /) -> list[bytes]:
+        # In one read, as lines that were gathered one by one would be lost to an exception.
+        return io.BytesIO(self._channel.read_lines_past(hint or None)).readlines()
 
     def peek(self, size: int = -1, /) -> bytes:
         """Return at least one byte, unless at the end, and stay in place."""
-        with self._guard:
-            return self._reading().peek(size)
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        """Move within the decoded data. Going back decodes again from the start."""
-        with self._guard:
-            return self._reading().seek(offset, whence)
+        return self._channel.peek(size)
 
     # Writing
 
     def write(self, data: _Data, /) -> int:
-        with self._guard:
-            if not self.writable():
-                raise io.UnsupportedOperation("the file is not open for writing")
-            return self._write(data, NO_FLUSH)
+        return self._channel.write(data)
 
     def flush(self) -> None:
         """Make all that has been written readable. Each flush ends a block, at a cost in size."""
-        with self._guard:
-            if self.writable():
-                self._write(b"", SYNC_FLUSH)
-                if hasattr(self._file, "flush"):
-                    self._file.flush()
+        if self.writable():
+            self._channel.flush()
 
-    def _write(self, data: _Data, flush: int) -> int:
-        # Once output is lost, no later call may seem to succeed, nor hide why.
-        if self._failure is not None:
-            raise self._failure
-        try:
-            return self._encoder.code_to_file(data, flush, self._file, self._is_raw)
-        except BaseException as failure:
-            if self._encoder.is_broken:
-                self._failure = failure
-            raise
+
+class _FileForText(File):
+    """A File to write that calls itself seekable, or io.TextIOWrapper would not trust its tell().
+
+    Only if that gives 0 does the wrapper begin UTF-16 or UTF-32 with a byte-order mark.
+    """
+
+    def seekable(self) -> bool:
+        return self.writable()
+
+
+def _has_data(target: Any) -> bool:
+    """Return whether a file that is to be appended to holds any data. If in doubt, it does."""
+    if not isinstance(target, str | bytes | os.PathLike):
+        # It may not be readable, so all there is to go by is the length of what is there.
+        if (origin := _origin_of(target)) < 0:
+            return True
+        target.seek(0, io.SEEK_END)
+        length = target.tell()
+        target.seek(origin)
+        return length not in (0, len(compress(b"")))
+    if not os.path.isfile(target):
+        return os.path.exists(target)
+    try:
+        with File(target) as file:
+            return os.path.getsize(target) > 0 and file.read(1) != b""
+    except (OSError, EOFError, Error):
+        return True
+
+
+def class_for_text(target: _Target, mode: str) -> type[File]:
+    """Return the class over which UTF-16 and UTF-32 get a byte-order mark just where it is due."""
+    starts_the_text = mode[0] in "wx" or (mode[0] == "a" and not _has_data(target))
+    return _FileForText if starts_the_text else File
 
 
 @overload
@@ -305,19 +264,18 @@ def open(
     newline: str | None = None,
 ) -> File | io.TextIOWrapper:
     """Return a File or, with "t" in `mode`, an io.TextIOWrapper round one."""
-    is_text = mode in ("rt", "wt", "at", "xt")
-    if is_text:
-        encoding = io.text_encoding(encoding)
-        # Tried first, so that a bad argument costs no file its contents.
-        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    elif (encoding, errors, newline) != (None, None, None):
-        raise ValueError("encoding, errors and newline are for text mode")
-    file = File(
-        filename,
-        mode[0] if is_text else mode,
-        level=level,
-        planes=planes,
-        block_size=block_size,
-        threads=threads,
-    )
-    return io.TextIOWrapper(file, encoding, errors, newline) if is_text else file
+    settings: Any = {"level": level, "planes": planes, "block_size": block_size, "threads": threads}
+    if mode not in ("rt", "wt", "at", "xt"):
+        if (encoding, errors, newline) != (None, None, None):
+            raise ValueError("encoding, errors and newline are for text mode")
+        return File(filename, mode, **settings)
+
+    encoding = io.text_encoding(encoding)
+    # Tried first, so that a bad argument costs no file its contents.
+    encoding = io.TextIOWrapper(io.BytesIO(), encoding, errors, newline).encoding
+    kind: type[File] = File if mode == "rt" else _FileForText
+    if mode == "at" and "".encode(encoding):  # The encoding has a byte-order mark.
+        kind = class_for_text(filename, mode)
+        if kind is File and codecs.lookup(encoding).name == "utf-8-sig":
+            encoding = "utf-8"  # The wrapper would give this one its mark on any file.
+    return io.TextIOWrapper(kind(filename, mode[0], **settings), encoding, errors, newline)

@@ -1,0 +1,17 @@
+"""The HDF5 plugin that the package carries."""
+
+import ctypes
+import os
+from importlib.resources import files
+
+_PLUGIN = str(files("hfilter") / "plugin" / "libh5hfilter.so")
+
+PLUGIN_PATH = os.path.dirname(_PLUGIN)
+"""The folder to name in HDF5_PLUGIN_PATH, for other programs."""
+
+
+def filter_class() -> int:
+    """Return the address of the filter's description, which is what H5Zregister() takes."""
+    describe = ctypes.CDLL(_PLUGIN).H5PLget_plugin_info
+    describe.restype = ctypes.c_void_p
+    return int(describe())
