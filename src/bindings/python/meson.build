@@ -22,12 +22,15 @@ shared_module(
 
 python.install_sources(
   'hfilter/__init__.py',
+  'hfilter/__main__.py',
   'hfilter/_coders.py',
   'hfilter/_file.py',
   'hfilter/_hfilter.pyi',
   'hfilter/_plugin.py',
   'hfilter/_settings.py',
+  'hfilter/fsspec.py',
   'hfilter/hdf5.py',
+  'hfilter/netcdf.py',
   'hfilter/numcodecs.py',
   'hfilter/py.typed',
   'hfilter/zarr.py',
