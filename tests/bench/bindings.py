@@ -9,14 +9,13 @@ import ctypes
 import importlib.util
 import io
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import cycle
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import h5py
 import hdf5plugin
@@ -26,11 +25,11 @@ import zstandard
 from zarr.codecs import BloscCodec
 
 import hfilter
+from common import best_times, checkpoint_of, print_table
 from science import Array, arrays_of
 
 KIB, MIB = 1 << 10, 1 << 20
 ROUNDS = 3
-K = TypeVar("K")
 
 
 class Result(NamedTuple):
@@ -44,16 +43,6 @@ class Codec(NamedTuple):
 
     write: Callable[[Sequence[Array]], tuple[Any, int]]
     read: Callable[[Any], Sequence[Any]]
-
-
-def best_times(jobs: Mapping[K, Callable[[], object]], rounds: int) -> dict[K, float]:
-    best = dict.fromkeys(jobs, math.inf)
-    for _ in range(rounds):
-        for name, job in jobs.items():
-            start = time.perf_counter()
-            job()
-            best[name] = min(best[name], time.perf_counter() - start)
-    return best
 
 
 def compare(codecs: Mapping[str, Codec], arrays: Sequence[Array]) -> dict[str, Result]:
@@ -74,12 +63,6 @@ def compare(codecs: Mapping[str, Codec], arrays: Sequence[Array]) -> dict[str, R
         )
         for name in codecs
     }
-
-
-def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"\n{title}\n")
-    for row in heads, ["---"] + ["---:"] * (len(heads) - 1), *rows:
-        print(f"| {' | '.join(row)} |", flush=True)
 
 
 def cells(result: Result) -> list[str]:
@@ -223,10 +206,7 @@ def in_memory(compress: Callable[[Any], Any], decompress: Callable[[Any], Any]) 
     return Codec(write, lambda stream: [decompress(stream)])
 
 
-def model_rows(name: str) -> Iterable[list[str]]:
-    from huggingface_hub import hf_hub_download
-
-    data = Path(hf_hub_download(name, "model.safetensors")).read_bytes()
+def model_rows(data: bytes) -> Iterable[list[str]]:
     words = np.frombuffer(data, "<u4", offset=8 + int.from_bytes(data[:8], "little"))
     rounded = ((words + 0x7FFF + (words >> 16 & 1)) >> 16).astype("<u2")
     rows: dict[str, list[str]] = {}
@@ -270,7 +250,7 @@ def main() -> None:
         print_table(
             f"The weights of {arguments.model}, on one thread; compress / decompress:",
             ["codec", "size, float32", "MB/s", "size, bfloat16", "MB/s"],
-            model_rows(arguments.model),
+            model_rows(checkpoint_of(arguments.model)),
         )
 
 
