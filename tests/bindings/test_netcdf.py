@@ -139,10 +139,13 @@ def test_nczarr_reads_what_zarr_writes(tmp_path, planes):
         assert np.array_equal(store["height"][...], grid())
 
 
-def test_dask_workers(cluster):
-    write(path := os.path.abspath("a.nc"))
-    with xr.open_dataset(path, chunks={}) as stored:
-        with pytest.raises(RuntimeError, match="undefined filter"):
-            stored.compute()
-        cluster.run(exec, "import hfilter.netcdf")
-        xr.testing.assert_equal((stored + 1).compute(), HEIGHTS + 1)
+def test_dask_workers(cluster, tmp_path):
+    def compute(path):
+        write(path)
+        with xr.open_dataset(path, chunks={}) as stored:
+            return (stored + 1).compute()
+
+    with pytest.raises(RuntimeError, match="undefined filter"):
+        compute(tmp_path / "before.nc")
+    cluster.run(exec, "import hfilter.netcdf")
+    xr.testing.assert_equal(compute(tmp_path / "after.nc"), HEIGHTS + 1)
