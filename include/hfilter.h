@@ -380,6 +380,11 @@ typedef struct hf_loss {
     uint64_t zeros;      /* ...and how many zero bytes stand in for it. */
     int is_exact;        /* Nonzero if checksums bear that out; if 0, later data may be shifted. */
     const char *cause;   /* Static, as in "checksum mismatch". */
+    /*
+     * Since 1.3.0: NULL, or why the output from here to the next loss may not belong there.
+     * Static, as in "what follows may be repeated data". A loss with a doubt is never exact.
+     */
+    const char *doubt;
 } hf_loss;
 
 /* `loss` is valid during the call, which must not use the stream. */
@@ -387,11 +392,12 @@ typedef void hf_loss_visitor(void *opaque, const hf_loss *loss);
 
 /*
  * As hf_decompress_init() with HF_CONCATENATED, but hf_decompress() carries on
- * after damage, and outputs every block that can still be verified, once and in
- * order. It calls `visit`, unless that is NULL, for each loss. Zeros stand in for
- * as much as its blocks' prefixes, or the total at the end of its stream, show to
- * be lost. Without HF_SEEKABLE, that total must come within 9 MiB. hfilter(1) has
- * the guarantees and their limits.
+ * after damage. It outputs every block that can still be verified, unless that is
+ * proven to be a second copy, or a part of a compressed file within the data. It
+ * calls `visit`, unless that is NULL, for each loss. Zeros stand in for as much as
+ * its blocks' prefixes, or the total at the end of its stream, show to be lost.
+ * Without HF_SEEKABLE, it is sure to see only the next 9 MiB when it judges a loss.
+ * hfilter(1) says what to trust.
  *
  * When all is output, the status is HF_STREAM_END if there was no loss,
  * HF_FORMAT_ERROR if no block was verified, and otherwise HF_DATA_ERROR, with a

@@ -65,6 +65,10 @@ static void test_tail(void)
     sh_fails(1, "head -c -13 a.hf > log.hf; huffcat --range=-400 log.hf > out",
              "*: truncated at *");
     sh("cmp out <(tail -c 400 a)");
+    sh_fails(1, "huffcat --range=-8:8 log.hf > out", "huffcat: log.hf: truncated at *\n");
+    sh("cmp out <(tail -c 8 a); head -c 300000 a.hf > cut.hf\n"
+       "for range in 0 8 8:0 8:1 8:8 8:9 1G:1; do exits 1 huffcat --range=-$range cut.hf > out; "
+       "done");
     sh_fails(1, "flip a.hf $(($(block_offset a.hf 1) + 3)); huffcat --range=-400 a.hf > out",
              "huffcat: a.hf: damaged end marker at *: total size mismatch*\n");
     sh("test ! -s out");

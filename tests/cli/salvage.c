@@ -43,6 +43,44 @@ static void test_restarted_log(void)
     sh("cat text small | cmp - out");
 }
 
+static void test_same_stream_twice(void)
+{
+    sh("hfilter -c small small text > x.hf; flip x.hf $(size small.hf)");
+    sh_fails(1, "huffcat --salvage x.hf > out", "*(no stream header): skipped 5 bytes; *");
+    sh("cat small small text | cmp - out");
+}
+
+static void test_log_restarted_with_the_same_line(void)
+{
+    sh("echo starting | hfilter | head -c -13 > log.hf\n"
+       "is_longer() { (($(size log.hf) > 30)); }\n"
+       "{ echo starting; eventually is_longer; echo running; } |\n"
+       "    hfilter --flush-timeout=1 >> log.hf");
+    sh_fails(1, "huffcat --salvage log.hf > out",
+             "*(the stream was cut short)*; what follows may be repeated data\n"
+             "*; offsets cannot be trusted: data may be shifted\n");
+    sh("printf 'starting\\nstarting\\nrunning\\n' | cmp - out");
+}
+
+static void test_plain_damage_raises_no_doubt(void)
+{
+    sh("hfilter -B4K < text > a.hf\n"
+       "for sector in 10 40; do\n"
+       "    dd if=/dev/zero of=a.hf bs=4k seek=$sector count=1 conv=notrunc status=none\n"
+       "done\n"
+       "huffcat --salvage a.hf > out 2> err && exit 1; grep -q '2 losses' err\n"
+       "exits 1 grep -E 'stored|repeated' err");
+}
+
+static void test_flood_is_counted(void)
+{
+    sh("for i in {1..1500}; do printf '\\217HF\\n\\1'; done > a.hf");
+    sh("hfilter -t --salvage a.hf 2> err && exit 1; same $(grep -c 'damage at' err) 1000\n"
+       "tail -n 2 err | head -n 1 | grep -q ': 500 more losses are not shown; -v shows all$'");
+    sh("hfilter -tv --salvage a.hf 2> err && exit 1; same $(grep -c 'damage at' err) 1500\n"
+       "exits 1 grep 'not shown' err");
+}
+
 static void test_streams_lost_in_a_sector(void)
 {
     sh("head -c 60000 text | split -b 2000 --filter=hfilter > log.hf\n"
@@ -109,6 +147,11 @@ int main(int argc, char **argv)
     cli_test_add("/salvage/report", test_report);
     cli_test_add("/salvage/files", test_files);
     cli_test_add("/salvage/restarted-log", test_restarted_log);
+    cli_test_add("/salvage/same-stream-twice", test_same_stream_twice);
+    cli_test_add("/salvage/log-restarted-with-the-same-line",
+                 test_log_restarted_with_the_same_line);
+    cli_test_add("/salvage/plain-damage-raises-no-doubt", test_plain_damage_raises_no_doubt);
+    cli_test_add("/salvage/flood-is-counted", test_flood_is_counted);
     cli_test_add("/salvage/streams-lost-in-a-sector", test_streams_lost_in_a_sector);
     cli_test_add("/salvage/empty-image", test_empty_image);
     cli_test_add("/salvage/text-mode", test_text_mode);

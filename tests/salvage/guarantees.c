@@ -1,4 +1,4 @@
-/* The three guarantees of hfilter(1), on random files with random damage. Try `-m thorough`. */
+/* The guarantees of hfilter(1), on random files with random damage. Try `-m thorough`. */
 #include "block/frame.h"
 #include "truth.h"
 
@@ -63,8 +63,7 @@ static void add_random_stream(victim *self, dice *rng, const plan *wanted, size_
     add_stream(&self->sample, plain, &(hf_options){.level = level, .block_size = block_size});
 }
 
-/* Streams are not numbered, so a cut or a repeat from the start of one to another leaves no trace.
- */
+/* Streams are not numbered. A cut or a repeat from the start of one to another leaves no trace. */
 static bool is_near_header(blob file, size_t at)
 {
     const size_t from = at - smaller(at, HEADER_SIZE + PREFIX_SIZE);
@@ -76,9 +75,9 @@ static bool is_near_header(blob file, size_t at)
     return false;
 }
 
-typedef enum harm { RESUME, CUT, FLIP, INSERT, ZERO_SECTOR } harm;
+enum { RESUME, CUT, FLIP, INSERT, ZERO_SECTOR };
 
-static harm damage(victim *self, dice *rng, size_t block_size)
+static void damage(victim *self, dice *rng, size_t block_size)
 {
     const size_t size = self->sample.copy.size;
     const size_t at = roll(rng, 0, size - 1);
@@ -98,22 +97,82 @@ static harm damage(victim *self, dice *rng, size_t block_size)
     } else {
         zero_out(self, at / SECTOR_BYTES * SECTOR_BYTES, SECTOR_BYTES);
     }
-    return (harm)smaller(choice, ZERO_SECTOR);
+}
+
+/* Cuts a stream short, as a writer that is killed does, and leaves the next one whole. */
+static void kill_writer(victim *self, dice *rng)
+{
+    const specimen *sample = &self->sample;
+    const size_t next = roll(rng, 1, sample->count);
+    for (const mapped_block *block = sample->blocks + next; block < sample->blocks + sample->count;
+         block++) {
+        if (block->is_first) {
+            const size_t end = block->at - HEADER_SIZE;
+            edit(self, roll(rng, sample->blocks[next - 1].at + 1, end - 1), end, (blob){0});
+            return;
+        }
+    }
+}
+
+/* Half of the time, near the start of a stream. */
+static void overwrite(victim *self, dice *rng)
+{
+    const specimen *sample = &self->sample;
+    size_t at = roll(rng, 0, sample->copy.size - 1);
+    if (roll(rng, 0, 1)) {
+        const mapped_block *block = &sample->blocks[roll(rng, 0, sample->count - 1)];
+        while (!block->is_first) {
+            block--;
+        }
+        const size_t past = block->at + PREFIX_SIZE;
+        at = past - roll(rng, 0, smaller(past, PREFIX_SIZE + HEADER_SIZE + END_SIZE));
+    }
+    if (roll(rng, 0, 1)) {
+        flip(self, at, (unsigned)roll(rng, 0, 7));
+    } else {
+        zero_out(self, at, roll_size(rng, 1, SECTOR_BYTES));
+    }
 }
 
 static void try_damages(victim *self, dice *rng, size_t block_size, bool is_plain)
 {
     restore(self);
-    const size_t damages = roll(rng, 1, 6);
-    bool has_resumed = false;
-    for (size_t i = 0; i < damages; i++) {
-        has_resumed |= damage(self, rng, block_size) == RESUME;
+    if (roll(rng, 0, 3) == 0) {
+        kill_writer(self, rng);
+    }
+    for (size_t damages = roll(rng, 1, 6); damages > 0; damages--) {
+        damage(self, rng, block_size);
     }
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         const rescue result = check_salvage(self, inputs[i]);
-        /* Here the bytes do tell, so to be unsure is no excuse. */
-        if (damages == 1 ? is_plain || !has_resumed : is_plain && !has_resumed) {
-            g_assert_false(result.has_erred);
+        /* With no repeated and no nested data, there is nothing to doubt. */
+        if (is_plain && !self->is_resumed) {
+            g_assert_false(result.has_doubt || result.has_stray_data);
+        }
+    }
+}
+
+/*
+ * Streams that are alike, wholly or at first. Bytes that are missing from these can leave just what
+ * a resumed download does, so here the damage only overwrites.
+ */
+static void test_streams_that_are_alike(void)
+{
+    for (uint64_t seed = 0; seed < (g_test_thorough() ? 1000 : 100); seed++) {
+        dice rng = {seed};
+        SCOPED(victim) self = {0};
+        SCOPED(blob) common = make_sample(seed, seed % 2 ? SAMPLE_NOISE : SAMPLE_TEXT, 8 * KIB);
+        const size_t usual = roll_size(&rng, 16, common.size);
+        for (size_t streams = roll(&rng, 2, 8); streams > 0; streams--) {
+            const size_t bytes = roll(&rng, 0, 1) ? usual : roll_size(&rng, 16, common.size);
+            add_stream(&self.sample, slice(common, 0, bytes), &(hf_options){.block_size = KIB});
+        }
+        for (size_t round = 0; round < 20; round++) {
+            restore(&self);
+            for (size_t damages = roll(&rng, 1, 4); damages > 0; damages--) {
+                overwrite(&self, &rng);
+            }
+            check_salvage(&self, inputs[round % 2]);
         }
     }
 }
@@ -140,7 +199,7 @@ static void test_plan(const void *data)
             add_random_stream(&self, &rng, wanted, block_size);
         }
         for (size_t round = 0; round < wanted->rounds; round++) {
-            try_damages(&self, &rng, block_size, streams == 1 && !wanted->has_nested);
+            try_damages(&self, &rng, block_size, !wanted->has_nested);
         }
     }
 }
@@ -159,6 +218,7 @@ int main(int argc, char **argv)
     };
     start_tests(&argc, &argv);
     g_test_add_func("/guarantees/smooth-data", test_smooth_data_is_coded_as_numbers);
+    g_test_add_func("/guarantees/streams-that-are-alike", test_streams_that_are_alike);
     for (size_t i = 0; i < COUNT_OF(plans); i++) {
         g_test_add_data_func(plans[i].name, &plans[i], test_plan);
     }

@@ -20,7 +20,9 @@ static void test_nested_files(void)
             }
             restore(&self);
             edit(&self, inside, sample->file.size, (blob){0});
-            check_strictly(&self, PIPE);
+            /* Here a stream that was appended after the cut would look the same. */
+            const rescue cut_short = check_salvage(&self, PIPE);
+            g_assert_true(cut_short.has_doubt || !cut_short.has_stray_data);
 
             if (i + 2 < sample->count) {
                 SCOPED(blob) sector = make_room(512);
@@ -78,7 +80,10 @@ static void test_two_prefixes_lead_to_one_block(void)
     }
 }
 
-/* A stream is cut short where a file that it stores ends, and another is appended or not. */
+/*
+ * A stream is cut short where a file that it stores ends, and another is appended or not. A log
+ * that was restarted leaves just the same, so the file is kept.
+ */
 static void test_cut_at_the_end_of_a_nested_file(void)
 {
     dice rng = {14};
@@ -94,7 +99,56 @@ static void test_cut_at_the_end_of_a_nested_file(void)
     for (size_t i = 0; i < COUNT_OF(ends); i++) {
         restore(&self);
         edit(&self, cut, ends[i], (blob){0});
-        g_assert_true(check_salvage(&self, FILE_INPUT).has_doubt);
+        const rescue result = check_salvage(&self, FILE_INPUT);
+        g_assert_true(result.has_stray_data && !result.is_trusted);
+    }
+}
+
+/* The stored file's blocks are chained to one that begins in the last verified block. */
+static void test_cut_short_amid_a_nested_file(void)
+{
+    dice rng = {16};
+    SCOPED(victim) self = {0};
+    add_nest(&self.sample, &rng, 100);
+    for (size_t i = 1; i < 6; i++) {
+        restore(&self);
+        edit(&self, self.sample.blocks[i].at + 5000, self.sample.file.size, (blob){0});
+        const rescue result = check_strictly(&self, inputs[i % 2]);
+        g_assert_true(result.is_trusted && result.losses == 1);
+    }
+}
+
+/* A download goes back from within a stored block, by less than a block or by more. */
+static void test_overlap_amid_nested_files(void)
+{
+    dice rng = {17};
+    SCOPED(victim) self = {0};
+    add_nest(&self.sample, &rng, 1);
+    const size_t stop = self.sample.blocks[6].at + 5000;
+    for (size_t bytes = 6000; bytes < 30000; bytes += 1000) {
+        restore(&self);
+        resume(&self, stop, stop - bytes);
+        require_one_loss(&self, FILE_INPUT, true);
+    }
+}
+
+/* A short stream of the input's own lies between two damages, as a stored one would. */
+static void test_short_stream_between_damages(void)
+{
+    dice rng = {18};
+    SCOPED(victim) self = {0};
+    add_nest(&self.sample, &rng, 3);
+    const size_t first_end = self.sample.file.size;
+    add_stream(&self.sample, text_blob("a stream of its own"), NULL);
+    const size_t second_end = self.sample.file.size;
+    add_nest(&self.sample, &rng, 3);
+    for (size_t before = 1; before < 20000; before *= 3) {
+        for (size_t after = 1; after < 20000; after *= 3) {
+            restore(&self);
+            zero_out(&self, first_end - before, before);
+            zero_out(&self, second_end, after);
+            check_salvage(&self, FILE_INPUT);
+        }
     }
 }
 
@@ -118,6 +172,9 @@ int main(int argc, char **argv)
     g_test_add_func("/nested/two-prefixes", test_two_prefixes_lead_to_one_block);
     g_test_add_func("/nested/cut-at-the-end-of-a-nested-file",
                     test_cut_at_the_end_of_a_nested_file);
+    g_test_add_func("/nested/cut-short-amid-a-nested-file", test_cut_short_amid_a_nested_file);
+    g_test_add_func("/nested/overlap-amid-nested-files", test_overlap_amid_nested_files);
+    g_test_add_func("/nested/short-stream-between-damages", test_short_stream_between_damages);
     g_test_add_func("/nested/nested-file-before-a-long-search",
                     test_nested_file_before_a_long_search);
     return g_test_run();

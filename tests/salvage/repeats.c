@@ -3,21 +3,95 @@
 #include "ledger.h"
 #include "truth.h"
 
-/* Within a block, across many, and from the start. */
+/* Within a block, across many, and from just after the header. */
 static void test_overlap_of_any_length(void)
 {
     dice rng = {9};
     SCOPED(victim) self = {0};
     add_mixed_stream(&self.sample, &rng, 8 * KIB, 12);
     const size_t stop = self.sample.blocks[10].at + 5000;
-    for (size_t bytes = 1; bytes <= stop; bytes += 1 + bytes / 16) {
+    for (size_t bytes = 1; bytes + HEADER_SIZE < stop; bytes += 1 + bytes / 16) {
         restore(&self);
         resume(&self, stop, stop - bytes);
         require_one_loss(&self, inputs[bytes % 2], bytes + self.sample.blocks[0].end < stop);
     }
     restore(&self);
-    resume(&self, stop, 0);
+    resume(&self, stop, HEADER_SIZE + 1);
     require_one_loss(&self, FILE_INPUT, false);
+}
+
+/* A download that began again from its first byte looks just like a log that was restarted. */
+static void test_second_start_is_kept(void)
+{
+    dice rng = {16};
+    SCOPED(victim) self = {0};
+    add_mixed_stream(&self.sample, &rng, KIB, 12);
+    const mapped_block *broken = &self.sample.blocks[10];
+    SCOPED(blob) expected = copy_of(slice(self.sample.plain, 0, broken->out_offset));
+    append(&expected, self.sample.plain);
+    for (size_t stop = broken->at; stop + CHECKSUM_SIZE < broken->end; stop += 7) {
+        restore(&self);
+        resume(&self, stop, 0);
+        for (size_t damaged = 0; damaged <= HEADER_SIZE; damaged++) {
+            SCOPED(blob) file = copy_of(self.sample.copy);
+            file.data[stop + damaged] ^= damaged < HEADER_SIZE;
+            SCOPED(salvage) got = run_salvager(file, NULL, AT_ONCE);
+            assert_bytes(got.kept, expected);
+            g_assert_cmpstr(loss_of(&got, 0)->doubt, ==, "what follows may be repeated data");
+            g_assert_nonnull(strstr(got.result.message, "cannot be trusted"));
+        }
+    }
+}
+
+/* The download goes back over the ends of streams, as it would in an --rsyncable file. */
+static void test_overlap_across_streams(void)
+{
+    dice rng = {17};
+    SCOPED(victim) self = {0};
+    for (size_t i = 0; i < 3; i++) {
+        add_mixed_stream(&self.sample, &rng, KIB, 5);
+    }
+    for (const mapped_block *to = self.sample.blocks; !to[1].is_first; to++) {
+        for (size_t i = self.sample.count / 2; i < self.sample.count; i++) {
+            const mapped_block *from = &self.sample.blocks[i];
+            restore(&self);
+            resume(&self, (from->at + from->end) / 2, to->at + 1);
+            const rescue result = check_strictly(&self, inputs[i % 2]);
+            g_assert_true(result.keeps_offsets && !result.has_doubt);
+        }
+    }
+}
+
+/* Missing bytes lead into a stream that starts as the first does. Its own data shows it up. */
+static void test_likeness_that_ends_is_kept(void)
+{
+    SCOPED(victim) self = {0};
+    SCOPED(blob) plain = make_sample(1, SAMPLE_NOISE, 8 * KIB);
+    add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = KIB});
+    plain.data[4 * KIB] ^= 1;
+    add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = KIB});
+    edit(&self, self.sample.blocks[6].at + 10, self.sample.blocks[10].at - 10, (blob){0});
+    SCOPED(salvage) got = run_salvager(self.sample.copy, NULL, AT_ONCE);
+    g_assert_cmpuint(got.kept.size, ==, 12 * KIB);
+    g_assert_nonnull(loss_of(&got, 0)->doubt);
+}
+
+/* The second of two streams that are the same loses some bytes of its start. */
+static void test_same_stream_without_its_start(void)
+{
+    SCOPED(victim) self = {0};
+    SCOPED(blob) plain = make_sample(1, SAMPLE_NOISE, 4 * KIB);
+    for (size_t i = 0; i < 3; i++) {
+        plain.data[0] = i / 2;
+        add_stream(&self.sample, plain, &(hf_options){.level = 1, .block_size = KIB});
+    }
+    for (size_t at = 0; at < 100; at++) {
+        const size_t from = self.sample.blocks[4].at - HEADER_SIZE + at;
+        restore(&self);
+        edit(&self, from, from + 100, (blob){0});
+        SCOPED(salvage) got = run_salvager(self.sample.copy, NULL, AT_ONCE);
+        g_assert_cmpuint(got.kept.size, ==, 11 * KIB);
+    }
 }
 
 /* The loss is reported where plain decoding stops, though the block is mended. */
@@ -97,7 +171,7 @@ static void test_long_overlap(void)
     zero_out(&self, 3 * MIB, 4 * KIB);
     const rescue result = check_salvage(&self, FILE_INPUT);
     g_assert_true(result.keeps_offsets && result.is_exact && !result.has_doubt);
-    g_assert_true(check_salvage(&self, PIPE).has_erred);
+    g_assert_true(check_salvage(&self, PIPE).has_doubt);
 }
 
 /* Adds a stream of one line to `file`, without its last `cut` bytes. */
@@ -152,7 +226,7 @@ static void test_overlap_of_many_streams(void)
         add_line(&whole, &plain, line, 0);
     }
     SCOPED(blob) file = copy_of(slice(whole, 0, whole.size - 1010));
-    append(&file, slice(whole, 1000, whole.size));
+    append(&file, slice(whole, 1025, whole.size));
     require_data(file, plain, FILE_INPUT, 1);
 }
 
@@ -167,7 +241,7 @@ static void test_same_stream_twice(void)
     for (size_t round = 0; round < 300; round++) {
         restore(&self);
         zero_out(&self, roll(&rng, 0, self.sample.file.size - 1), 512);
-        g_assert_false(check_salvage(&self, inputs[round % 2]).has_erred);
+        g_assert_false(check_salvage(&self, inputs[round % 2]).has_stray_data);
     }
 }
 
@@ -200,13 +274,17 @@ static void test_same_damage_in_streams_that_are_alike(void)
     }
     flip(&self, self.sample.blocks[0].at + 100, 0);
     flip(&self, self.sample.blocks[3].at, 7);
-    check_salvage(&self, FILE_INPUT);
+    check_strictly(&self, FILE_INPUT);
 }
 
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
     g_test_add_func("/repeats/overlap-of-any-length", test_overlap_of_any_length);
+    g_test_add_func("/repeats/second-start-is-kept", test_second_start_is_kept);
+    g_test_add_func("/repeats/overlap-across-streams", test_overlap_across_streams);
+    g_test_add_func("/repeats/likeness-that-ends-is-kept", test_likeness_that_ends_is_kept);
+    g_test_add_func("/repeats/same-stream-without-its-start", test_same_stream_without_its_start);
     g_test_add_func("/repeats/overlap-within-a-block", test_overlap_within_a_block);
     g_test_add_func("/repeats/overlap-of-one-byte", test_overlap_of_one_byte);
     g_test_add_func("/repeats/overlap-after-a-nested-file", test_overlap_after_a_nested_file);

@@ -23,6 +23,7 @@ void restore(victim *self)
 {
     heal(&self->sample);
     self->shift_count = 0;
+    self->is_resumed = false;
 }
 
 void edit(victim *self, size_t from, size_t to, blob with)
@@ -52,6 +53,7 @@ void flip(victim *self, size_t at, unsigned bit)
 
 void resume(victim *self, size_t stop, size_t from)
 {
+    self->is_resumed = true;
     edit(self, stop, stop, slice(self->sample.copy, from, stop));
 }
 
@@ -72,7 +74,10 @@ static bool find_copies(const victim *self, size_t from, size_t to, size_t place
     return places[0] != SIZE_MAX;
 }
 
-/* Whether all of a block is there, but in two parts. Then it may be mended, or lost. */
+/*
+ * Whether all of a block is there, but in two parts, or parted from its link. Then it may be
+ * mended, or verified with a link from elsewhere, or lost.
+ */
 static bool is_parted(const victim *self, const mapped_block *block)
 {
     size_t places[2];
@@ -81,7 +86,7 @@ static bool is_parted(const victim *self, const mapped_block *block)
         const size_t middle = low + (high - low) / 2;
         *(find_copies(self, block->at, middle, places) ? &low : &high) = middle;
     }
-    return low > block->at && low < block->end && find_copies(self, low, block->end, places);
+    return low == block->end || (low > block->at && find_copies(self, low, block->end, places));
 }
 
 /* A block that can be verified. */
@@ -89,23 +94,25 @@ typedef struct survivor {
     const mapped_block *block;
     size_t places[2]; /* Of its first and last copies. */
     bool is_parted;
-    bool is_adrift; /* Nothing in the copy shows its place among the others. */
     bool is_output;
-    bool is_amid_doubt; /* Its bytes are in output that was said to be unsure. */
+    bool is_amid_extra; /* Its bytes are in output that also has repeated or foreign data. */
 } survivor;
 
 static GArray *find_survivors(const victim *self)
 {
     GArray *found = g_array_sized_new(FALSE, FALSE, sizeof(survivor), 1); /* Never NULL data. */
-    bool has_link = false;
+    size_t linked_from = SIZE_MAX; /* Where the block before first stands, if it is verified. */
     for (size_t i = 0; i < self->sample.count; i++) {
-        survivor one = {.block = &self->sample.blocks[i]};
-        const size_t link = has_link || one.block->is_first ? 0 : CHECKSUM_SIZE;
-        has_link = find_copies(self, one.block->at - link, one.block->end, one.places);
-        one.is_parted = !has_link && is_parted(self, one.block);
-        if (has_link || one.is_parted) {
-            one.places[0] += has_link ? link : 0;
-            one.places[1] += has_link ? link : 0;
+        const mapped_block *block = &self->sample.blocks[i];
+        survivor one = {.block = block};
+        size_t with_link[2];
+        const bool is_verified =
+            find_copies(self, block->at, block->end, one.places) &&
+            (block->is_first || linked_from < one.places[1] ||
+             find_copies(self, block->at - CHECKSUM_SIZE, block->end, with_link));
+        linked_from = is_verified ? one.places[0] : SIZE_MAX;
+        one.is_parted = !is_verified && is_parted(self, block);
+        if (is_verified || one.is_parted) {
             g_array_append_val(found, one);
         }
     }
@@ -117,38 +124,16 @@ typedef struct walk {
     const salvage *got;
     survivor *all;
     size_t count;
-    size_t next;    /* The survivor that is due... */
-    size_t floor;   /* ...and the one after the last that was output without a doubt. */
-    size_t reached; /* In the original, or SIZE_MAX after foreign data. */
+    size_t next;    /* The survivor that is due. */
+    size_t reached; /* In the original, or SIZE_MAX after repeated or foreign data. */
     rescue result;
 } walk;
 
 /* What the losses between two stretches of data say of the second. */
 typedef struct notice {
     size_t losses, zeros, in_end;
-    bool is_inexact, may_repeat, may_be_foreign;
+    bool is_inexact, may_repeat;
 } notice;
-
-/*
- * Blocks are not numbered. So if one of a repeat stands behind a later one, only a block that is
- * there twice, once on each side of the joint, can show it.
- */
-static void find_adrift(walk *self)
-{
-    size_t latest = 0; /* The place of the block before, in the order of the original. */
-    for (survivor *one = self->all; one < self->all + self->count; one++) {
-        if (one->is_parted) {
-            continue;
-        }
-        one->is_adrift = latest > one->places[1];
-        for (size_t i = 0; one->is_adrift && i < self->count; i++) {
-            const size_t *twice = self->all[i].places;
-            one->is_adrift =
-                !(twice[0] < twice[1] && twice[0] < latest && twice[1] > one->places[1]);
-        }
-        latest = one->places[0];
-    }
-}
 
 static blob plain_of(const walk *self, const mapped_block *block)
 {
@@ -176,9 +161,10 @@ static bool take_survivors(walk *self, blob data)
 {
     for (survivor *one = self->all; one < self->all + self->count; one++) {
         const blob plain = plain_of(self, one->block);
-        one->is_amid_doubt |= memmem(data.data, data.size, plain.data, plain.size) != NULL;
+        one->is_amid_extra |= memmem(data.data, data.size, plain.data, plain.size) != NULL;
     }
-    g_autofree bool *is_boundary = g_new0(bool, data.size + 1);
+    SCOPED(blob) marks = {0};
+    uint8_t *is_boundary = extend(&marks, data.size + 1);
     is_boundary[0] = true;
     for (size_t at = 0; at < data.size; at++) {
         for (size_t i = 0; is_boundary[at] && i < self->count; i++) {
@@ -191,24 +177,9 @@ static bool take_survivors(walk *self, blob data)
     return is_boundary[data.size];
 }
 
-/* Where the data ends in the original, or SIZE_MAX. */
-static size_t find_end(const walk *self, blob data)
-{
-    size_t end = SIZE_MAX;
-    for (size_t i = 0, longest = 0; i < self->count; i++) {
-        const blob plain = plain_of(self, self->all[i].block);
-        if (plain.size > longest && plain.size <= data.size &&
-            same_bytes(plain, slice(data, data.size - plain.size, data.size))) {
-            longest = plain.size;
-            end = self->all[i].block->out_offset + longest;
-        }
-    }
-    return end;
-}
-
 static void check_size(const walk *self, const notice *said, size_t next_offset)
 {
-    if (said->losses > 0 && !said->is_inexact) {
+    if (said->losses > 0 && !said->is_inexact && self->reached != SIZE_MAX) {
         g_assert_cmpuint(self->reached, <=, next_offset);
         g_assert_cmpuint(said->zeros, ==, next_offset - self->reached);
     }
@@ -222,50 +193,43 @@ static bool follows_padding(const walk *self, const survivor *one)
            (header[one->places[0] - 1] == 0 || header[one->places[1] - 1] == 0);
 }
 
-/* Whether the survivors from `first` on are late only because some after them are adrift. */
-static bool is_overtaken(const walk *self, size_t first)
-{
-    for (size_t i = first + 1; i < self->floor; i++) {
-        if (self->all[i].is_adrift) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* Blocks may hold the same data. Then the one that stands nearest after the loss is meant. */
 typedef enum distance { RIGHT_THERE, FURTHER_ON, PASSED_OVER, DISTANCES } distance;
 
 static distance distance_of(const survivor *one, size_t in_end)
 {
-    if (!one->is_parted && (one->places[0] == in_end || one->places[1] == in_end)) {
+    const size_t framing = one->block->is_first ? END_SIZE + HEADER_SIZE : 0;
+    if (!one->is_parted &&
+        (one->places[0] - in_end <= framing || one->places[1] - in_end <= framing)) {
         return RIGHT_THERE;
     }
     return one->is_parted || one->places[1] > in_end ? FURTHER_ON : PASSED_OVER;
 }
 
-/* For the output between two losses. Only the losses right before it can excuse it. */
+/* For the output between two losses. The losses right before it must tell the truth about it. */
 static void check_data(walk *self, const notice *said, size_t at, size_t end)
 {
     const blob data = slice(self->got->result.output, at, end);
     size_t first = 0;
     size_t after = 0;
-    for (size_t i = 0; after == 0 && i < DISTANCES * self->count; i++) {
+    /* What may be a repeat must not pass for a block with the same data that is still to come. */
+    const size_t distances = said->may_repeat ? RIGHT_THERE + 1 : DISTANCES;
+    for (size_t i = 0; after == 0 && i < distances * self->count; i++) {
         first = (self->next + i) % self->count;
         if (distance_of(&self->all[first], said->in_end) == i / self->count) {
             after = match_blocks(self, first, data);
         }
     }
-    if (after == 0 || first < self->floor) {
-        const bool is_original = take_survivors(self, data);
-        const bool is_shifted = after > 0 && said->is_inexact && is_overtaken(self, first);
-        g_assert_true(is_original ? said->may_repeat || is_shifted : said->may_be_foreign);
-        self->result.has_erred = true;
+    if (after == 0) {
+        /* A repeat always leaves evidence. A stored file may pass for a stream of the input's. */
+        const bool is_repeat = take_survivors(self, data);
+        g_assert_true(!is_repeat || said->may_repeat);
+        self->result.has_stray_data = true;
         self->result.keeps_offsets = false;
-        self->reached = find_end(self, data);
+        self->reached = SIZE_MAX;
         return;
     }
-    self->result.has_erred |= first < self->next;
+    self->result.has_stray_data |= first < self->next;
     check_size(self, said, self->all[first].block->out_offset);
     self->reached = self->all[first].block->out_offset;
     self->result.keeps_offsets &= self->reached == at;
@@ -276,26 +240,19 @@ static void check_data(walk *self, const notice *said, size_t at, size_t end)
         one->is_output = true;
     }
     self->next = after;
-    self->floor = said->may_repeat ? self->floor : after;
 }
 
-static bool says(const hf_loss *loss, const char *words)
+/* Whether damage has zeroed the whole of the last stream. That passes for padding. */
+static bool ends_in_zeroed_stream(const specimen *sample)
 {
-    return strstr(loss->cause, words) != NULL;
-}
-
-/* Whether a loss that has passed over the survivor says that it may have been wrong to. */
-static bool is_left_out(const salvage *got, const survivor *one)
-{
-    for (size_t i = 0; i < count_losses(got); i++) {
-        const hf_loss *loss = loss_of(got, i);
-        if (says(loss, "data was left out") &&
-            (one->places[0] - loss->in_offset < loss->in_bytes ||
-             one->places[1] - loss->in_offset < loss->in_bytes)) {
-            return true;
-        }
+    const mapped_block *first = &sample->blocks[sample->count - 1];
+    while (!first->is_first) {
+        first--;
     }
-    return false;
+    SCOPED(blob) zeros = {0};
+    extend(&zeros, sample->file.size - (first->at - HEADER_SIZE));
+    const size_t size = sample->copy.size;
+    return same_bytes(slice(sample->copy, size - smaller(zeros.size, size), size), zeros);
 }
 
 static rescue check_output(const victim *self, const salvage *got)
@@ -304,7 +261,6 @@ static rescue check_output(const victim *self, const salvage *got)
     const size_t bytes = got->result.output.size;
     walk seen = {&self->sample, got, (void *)survivors->data, survivors->len,
                  .result = {count_losses(got), bytes, .is_exact = true, .keeps_offsets = true}};
-    find_adrift(&seen);
     notice said = {0};
     size_t at = 0;
     for (size_t i = 0; i < count_losses(got); i++) {
@@ -318,22 +274,21 @@ static rescue check_output(const victim *self, const salvage *got)
         said.in_end = (size_t)(loss->in_offset + loss->in_bytes);
         said.zeros += (size_t)loss->zeros;
         said.is_inexact |= !loss->is_exact;
-        said.may_repeat |= says(loss, "may be repeated") || says(loss, "what follows may not");
-        said.may_be_foreign |=
-            says(loss, "belong to a stored") || says(loss, "what follows may not");
+        said.may_repeat |= loss->doubt != NULL && strstr(loss->doubt, "may be repeated") != NULL;
         seen.result.is_exact &= loss->is_exact != 0;
-        seen.result.has_doubt |= says(loss, "data was left out") || says(loss, "what follows may");
+        seen.result.has_doubt |= loss->doubt != NULL;
     }
     if (bytes > at) {
         check_data(&seen, &said, at, bytes);
-    } else if (got->kept.size > 0) {
+    } else if (got->kept.size > 0 && !ends_in_zeroed_stream(&self->sample)) {
         check_size(&seen, &said, self->sample.plain.size);
     }
+    size_t surviving_bytes = 0; /* Blocks may hold the same data, so they are counted too. */
     for (const survivor *one = seen.all; one < seen.all + seen.count; one++) {
-        const bool is_missing = !one->is_output && !one->is_amid_doubt && !one->is_parted;
-        g_assert_true(!is_missing || is_left_out(got, one));
-        seen.result.has_erred |= is_missing;
+        g_assert_true(one->is_output || one->is_amid_extra || one->is_parted);
+        surviving_bytes += one->is_parted ? 0 : one->block->out_bytes;
     }
+    g_assert_cmpuint(got->kept.size, >=, surviving_bytes);
     return seen.result;
 }
 
@@ -357,6 +312,7 @@ rescue check_salvage(const victim *self, unsigned flags)
     if (is_outright || (result.is_trusted && count_streams(sample) == 1)) {
         g_assert_true(result.keeps_offsets);
     }
+    g_assert_false(result.is_trusted && result.has_doubt);
     result.keeps_offsets &= result.bytes == sample->plain.size;
     return result;
 }
@@ -364,14 +320,14 @@ rescue check_salvage(const victim *self, unsigned flags)
 rescue check_strictly(const victim *self, unsigned flags)
 {
     const rescue result = check_salvage(self, flags);
-    g_assert_false(result.has_erred);
+    g_assert_false(result.has_stray_data);
     return result;
 }
 
 void require_one_loss(const victim *self, unsigned flags, bool is_exact)
 {
     const rescue result = check_salvage(self, flags);
-    g_assert_true(result.keeps_offsets && result.is_trusted && !result.has_erred);
+    g_assert_true(result.keeps_offsets && result.is_trusted && !result.has_stray_data);
     g_assert_true(result.is_exact || !is_exact);
     g_assert_cmpuint(result.losses, ==, 1);
 }

@@ -14,6 +14,7 @@ typedef struct victim {
     /* Every distance by which the edits may have moved a byte, besides 0. */
     ptrdiff_t shifts[1 << MOST_EDITS];
     size_t shift_count;
+    bool is_resumed; /* Some of the copy is there twice. */
 } victim;
 
 void free_victim(victim *self);
@@ -34,21 +35,22 @@ void resume(victim *self, size_t stop, size_t from);
 
 typedef struct rescue {
     size_t losses, bytes;
-    bool is_exact;      /* Every loss is called so. */
-    bool is_trusted;    /* The summary vouches for the offsets, outright or for a single stream. */
-    bool keeps_offsets; /* And the size. */
-    bool has_doubt;     /* The report says that it is unsure of some data... */
-    bool has_erred;     /* ...which it then did leave out, or put in, wrongly. */
+    bool is_exact;       /* Every loss is called so. */
+    bool is_trusted;     /* The summary vouches for the offsets, outright or for a single stream. */
+    bool keeps_offsets;  /* And the size. */
+    bool has_doubt;      /* A loss says that what follows may be repeated, or a stored file's. */
+    bool has_stray_data; /* Some output is repeated, out of order, or a stored file's. */
 } rescue;
 
 /*
- * Salvages the copy, and requires the guarantees of hfilter(1). The data must be just the blocks
- * that are intact, with their links, once and in order, except where a loss says that it is unsure
- * of that. A loss that is called exact must be, and so must offsets that are said to be trusted.
+ * Salvages the copy, and requires the guarantees of hfilter(1), whatever the report says. Every
+ * block that is intact, with its link, must be in the output. One that is there twice must come
+ * with a doubt. A loss that is called exact must be, and so must offsets that are said to be
+ * trusted.
  */
 rescue check_salvage(const victim *self, unsigned flags);
 
-/* To say that it is unsure does not excuse a wrong block, or a lost one. */
+/* Also requires that the output has no stray data. */
 rescue check_strictly(const victim *self, unsigned flags);
 
 /* Also requires one loss, of the right size, a summary that says so, and perhaps the word exact. */

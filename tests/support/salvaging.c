@@ -11,7 +11,7 @@ void free_salvage(salvage *got)
 
 static void note_loss(void *opaque, const hf_loss *loss)
 {
-    REQUIRE(loss->cause != NULL);
+    REQUIRE(loss->cause != NULL && (loss->doubt == NULL || !loss->is_exact));
     memcpy(extend(opaque, sizeof *loss), loss, sizeof *loss);
 }
 
@@ -45,8 +45,7 @@ static size_t decoded_size_of(blob units)
 /* A repeat can make a block good. Then what is output next does not stand whole in its place. */
 static bool may_mend(const hf_loss *loss)
 {
-    return loss->in_bytes == 0 || strstr(loss->cause, "repeated") != NULL ||
-           strstr(loss->cause, "what follows may") != NULL;
+    return loss->in_bytes == 0 || strstr(loss->cause, "repeated") != NULL;
 }
 
 static void part_output(salvage *got, blob file)
@@ -102,7 +101,8 @@ bool same_salvage(const salvage *a, const salvage *b)
         const hf_loss *x = loss_of(a, i);
         const hf_loss *y = loss_of(b, i);
         same = x->in_offset == y->in_offset && x->in_bytes == y->in_bytes && x->zeros == y->zeros &&
-               x->is_exact == y->is_exact && strcmp(x->cause, y->cause) == 0;
+               x->is_exact == y->is_exact && strcmp(x->cause, y->cause) == 0 &&
+               x->doubt == y->doubt;
     }
     return same;
 }

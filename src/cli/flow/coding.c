@@ -86,10 +86,9 @@ static hf_status pump(coding *p, hf_stream *stream, hf_status status)
     return status;
 }
 
-/* As pump(), and tells the user what came of it. */
-static hf_status run(coding *p, hf_stream *stream, hf_status status)
+/* Tells the user what came of pump(). */
+static void report_outcome(const coding *p, const hf_stream *stream, hf_status status)
 {
-    status = pump(p, stream, status);
     const options *opts = p->io->meter.opts;
     if (stream->gap_bytes > 0 && (opts->action == ACTION_TEST || opts->salvage)) {
         warning(p->io->in->place.path,
@@ -100,6 +99,12 @@ static hf_status run(coding *p, hf_stream *stream, hf_status status)
     if (status != HF_STREAM_END) {
         endpoints_fail(p->io, stream, status);
     }
+}
+
+static hf_status run(coding *p, hf_stream *stream, hf_status status)
+{
+    status = pump(p, stream, status);
+    report_outcome(p, stream, status);
     return status;
 }
 
@@ -211,23 +216,25 @@ static void add_size(void *opaque, const hf_block_info *block)
 }
 
 /*
- * Turns a distance from the end into an offset, and goes back to the start. A log that is still
- * being written has no end marker: its range runs to the cut, so that this is reported.
+ * A file that is cut short, such as a log that is still being written, has no end to count back
+ * from. Its range counts from the last whole block, and then the cut is reported.
  */
-static bool find_tail(coding *p, const hf_options *codec, uint64_t *offset, uint64_t *length)
+static bool take_tail(coding *p, const hf_options *codec, uint64_t distance, uint64_t length)
 {
     uint64_t size = 0;
-    const hf_status status =
-        pump(p, &p->stream, hf_inspect_init(&p->stream, codec, HF_INSPECT_SIZES, add_size, &size));
-    const bool ok = status == HF_STREAM_END || status == HF_TRUNCATED_ERROR ||
-                    endpoints_fail(p->io, &p->stream, status);
-    hf_end(&p->stream);
-    p->stream.avail_in = 0;
-    cursor_seek(&p->cursor, 0);
-
-    const uint64_t tail = *offset < size ? *offset : size;
-    *offset = size - tail;
-    *length = status == HF_STREAM_END && tail < *length ? tail : *length;
+    hf_stream survey = p->stream;
+    const hf_status ending =
+        pump(p, &survey, hf_inspect_init(&survey, codec, HF_INSPECT_SIZES, add_size, &size));
+    bool ok = true;
+    if (ending == HF_STREAM_END || ending == HF_TRUNCATED_ERROR) {
+        p->stream.avail_in = 0;
+        cursor_seek(&p->cursor, 0);
+        const uint64_t tail = distance < size ? distance : size;
+        const uint64_t wanted = length < tail ? length : tail;
+        ok = run_stream(p, hf_range_init(&p->stream, codec, size - tail, wanted)) == HF_STREAM_END;
+    }
+    ok = ok && (ending == HF_STREAM_END || endpoints_fail(p->io, &survey, ending));
+    hf_end(&survey);
     return ok;
 }
 
@@ -236,28 +243,31 @@ bool coding_take_range(endpoints *io, const options *opts)
     input_head head;
     coding p = start_coding(io);
     const hf_options codec = offer_seeks(&p, opts);
-    uint64_t offset = opts->range_offset;
-    uint64_t length = opts->range_length;
+    const uint64_t offset = opts->range_offset;
+    const uint64_t length = opts->range_length;
     if (opts->range_is_from_end && !p.can_seek) {
         return fail(io->in->place.path, "a range from the end needs a file: this input cannot be "
                                         "read twice; use huffcat | tail -c");
     }
-    return read_head(io, &head) && accept_head(&p, &head) &&
-           (!opts->range_is_from_end || find_tail(&p, &codec, &offset, &length)) &&
-           run_stream(&p, hf_range_init(&p.stream, &codec, offset, length)) == HF_STREAM_END;
-}
-
-static void report_loss(void *opaque, const hf_loss *loss)
-{
-    const endpoints *io = opaque;
-    loss_report(io->in->place.path, loss);
+    if (!read_head(io, &head) || !accept_head(&p, &head)) {
+        return false;
+    }
+    if (opts->range_is_from_end) {
+        return take_tail(&p, &codec, offset, length);
+    }
+    return run_stream(&p, hf_range_init(&p.stream, &codec, offset, length)) == HF_STREAM_END;
 }
 
 bool coding_salvage(endpoints *io, const options *opts)
 {
     coding p = start_coding(io);
     const hf_options codec = offer_seeks(&p, opts);
-    const hf_status status = run_stream(&p, hf_salvage_init(&p.stream, &codec, report_loss, io));
+    loss_log log = {.path = io->in->place.path, .shows_all = opts->verbosity == VERBOSITY_VERBOSE};
+    const hf_status status =
+        pump(&p, &p.stream, hf_salvage_init(&p.stream, &codec, loss_report, &log));
+    loss_report_rest(&log);
+    report_outcome(&p, &p.stream, status);
+    hf_end(&p.stream);
     /* The zeros that stand in for a bad sector may have passed for padding. */
     io->is_salvaged = status == HF_DATA_ERROR || (status == HF_STREAM_END && p.cursor.bad_end > 0);
     return status == HF_STREAM_END && !io->is_salvaged;

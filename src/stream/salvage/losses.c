@@ -1,146 +1,160 @@
 /*
- * How much is missing between the runs that are output. A prefix is not verified, and a total
- * speaks only for its own stream. So a size is exact only if prefixes lead across every gap in the
- * stream, which leaves no place for the end of another, and the total agrees with their sum.
+ * How much is missing between the runs that are output. A gap first gets the size that the prefixes
+ * of its damaged blocks claim. The total at the end of the stream then corrects the gap that is
+ * least sure, or bears out all the claims and so makes them exact.
  */
-#include "stream/salvage/plan.h"
+#include "stream/salvage/passes.h"
 
 enum {
     /* Prefixes alone are believed for this many zeros a byte, and two blocks like those around. */
     ZEROS_A_BYTE = 8,
     /* A total is believed for what the lost input could hold, and this many blocks cut out. */
     BLOCKS_CUT_OUT = 4,
-    SMALLEST_BLOCK_BYTES = BLOCK_OVERHEAD + 1,
 };
 
-static void describe_gap(const account *self, run *next)
+static const char *describe_doubts(const step *next)
+{
+    if (next->fate == LATE) {
+        return "what follows belongs earlier";
+    }
+    switch (next->doubts) {
+    case MAY_REPEAT:
+        return "what follows may be repeated data";
+    case MAY_BE_NESTED:
+        return "what follows may belong to a stored .hf file";
+    case MAY_REPEAT | MAY_BE_NESTED:
+        return "what follows may be repeated data, or belong to a stored .hf file";
+    default:
+        return NULL;
+    }
+}
+
+static gap_kind classify_gap(const account *self, const step *next, uint64_t skipped)
 {
     const run *last = &self->last;
-    const bool is_moved = next->place != next->at;
-    const bool follows = follows_directly(last, next);
-    const char *cause = self->fault != NULL || follows ? self->fault : REPEAT;
-    const uint64_t to = max_u64(next->at + next->overlap, self->passed);
-    const uint64_t bytes = is_moved ? 0 : to - self->passed;
-    uint64_t zeros = 0;
-    if (follows) {
+    const run *one = next->run;
+    if (follows_directly(last, one)) {
         /* Streams can be alike, so the chain proves nothing across room for a whole one. */
-        const bool has_room =
-            bytes - next->overlap >= self->stream.sure_input + END_MARKER_BYTES + last->padding;
-        const bool is_kept_twin = next->is_suspect && (next->link != 0 || self->fault != NULL);
-        next->gap = (has_room || is_kept_twin) && !is_moved ? GAP_UNKNOWN : GAP_EMPTY;
-        cause = self->previous.fate == REPEATED || next->overlap > 0 || is_moved ? REPEAT : cause;
-    } else if (!last->is_open && next->starts_open && next->link == 0 &&
-               bytes == STREAM_HEADER_BYTES) {
-        next->gap = GAP_EMPTY; /* Only a header is damaged. */
-    } else if (next->link != 0 || (next->starts_open && self->passed == 0)) {
-        const bool is_spanned = next->led_from == last->end && last->is_open;
-        next->gap = is_spanned && !next->is_suspect ? GAP_SPANNED : GAP_UNKNOWN;
-        zeros = is_spanned ? next->led_over : last->claimed;
-    } else {
-        /* A stream that was cut short has no offsets to keep. */
-        const uint64_t rest = max_u64(last->claim_end, last->end);
-        const bool is_cut = last->is_open && next->at < rest + END_MARKER_BYTES;
-        next->gap = is_cut ? GAP_CUT_SHORT : GAP_NO_TOTAL;
-        zeros = is_cut ? 0 : last->claimed;
-        cause = is_cut ? "the stream was cut short" : cause;
+        const bool has_room = skipped - one->overlap.bytes >=
+                              self->stream.sure_input + END_MARKER_BYTES + last->padding;
+        const bool is_doubted = next->doubts != 0 && !adjoins(last, one);
+        return next->fate != MOVED && (has_room || is_doubted) ? GAP_UNKNOWN : GAP_EMPTY;
     }
-    next->left_out = is_moved ? 0 : self->left_out;
-    next->left_out |= next->left_out && next->overlap > 0 ? MAY_REPEAT : 0;
-    /* A repeat that is not seen to come back to its joint may still be under way. */
-    next->doubts |= next->left_out & (follows ? 0 : MAY_REPEAT);
-    zeros = zeros <= ZEROS_A_BYTE * bytes + 2 * max_u64(last->largest, next->largest) ? zeros : 0;
-    next->loss = (hf_loss){self->passed, bytes, 0, zeros, next->gap == GAP_EMPTY, cause};
+    if (lacks_only_header(last, one)) {
+        return GAP_EMPTY;
+    }
+    if (is_spanned(last, one)) {
+        return GAP_SPANNED;
+    }
+    if (one->start.link != 0 || (one->start.in_stream && self->passed == 0)) {
+        return GAP_UNKNOWN;
+    }
+    const bool is_cut = last->end.in_stream && one->start.at < claimed_end(last) + END_MARKER_BYTES;
+    return is_cut ? GAP_CUT_SHORT : GAP_NO_TOTAL;
 }
 
-static void end_stream(account *self, trust verdict)
+/* Returns NULL if there is nothing to report. */
+static const char *find_cause(const account *self, const step *next)
 {
-    self->trust = verdict > self->trust ? verdict : self->trust;
-    memset(&self->stream, 0, sizeof self->stream);
+    if (next->gap == GAP_CUT_SHORT) {
+        return "the stream was cut short";
+    }
+    if (!follows_directly(&self->last, next->run)) {
+        return self->fault != NULL ? self->fault : CAUSE_REPEAT;
+    }
+    if (self->fault == NULL && next->doubts != 0 && !adjoins(&self->last, next->run)) {
+        return CAUSE_REPEAT; /* The end of a mended block needs no report, but a doubt does. */
+    }
+    const bool is_repeat =
+        self->has_skipped_copy || next->run->overlap.bytes > 0 || next->fate == MOVED;
+    return is_repeat ? CAUSE_REPEAT : self->fault;
 }
 
-trust hf_enter_run(account *self, const run *next)
+static uint64_t claimed_zeros(const run *last, const step *next, uint64_t skipped)
 {
-    const bool is_moved = next->fate == KEPT && next->place != next->at;
-    self->previous = is_moved ? self->previous : *next;
-    if (next->fate != KEPT) {
-        self->left_out |= next->doubts;
-        return NOT_TRUSTED;
+    const run *one = next->run;
+    /* A stream that was cut short has no offsets to keep. */
+    if (next->gap == GAP_CUT_SHORT || next->fate == LATE || follows_directly(last, one)) {
+        return 0;
     }
-    if (next->gap >= GAP_NO_TOTAL) {
-        /* A lost end alone shifts nothing. */
-        const bool is_alone = next->ends_input && self->stream.gaps == 0 && self->trust == TRUSTED;
-        end_stream(self, is_alone ? TRUSTED : NOT_TRUSTED);
-    } else if (next->gap != GAP_EMPTY) {
-        self->stream.gaps++;
-        self->stream.unknown_gaps += next->gap == GAP_UNKNOWN;
-        self->stream.lost_input += next->loss.in_bytes;
-        self->stream.bytes += next->loss.zeros;
-    }
-    const bool is_only_gap = self->stream.gaps == 1 && next->doubts == 0;
-    const trust verdict = self->stream.bytes + next->head != next->total ? NOT_TRUSTED
-                          : self->stream.unknown_gaps == 0               ? TRUSTED
-                          : is_only_gap                                  ? TRUSTED_IF_ONE_STREAM
-                                                                         : NOT_TRUSTED;
-    if (next->markers > 0) {
-        end_stream(self, verdict);
-    }
-    self->stream.bytes += next->tail;
-    self->stream.sure_input = (next->gap >= GAP_UNKNOWN ? 0 : self->stream.sure_input) + next->end -
-                              max_u64(next->at, next->tail_at);
-    self->verified += next->decoded;
-    self->markers += next->markers;
-    self->last = *next;
-    if (!is_moved) {
-        self->passed = next->end + next->overlap; /* That is reported before its block. */
-        self->fault = next->overlap > 0 ? NULL : next->fault;
-        self->left_out = 0;
-    }
-    return verdict;
+    const uint64_t zeros = next->gap == GAP_SPANNED ? one->approach.led_over : last->damage.claimed;
+    const uint64_t block_size = max_u64(last->holds.largest_block, one->holds.largest_block);
+    return zeros <= ZEROS_A_BYTE * skipped + 2 * block_size ? zeros : 0;
 }
 
-/* Makes the sizes meet the total in `next`, which is not entered yet. */
-static void resize_gap(account *self, run *blamed, const run *next)
+static void describe_gap(const account *self, step *next)
 {
-    const uint64_t have = self->stream.bytes + next->loss.zeros + next->head;
+    const uint64_t to = next->run->start.at + next->run->overlap.bytes;
+    const uint64_t skipped = next->fate == MOVED ? 0 : excess_u64(to, self->passed);
+    next->gap = classify_gap(self, next, skipped);
+    hf_loss *loss = &next->loss;
+    loss->in_offset = self->passed;
+    loss->in_bytes = skipped;
+    loss->zeros = claimed_zeros(&self->last, next, skipped);
+    loss->cause = find_cause(self, next);
+    loss->doubt = loss->cause != NULL ? describe_doubts(next) : NULL;
+    loss->is_exact = next->gap == GAP_EMPTY && loss->doubt == NULL;
+}
+
+/* Resizes one gap so that the stream meets the total in `next`, which is not entered yet. */
+static void meet_total(stream_account *stream, step *blamed, const step *next)
+{
+    const uint64_t total = next->run->holds.total;
+    const uint64_t have = stream->bytes + next->loss.zeros + next->run->holds.head;
     const uint64_t others = have - blamed->loss.zeros;
-    const uint64_t lost_input = self->stream.lost_input + next->loss.in_bytes;
-    if (next->total != have && next->total > others &&
-        (next->total - others - 1) / HF_BLOCK_SIZE_MAX <
-            lost_input / SMALLEST_BLOCK_BYTES + BLOCKS_CUT_OUT) {
-        self->stream.bytes += blamed != next ? next->total - have : 0;
-        blamed->loss.zeros = next->total - others;
-        blamed->gap = blamed->loss.zeros == blamed->led_over ? blamed->gap : GAP_UNKNOWN;
-        self->stream.unknown_gaps += blamed->gap == GAP_UNKNOWN;
+    const uint64_t most_blocks =
+        (stream->lost_input + next->loss.in_bytes) / SMALLEST_BLOCK_BYTES + BLOCKS_CUT_OUT;
+    if (total == have || total <= others ||
+        (total - others - 1) / HF_BLOCK_SIZE_MAX >= most_blocks) {
+        return;
+    }
+    blamed->loss.zeros = total - others;
+    if (blamed->loss.zeros != blamed->run->approach.led_over) {
+        blamed->gap = GAP_UNKNOWN;
+    }
+    if (blamed != next) {
+        stream->bytes += total - have;
+        stream->unknown_gaps += blamed->gap == GAP_UNKNOWN;
     }
 }
 
-void hf_size_losses(run *runs, size_t count, const account *before)
+/* With no verified data there is no output, and so no place for zeros. */
+static void drop_zeros(const plan *self)
 {
-    account self = *before;
-    run *blamed = NULL;    /* The last of the stream's gaps that are most in doubt. */
-    run *unsettled = runs; /* The stream's first. */
-    for (run *next = runs; next < runs + count; next++) {
-        if (next->fate != KEPT) {
-            next->loss = (hf_loss){0};
-            hf_enter_run(&self, next);
-            continue;
-        }
-        describe_gap(&self, next);
-        unsettled = next->gap >= GAP_NO_TOTAL ? next + 1 : unsettled;
-        blamed = next->gap >= GAP_NO_TOTAL                                   ? NULL
-                 : next->gap >= (blamed != NULL ? blamed->gap : GAP_SPANNED) ? next
-                                                                             : blamed;
-        if (next->markers > 0 && blamed != NULL) {
-            resize_gap(&self, blamed, next);
-            blamed = NULL;
-        }
-        const trust verdict = hf_enter_run(&self, next);
-        for (; next->markers > 0 && unsettled <= next; unsettled++) {
-            unsettled->loss.is_exact |= verdict == TRUSTED;
-        }
-    }
-    for (run *one = runs; self.verified == 0 && one < runs + count; one++) {
+    for (step *one = self->steps; one < self->steps + self->count; one++) {
         one->loss.is_exact &= one->loss.zeros == 0;
         one->loss.zeros = 0;
+    }
+}
+
+void hf_size_losses(const plan *self)
+{
+    account so_far = *self->before;
+    step *blamed = NULL;           /* The last of the stream's gaps that are least sure. */
+    step *first_gap = self->steps; /* The stream's gaps are those from this step on. */
+    for (step *next = self->steps; next < self->steps + self->count; next++) {
+        if (!is_output(next)) {
+            hf_enter_step(&so_far, next);
+            continue;
+        }
+        describe_gap(&so_far, next);
+        if (next->gap >= GAP_NO_TOTAL) {
+            first_gap = next + 1;
+            blamed = NULL;
+        } else if (next->gap >= (blamed != NULL ? blamed->gap : GAP_SPANNED)) {
+            blamed = next;
+        }
+        const bool ends_stream = next->run->holds.markers > 0;
+        if (ends_stream && blamed != NULL) {
+            meet_total(&so_far.stream, blamed, next);
+            blamed = NULL;
+        }
+        const trust verdict = hf_enter_step(&so_far, next);
+        for (; ends_stream && first_gap <= next; first_gap++) {
+            first_gap->loss.is_exact |= verdict == TRUSTED;
+        }
+    }
+    if (so_far.verified == 0) {
+        drop_zeros(self);
     }
 }

@@ -1,10 +1,15 @@
 library_sources += files(
-  'doubts.c',
+  'account.c',
+  'enclosed.c',
+  'inner.c',
   'losses.c',
+  'mend.c',
   'nested.c',
+  'plan.c',
   'repeats.c',
   'salvage.c',
   'scan.c',
   'twins.c',
+  'units.c',
   'window.c',
 )

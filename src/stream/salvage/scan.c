@@ -1,204 +1,312 @@
 /*
  * The scanner follows the chain of checksums while that holds, and tries every place when it
- * breaks. It also notes what the planner cannot see for itself: where the prefixes of damaged
- * blocks lead, which units have been seen before, and whether a unit goes on inside another.
+ * breaks. It also notes what the planner, which has no bytes, could not find out for itself: where
+ * the prefixes of damaged blocks lead, which units were seen before, and which lie inside others.
  */
 #include "stream/salvage/scan.h"
 
-#include "block/decode.h"
+#include "stream/salvage/inner.h"
+#include "stream/salvage/mend.h"
 
-/* A byte that is there twice could be any of a thousand in a block, and each try decodes it. */
-enum { SEARCH_BYTES = 64 * 1024, FIRST_MENDING = 1 << 30, MENDING_PER_BYTE = 16 };
+enum {
+    SEARCH_BYTES = 64 * 1024, /* In one step. */
+    MOST_ECHO_BYTES = 2 * HF_BLOCK_SIZE_DEFAULT,
+    FIXED_LINKS = 2, /* The first of the links, which do not come from breaks. */
+};
 
-static bool holds_stream(const uint8_t *data, size_t bytes)
+/* ---- Following the chain ----------------------------------------------- */
+
+static void list_run(scanner *self)
 {
-    const uint8_t *end = data + bytes;
-    while ((data = memchr(data, HF_MAGIC[0], (size_t)(end - data))) != NULL &&
-           hf_parse_unit(data, (size_t)(end - data), 0, false).type != STREAM_HEADER) {
-        data++;
-    }
-    return data != NULL;
+    self->runs[self->count++] = self->now;
 }
 
-static hf_status take_unit(scanner *self, window *input, const unit *next)
+/* Lists the growing run and starts another, if the next unit calls for that. */
+static void split_run(scanner *self, const unit *next)
 {
-    run *now = &self->now;
-    const bool differs = next->type >= BLOCK && hf_ends_likeness(&self->twins, now, next);
-    if (differs || (self->is_piped && next->at - now->at >= PIPED_BYTES)) {
-        const run parted = self->runs[self->count++] = *now;
-        *now = hf_run_after(&parted);
-        now->continues = !differs;
-        now->twin = differs ? (twin){0} : parted.twin;
+    const run *now = &self->now;
+    const bool fills_window = self->is_piped && next->at - now->start.at >= PIPED_BYTES;
+    if (fills_window || (has_checksum(next) && hf_changes_twin(&self->twins, now, next))) {
+        list_run(self);
+        self->now = hf_run_after(now);
+        self->twins.is_compared = false;
     }
-    hf_extend_run(now, next);
-    const size_t bytes = next->prefix.decoded_bytes;
-    const bool starts = next->type == STREAM_HEADER;
-    self->stream_at = starts ? next->at : self->stream_at;
-    self->stream_bytes = starts ? 0 : self->stream_bytes + bytes;
-    self->knows_stream |= starts;
-    self->is_nest = self->is_nest || (bytes > 0 && holds_stream(input->decoded.data, bytes));
-    self->taken = *next;
+}
+
+static hf_status take_unit(scanner *self, unit_reader *reader, const unit *next)
+{
+    split_run(self, next);
+    hf_extend_run(&self->now, next);
+    self->taken = self->last = *next;
     self->at = next->end;
-    return next->type >= BLOCK ? hf_note_unit(self, next, input->stream->state) : HF_OK;
+    if (next->type == STREAM_HEADER) {
+        self->stream = (stream_so_far){.at = next->at, .is_sound = true};
+    }
+    if (next->type == BLOCK) {
+        self->stream.bytes += next->prefix.decoded_bytes;
+        self->traits.holds_streams =
+            self->traits.holds_streams ||
+            hf_holds_stream_header(reader->decoded.data, next->prefix.decoded_bytes);
+    }
+    if (!has_checksum(next)) {
+        return HF_OK;
+    }
+    return hf_note_unit(&self->twins, &self->now, next, &self->stream, reader->input.stream->state);
 }
 
+/* Whether some of the block's data could stand in its body as it is. */
+static bool can_store(const unit *block)
+{
+    return block->prefix.kind != HF_KIND_HUFFMAN && block->prefix.kind != HF_KIND_RUN;
+}
+
+/* Adds a damaged block to the claim that leads to it, in place of the claim that ends first. */
 static void add_claim(scanner *self, const claim *leading, const unit *block)
 {
     claim *oldest = self->claims;
     for (claim *one = self->claims; one < self->claims + RECALLED; one++) {
         oldest = one->end < oldest->end ? one : oldest;
     }
-    *oldest = (claim){leading->from, leading->over + block->prefix.decoded_bytes, block->end,
-                      block->prefix.kind == HF_KIND_STORED};
+    *oldest = (claim){
+        .from = leading->from,
+        .end = block->end,
+        .over = leading->over + block->prefix.decoded_bytes,
+        .can_store = leading->can_store || can_store(block),
+    };
 }
 
-static hf_status break_run(scanner *self, window *input, const unit *broken)
+static hf_status break_run(scanner *self, const window *input, const unit *broken)
 {
-    run *now = &self->now;
+    run_damage *damage = &self->now.damage;
     const uint8_t *bytes = bytes_at(input, self->at);
-    now->is_converted = shows_text_mode(bytes, (size_t)(input->end - self->at));
-    now->fault = now->is_converted ? hf_foreign_text(bytes, HF_MAGIC_BYTES) : broken->fault;
+    const bool is_converted = shows_text_mode(bytes, (size_t)(input->end - self->at));
+    damage->fault = is_converted ? hf_foreign_text(bytes, HF_MAGIC_BYTES) : broken->fault;
     if (broken->type == BLOCK) {
-        now->claim_end = broken->end;
-        now->claimed = broken->prefix.decoded_bytes;
-        add_claim(self, &(claim){.from = now->end}, broken);
+        damage->claim_end = broken->end;
+        damage->claimed = broken->prefix.decoded_bytes;
+        damage->can_store = can_store(broken);
+        add_claim(self, &(claim){.from = self->now.end.at}, broken);
     }
-    self->runs[self->count++] = *now;
-    self->links[2 + self->breaks++ % (RECALLED - 2)] = now->next_link;
-    self->knows_stream = false;
+    list_run(self);
+    self->links[FIXED_LINKS + self->breaks++ % (RECALLED - FIXED_LINKS)] = self->now.end.link;
+    self->stream.is_sound = false;
     return hf_note_damage(&self->twins, input->stream->state);
 }
 
-/* Tries the `first` bytes after a run, and then others, as the unit that is due there. */
-static hf_status try_joined(window *input, unit *due, const run *broken, size_t first,
-                            const uint8_t *rest, size_t bytes)
-{
-    if (!hf_reserve_needed(input->stream->state, &input->joined, bytes + DECODE_SLACK)) {
-        return fail_for_memory(input->stream->state);
-    }
-    uint8_t *joined = memcpy(input->joined.data, bytes_at(input, broken->end), first);
-    memcpy(joined + first, rest, bytes - first);
-    memset(joined + bytes, 0, DECODE_SLACK);
-    *due = hf_parse_unit(joined, bytes, broken->end, broken->is_open);
-    return hf_verify_unit(input, due, joined, &broken->next_link, 1);
-}
+/* ---- Echoes ------------------------------------------------------------ */
 
-/* A block that ends `extra` bytes late may have so many twice. If so, it is a run without them. */
-static hf_status try_overlap(scanner *self, window *input, run *broken, size_t extra)
+/* Keeps the input from the broken run's last checksum to the next verified unit. */
+static hf_status keep_echo(echo *kept, const window *input, const run *broken, uint64_t next_at)
 {
-    const uint8_t *start = bytes_at(input, broken->end);
-    const size_t bytes = (size_t)(broken->claim_end - broken->end);
-    hf_status status = HF_OK;
-    input->is_rationed = false;
-    for (size_t i = 0, same = 0; i < bytes && status == HF_OK; i++) {
-        same = start[i] == start[i + extra] ? same + 1 : 0;
-        unit due = {0};
-        if (same == extra && self->mending < FIRST_MENDING + MENDING_PER_BYTE * broken->end) {
-            self->mending += bytes + broken->claimed;
-            status = try_joined(input, &due, broken, i, start + i + extra, bytes);
-        }
-        if (status == HF_OK && due.type == BLOCK && due.fault == NULL) {
-            broken->fault = NULL;
-            self->now = hf_run_after(broken);
-            self->now.twin.follows_damage = true;
-            self->now.overlap_at = due.at + i;
-            self->now.overlap = extra;
-            status = take_unit(self, input, &due);
-            return status == HF_OK ? break_run(self, input, &(unit){.fault = REPEAT}) : status;
-        }
-    }
-    return status;
-}
-
-/* Starts a run at a verified unit, once it has been asked why the last one broke off. */
-static hf_status start_run(scanner *self, window *input, const unit *found, const claim *leading)
-{
-    run *now = &self->now;
-    *now = hf_run_after(&(run){.end = found->at, .is_open = found->type != STREAM_HEADER});
-    now->link = now->next_link = now->before = now->checksum = found->link;
-    now->led_from = leading->from;
-    now->led_over = leading->over;
-    now->twin.follows_damage = true;
-    for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
-        now->stored_until = max_u64(now->stored_until, one->is_stored ? one->end : 0);
-    }
-    if (found->link == 0 || self->count == 0 || self->runs[self->count - 1].end < input->floor) {
+    const uint64_t from = broken->holds.checked_end;
+    if (from == 0 || from < input->floor || from == next_at) {
         return HF_OK;
     }
-    /* A stored file's unit is broken off by the block's checksum, and goes on in the next block. */
-    run *broken = &self->runs[self->count - 1];
-    const uint64_t first = found->at - CHECKSUM_BYTES - broken->end;
-    hf_status status = HF_OK;
-    if (found->type == BLOCK && first < MAX_CODED_BYTES) {
-        const size_t bytes = min_size((size_t)first + found->prefix.decoded_bytes, MAX_CODED_BYTES);
-        unit due;
-        status = try_joined(input, &due, broken, (size_t)first, input->decoded.data, bytes);
-        broken->goes_on_inside = status == HF_OK && due.fault == NULL;
+    const size_t bytes = (size_t)min_u64(next_at - from, MOST_ECHO_BYTES);
+    if (!hf_reserve_needed(input->stream->state, &kept->held, bytes)) {
+        return fail_for_memory(input->stream->state);
     }
-    const uint64_t extra = max_u64(found->at, broken->claim_end) - broken->claim_end;
-    const bool is_late = extra > 0 && broken->end + extra < broken->claim_end;
-    return status == HF_OK && is_late ? try_overlap(self, input, broken, (size_t)extra) : status;
+    memcpy(kept->held.data, bytes_at(input, from), bytes);
+    kept->bytes = bytes;
+    kept->checksum = broken->end.checksum;
+    return HF_OK;
 }
 
-static hf_status try_place(scanner *self, window *input, uint64_t at, bool in_stream)
+/* Compares the kept input with what comes next, if the last unit had the checksum before it. */
+static hf_status compare_echo(scanner *self, window *input)
 {
+    echo *kept = &self->echo;
+    if (kept->bytes == 0 || self->now.holds.checked_end != self->at ||
+        self->now.end.checksum != kept->checksum) {
+        return HF_OK;
+    }
+    const hf_status status = hf_fill_window(input, self->at + kept->bytes);
+    if (status != HF_OK) {
+        return status;
+    }
+    const size_t bytes = min_size(kept->bytes, (size_t)(input->end - self->at));
+    const uint8_t *next = bytes_at(input, self->at);
+    size_t same = 0;
+    while (same < bytes && next[same] == kept->held.data[same]) {
+        same++;
+    }
+    self->now.twin.echo_bytes = same;
+    kept->bytes = 0;
+    return HF_OK;
+}
+
+/* ---- Searching past damage --------------------------------------------- */
+
+/* Lists the block after `broken` as a run of its own, if it can be mended. */
+static hf_status list_mended_block(scanner *self, unit_reader *reader, run *broken,
+                                   uint64_t next_at)
+{
+    run_overlap overlap;
+    unit block;
+    hf_status status =
+        hf_find_overlap(reader, broken, next_at, &self->mending_work, &overlap, &block);
+    if (status != HF_OK || overlap.bytes == 0) {
+        return status;
+    }
+    broken->damage = (run_damage){0};
+    self->now = hf_run_after(broken);
+    self->now.overlap = overlap;
+    self->echo.bytes = 0;
+    status = take_unit(self, reader, &block);
+    if (status != HF_OK) {
+        return status;
+    }
+    return break_run(self, &reader->input, &(unit){.fault = CAUSE_REPEAT});
+}
+
+/* Looks at the damage between the last run and the verified unit that starts the next. */
+static hf_status examine_damage(scanner *self, unit_reader *reader, const unit *found)
+{
+    run *broken = &self->runs[self->count - 1];
+    hf_status status = hf_goes_on_inside(reader, broken, found, &broken->goes_on_inside);
+    if (status == HF_OK && broken->damage.can_store) {
+        status = hf_begins_inside(reader, &self->last, found, &self->now.begins_inside);
+    }
+    self->traits.holds_streams |= broken->goes_on_inside || self->now.begins_inside;
+    if (status == HF_OK) {
+        status = keep_echo(&self->echo, &reader->input, broken, found->at);
+    }
+    return status == HF_OK ? list_mended_block(self, reader, broken, found->at) : status;
+}
+
+static hf_status start_run(scanner *self, unit_reader *reader, const unit *found,
+                           const claim *leading)
+{
+    const run_edge start = {found->at, found->link, found->link, found->type != STREAM_HEADER};
+    run *now = &self->now;
+    *now = (run){.start = start, .end = start};
+    now->approach = (run_approach){
+        .follows_damage = true,
+        .can_store = leading->can_store,
+        .led_from = leading->from,
+        .led_over = leading->over,
+    };
+    for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
+        if (one->can_store) {
+            now->approach.stored_until = max_u64(now->approach.stored_until, one->end);
+        }
+    }
+    /* Unless prefixes lead across the damage, it may hide the start of a stream. */
+    if (leading->from == 0 || found->link == 0) {
+        self->stream.at = excess_u64(found->at, STREAM_HEADER_BYTES);
+    }
+    self->echo.bytes = 0;
+    const bool can_examine = found->link != 0 && self->count > 0 &&
+                             self->runs[self->count - 1].end.at >= reader->input.floor;
+    return can_examine ? examine_damage(self, reader, found) : HF_OK;
+}
+
+/* Of the claims that end at a place, the first to start, as the others may lie in its block. */
+static claim find_claim(const scanner *self, uint64_t at)
+{
+    claim leading = {0};
+    for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
+        if (one->end == at && (leading.end == 0 || one->from < leading.from)) {
+            leading = *one;
+        }
+    }
+    return leading;
+}
+
+static hf_status try_place(scanner *self, unit_reader *reader, uint64_t at, bool in_stream)
+{
+    window *input = &reader->input;
     unit found;
     hf_status status = hf_read_unit(input, &found, at, in_stream);
     if (status != HF_OK || found.type == NO_UNIT) {
         return status;
     }
     const uint8_t *bytes = bytes_at(input, at);
-    const bool has_before = at >= input->floor + CHECKSUM_BYTES;
-    self->links[1] = has_before ? load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES) : 0;
-    status = hf_verify_unit(input, &found, bytes, self->links, RECALLED);
-    claim leading = {0}; /* The first to lead here, as the others may lie in its block. */
-    for (const claim *one = self->claims; one < self->claims + RECALLED; one++) {
-        leading = one->end == at && (!leading.end || one->from < leading.from) ? *one : leading;
-    }
-    if (found.fault != NULL && found.type == BLOCK && leading.from != 0) {
-        add_claim(self, &leading, &found);
-    }
-    return status == HF_OK && found.fault == NULL ? start_run(self, input, &found, &leading)
-                                                  : status;
-}
-
-static hf_status search_on(scanner *self, window *input)
-{
-    const uint64_t to = self->at + SEARCH_BYTES;
-    hf_status status = hf_fill_window(input, to);
-    while (status == HF_OK && self->now.fault != NULL && self->at < to && self->at < input->end) {
-        const uint8_t first = *bytes_at(input, self->at);
-        const bool in_stream = first == HF_KIND_END || is_block_kind(first);
-        if (in_stream || first == (uint8_t)HF_MAGIC[0]) {
-            status = try_place(self, input, self->at, in_stream);
-        }
-        self->at += status == HF_OK && self->now.fault != NULL;
-    }
-    if (status == HF_OK && self->at == input->end && input->has_ended) {
-        self->now = (run){.at = self->at, .end = self->at, .ends_input = true};
-    }
-    return status;
-}
-
-hf_status hf_scan_step(scanner *self, window *input)
-{
-    self->taken.type = NO_UNIT;
-    if (self->now.fault != NULL) {
-        return search_on(self, input);
-    }
-    unit next;
-    const hf_status status = hf_read_next(input, &next, &self->now);
+    const bool has_bytes_before = at >= input->floor + CHECKSUM_BYTES;
+    self->links[1] = has_bytes_before ? load_be(bytes - CHECKSUM_BYTES, CHECKSUM_BYTES) : 0;
+    status = hf_verify_unit(reader, &found, bytes, self->links, RECALLED);
     if (status != HF_OK) {
         return status;
     }
-    if (!self->now.is_open && self->at == input->end && self->at > 0) {
-        self->runs[self->count++] = self->now;
-        return search_on(self, input);
+    const claim leading = find_claim(self, at);
+    if (found.fault == NULL) {
+        return start_run(self, reader, &found, &leading);
     }
-    if (next.fault == NULL && next.type == END_MARKER && self->knows_stream &&
-        next.total != self->stream_bytes) {
+    if (found.type == BLOCK && leading.from != 0) {
+        add_claim(self, &leading, &found);
+    }
+    return HF_OK;
+}
+
+static bool is_searching(const scanner *self)
+{
+    return self->now.damage.fault != NULL;
+}
+
+static void end_scan(scanner *self)
+{
+    self->now = (run){.start.at = self->at, .end.at = self->at, .ends_input = true};
+}
+
+static hf_status search_on(scanner *self, unit_reader *reader)
+{
+    window *input = &reader->input;
+    const uint64_t to = self->at + SEARCH_BYTES;
+    hf_status status = hf_fill_window(input, to);
+    if (status != HF_OK) {
+        return status;
+    }
+    for (; self->at < to && self->at < input->end; self->at++) {
+        const uint8_t first = *bytes_at(input, self->at);
+        const bool in_stream = first == HF_KIND_END || is_block_kind(first);
+        if (!in_stream && first != (uint8_t)HF_MAGIC[0]) {
+            continue;
+        }
+        const uint64_t breaks = self->breaks;
+        status = try_place(self, reader, self->at, in_stream);
+        /* A mended block is a break too, and the search then goes on from its end. */
+        if (status != HF_OK || !is_searching(self) || self->breaks != breaks) {
+            return status;
+        }
+    }
+    if (self->at == input->end && input->has_ended) {
+        end_scan(self);
+    }
+    return HF_OK;
+}
+
+hf_status hf_scan_step(scanner *self, unit_reader *reader)
+{
+    self->taken.type = NO_UNIT;
+    if (is_searching(self)) {
+        return search_on(self, reader);
+    }
+    unit next;
+    hf_status status = compare_echo(self, &reader->input);
+    if (status == HF_OK) {
+        status = hf_read_next(reader, &next, &self->now);
+    }
+    if (status != HF_OK) {
+        return status;
+    }
+    if (!self->now.end.in_stream && self->at == reader->input.end && self->at > 0) {
+        list_run(self);
+        end_scan(self);
+        return HF_OK;
+    }
+    if (next.fault == NULL && next.type == END_MARKER && self->stream.is_sound &&
+        next.total != self->stream.bytes) {
         next.fault = "total size mismatch";
     }
-    self->block_size = max_u64(self->block_size, next.prefix.decoded_bytes);
-    return next.fault == NULL ? take_unit(self, input, &next) : break_run(self, input, &next);
+    self->traits.block_size = max_u64(self->traits.block_size, next.prefix.decoded_bytes);
+    if (next.fault != NULL) {
+        return break_run(self, &reader->input, &next);
+    }
+    return take_unit(self, reader, &next);
+}
+
+void hf_release_scanner(scanner *self, const hf_allocator *allocator)
+{
+    hf_release(allocator, self->twins.slots);
+    hf_release_buffer(&self->echo.held, allocator);
 }

@@ -1,8 +1,23 @@
-/* Finds each run's twin, with a table of the units that have been seen. */
-#include "stream/salvage/scan.h"
+#include "stream/salvage/twins.h"
 
 /* The table is at most half full, so only keys that are made to collide reach the last probe. */
 enum { FIRST_SLOTS = 64, MOST_SLOTS = 1 << 18, MOST_PROBES = 64 };
+
+static uint64_t key_of(const unit *one)
+{
+    return (uint64_t)one->link << 32 | one->checksum;
+}
+
+/* All empty streams are alike, which says nothing. */
+static bool ends_empty_stream(const unit *one)
+{
+    return one->type == END_MARKER && one->link == 0;
+}
+
+static bool is_sampled(const twins *self, uint64_t key)
+{
+    return (key & self->sample_mask) == 0;
+}
 
 /* Returns the key's slot, an empty one for it, or NULL. */
 static sighting *find_slot(const twins *self, uint64_t key)
@@ -17,89 +32,127 @@ static sighting *find_slot(const twins *self, uint64_t key)
     return NULL;
 }
 
-static sighting look_up(const twins *self, uint64_t key)
+static sighting *look_up(const twins *self, uint64_t key)
 {
-    const sighting *slot = find_slot(self, key);
-    return slot != NULL && slot->end != 0 ? *slot : (sighting){.key = key};
+    sighting *slot = find_slot(self, key);
+    return slot != NULL && slot->end != 0 ? slot : NULL;
 }
 
 static void put_sighting(twins *self, const sighting *one)
 {
     sighting *slot = find_slot(self, one->key);
     if (slot != NULL) {
-        self->count += slot->end == 0 && one->end != 0;
+        self->count += slot->end == 0;
         *slot = *one;
     }
 }
 
-/* A full table goes on with half of its sample, and the units that are next to damage. */
-static hf_status keep_last(twins *self, hf_state *state)
+/*
+ * Moves the sightings to a larger table or, at the largest size, keeps half of the sample and all
+ * units that are next to damage. Twins start and end at those, so if there are too many to keep,
+ * the table starts afresh.
+ */
+static hf_status renew_table(twins *self, hf_state *state)
 {
-    while (self->count >= self->capacity / 2) {
-        const twins old = *self;
-        const bool grows = old.capacity < MOST_SLOTS;
-        const size_t capacity = old.capacity == 0 ? FIRST_SLOTS : old.capacity * (grows ? 4 : 1);
-        sighting *slots = hf_allocate_zeroed(&state->settings.allocator, capacity * sizeof *slots);
-        if (slots == NULL) {
-            return fail_for_memory(state);
-        }
-        *self = (twins){slots,    capacity,        0,        grows ? 0 : old.sample_mask << 1 | 1,
-                        old.last, old.is_compared, old.shift};
-        for (size_t i = 0; i < old.capacity; i++) {
-            const sighting *one = &old.slots[i];
-            const bool is_edge = one->follows_damage || one->precedes_damage;
-            if (one->end != 0 && (grows || self->count < capacity / 8 * 3) &&
-                (is_edge || (one->key & self->sample_mask) == 0)) {
-                put_sighting(self, one);
-            }
-        }
-        hf_release(&state->settings.allocator, old.slots);
+    const twins old = *self;
+    const size_t capacity =
+        old.capacity == 0 ? FIRST_SLOTS : min_size(old.capacity * 4, MOST_SLOTS);
+    sighting *slots = hf_allocate_zeroed(&state->settings.allocator, capacity * sizeof *slots);
+    if (slots == NULL) {
+        return fail_for_memory(state);
     }
-    put_sighting(self, &self->last);
+    self->slots = slots;
+    self->capacity = capacity;
+    self->count = 0;
+    if (capacity == old.capacity) {
+        self->sample_mask = old.sample_mask << 1 | 1;
+    }
+    for (size_t i = 0; i < old.capacity; i++) {
+        const sighting *one = &old.slots[i];
+        if (one->end != 0 &&
+            (one->follows_damage || one->precedes_damage || is_sampled(self, one->key))) {
+            put_sighting(self, one);
+        }
+    }
+    hf_release(&state->settings.allocator, old.slots);
+    if (self->count > capacity / 16 * 7) {
+        memset(slots, 0, capacity * sizeof *slots);
+        self->count = 0;
+        self->sample_mask = 0;
+    }
     return HF_OK;
 }
 
-bool hf_ends_likeness(twins *self, const run *so_far, const unit *next)
+static hf_status keep_last(twins *self, hf_state *state)
 {
-    const sighting old = look_up(self, (uint64_t)next->link << 32 | next->checksum);
-    const twin *same = &so_far->twin;
-    const bool is_seen = old.end != 0;
-    const bool tells = is_seen || (old.key & self->sample_mask) == 0;
-    const bool ends = same->precedes_damage ||
-                      (self->is_compared && tells && is_seen != (same->end != 0)) ||
-                      (is_seen && same->rare_units > 0 && next->end - old.end != self->shift);
-    self->is_compared = tells || (self->is_compared && !ends);
-    return ends;
+    const hf_status status = self->count < self->capacity / 2 ? HF_OK : renew_table(self, state);
+    if (status == HF_OK) {
+        put_sighting(self, &self->last);
+    }
+    return status;
 }
 
-hf_status hf_note_unit(scanner *scan, const unit *taken, hf_state *state)
+bool hf_changes_twin(const twins *self, const run *so_far, const unit *next)
 {
-    twins *self = &scan->twins;
-    twin *same = &scan->now.twin;
-    const sighting old = look_up(self, (uint64_t)taken->link << 32 | taken->checksum);
-    const uint64_t into = taken->at - scan->stream_at;
-    const uint32_t offset = into < UINT32_MAX ? (uint32_t)into : UINT32_MAX;
-    const bool is_first = self->last.precedes_damage;
-    self->last = (sighting){old.key, taken->end, offset, old.end != 0, is_first, false};
-    if (old.end == 0) {
-        return (old.key & self->sample_mask) == 0 || is_first ? keep_last(self, state) : HF_OK;
+    if (so_far->twin.precedes_damage) {
+        return true;
     }
-    if (same->end == 0) {
-        same->at = old.end - (taken->end - taken->at);
-        same->stream_offset = old.stream_offset;
-        same->follows_damage |= old.follows_damage;
+    if (so_far->holds.checked_end == 0 || ends_empty_stream(next)) {
+        return false;
     }
-    self->shift = taken->end - old.end;
-    same->rare_units += !old.is_common;
-    same->end = old.end;
-    same->precedes_damage = old.precedes_damage;
-    return same->follows_damage ? HF_OK : keep_last(self, state);
+    const sighting *first = look_up(self, key_of(next));
+    if (first == NULL) {
+        return has_twin(so_far) && is_sampled(self, key_of(next));
+    }
+    if (has_twin(so_far)) {
+        return next->end - first->end != so_far->twin.shift;
+    }
+    return self->is_compared || first->follows_damage;
+}
+
+/* Any units before this one in the run are outside the sample, and are taken to match as well. */
+static void match_unit(run *so_far, const unit *taken, const sighting *first)
+{
+    run_twin *twin = &so_far->twin;
+    if (!has_twin(so_far)) {
+        twin->shift = taken->end - first->end;
+        twin->stream_offset = excess_u64(first->stream_offset, taken->at - so_far->start.at);
+        twin->is_in_sound_stream = first->is_in_sound_stream;
+        twin->follows_damage = first->follows_damage;
+    }
+    twin->end = first->end;
+    twin->precedes_damage = first->precedes_damage;
+}
+
+hf_status hf_note_unit(twins *self, run *so_far, const unit *taken, const stream_so_far *stream,
+                       hf_state *state)
+{
+    if (ends_empty_stream(taken)) {
+        return HF_OK;
+    }
+    const bool follows_damage = self->last.precedes_damage;
+    self->last = (sighting){
+        .key = key_of(taken),
+        .end = taken->end,
+        .stream_offset = (uint32_t)min_u64(taken->at - stream->at, UINT32_MAX),
+        .is_in_sound_stream = stream->is_sound,
+        .follows_damage = follows_damage,
+    };
+    const sighting *first = look_up(self, self->last.key);
+    const bool is_in_sample = is_sampled(self, self->last.key);
+    self->is_compared |= first != NULL || is_in_sample;
+    if (first != NULL) {
+        match_unit(so_far, taken, first);
+        return HF_OK;
+    }
+    return is_in_sample || follows_damage ? keep_last(self, state) : HF_OK;
 }
 
 hf_status hf_note_damage(twins *self, hf_state *state)
 {
-    const uint64_t known = look_up(self, self->last.key).end;
+    const sighting *first = look_up(self, self->last.key);
     self->last.precedes_damage = true;
     self->is_compared = false;
-    return known == 0 || known == self->last.end ? keep_last(self, state) : HF_OK;
+    const bool is_first = first == NULL ? self->last.end != 0 : first->end == self->last.end;
+    return is_first ? keep_last(self, state) : HF_OK;
 }
