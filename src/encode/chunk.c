@@ -1,40 +1,50 @@
 #include "encode/chunk.h"
 
 #include "block/scratch.h"
+#include "encode/candidates/planes.h"
 #include "encode/cuts.h"
-#include "encode/detect.h"
-#include "encode/numbers/words.h"
-#include "encode/sparse.h"
+#include "encode/write/sparse.h"
 
-/* A short chunk is counted exactly, and a long plane needs only a thin sample. */
-enum { SHORT_CHUNK_BYTES = 32 * 1024, LONG_PLANE_BYTES = 128 * 1024, SEGMENTS = 3 };
+enum {
+    /* A plane this long needs only a thin sample. */
+    LONG_PLANE_BYTES = 128 * 1024,
+    /* A chunk up to this long fits in the fastest cache. */
+    PREFETCHED_BYTES = 32 * 1024,
+};
 
 static bool uses_sparse(const encode_settings *settings)
 {
-    return settings->strategy != CUT_NEVER && settings->planes != HF_PLANES_OFF;
+    return settings->effort->cuts && settings->planes != HF_PLANES_OFF;
+}
+
+static bool uses_numbers(size_t bytes, const encode_settings *settings)
+{
+    return settings->effort->numbers && settings->planes != HF_PLANES_OFF &&
+           bytes >= LEAST_NUMBERS_BYTES;
 }
 
 /* Where the parts of the workspace start. It has the segments' counts first. */
 typedef struct workspace_map {
     unsigned widest;
-    size_t search, trial, planes, sparse, word_sample, words, table, rival, end;
+    size_t search, sample, sample_planes, planes, sparse, values, table, rival, end;
 } workspace_map;
 
 static workspace_map map_workspace(size_t bytes, const encode_settings *settings)
 {
-    const bool searches = settings->strategy == CUT_BY_SEARCH;
+    const bool searches = settings->effort->searches;
+    const size_t sample = most_sample_bytes(bytes, settings->effort);
+    const size_t window =
+        uses_numbers(bytes, settings) ? min_size(bytes, WINDOW_BYTES + WINDOW_BYTES / 2) : 0;
     workspace_map map;
     map.widest =
-        settings->planes == HF_PLANES_AUTO ? widest_detected(bytes) : (unsigned)settings->planes;
+        settings->planes == HF_PLANES_AUTO ? widest_rhythm(bytes) : (unsigned)settings->planes;
     map.search = (size_t)SEGMENTS * map.widest * SYMBOLS * sizeof(uint32_t);
-    map.trial = map.search + (searches ? hf_search_space_bytes() : 0);
-    map.planes = map.trial + hf_trial_store_bytes(map.widest);
+    map.sample = map.search + (searches ? hf_search_space_bytes() : 0);
+    map.sample_planes = map.sample + sample;
+    map.planes = map.sample_planes + plane_scratch_bytes(sample, map.widest);
     map.sparse = map.planes + plane_scratch_bytes(bytes, map.widest);
-    map.word_sample = map.sparse + (uses_sparse(settings) ? hf_sparse_store_bytes(bytes) : 0);
-    const bool has_numbers = settings->tries_numbers && bytes >= LEAST_NUMBERS_BYTES;
-    const size_t window = has_numbers ? min_size(bytes, WINDOW_BYTES + WINDOW_BYTES / 2) : 0;
-    map.words = map.word_sample + (has_numbers ? WORD_SAMPLE_BYTES : 0);
-    map.table = map.words + window + window / 8 + 4 * (size_t)CACHE_LINE;
+    map.values = map.sparse + (uses_sparse(settings) ? hf_sparse_scratch_bytes(bytes) : 0);
+    map.table = map.values + window + window / 8 + 4 * (size_t)CACHE_LINE;
     map.rival = map.table + window + CACHE_LINE;
     map.end = map.rival + (searches ? chunk_bound(bytes) : 0);
     return map;
@@ -43,6 +53,46 @@ static workspace_map map_workspace(size_t bytes, const encode_settings *settings
 size_t hf_encode_workspace_bytes(size_t chunk_bytes, const encode_settings *settings)
 {
     return map_workspace(chunk_bytes, settings).end;
+}
+
+/* A chunk, and the memory in which it is coded. */
+typedef struct chunk {
+    const uint8_t *in;
+    size_t bytes;
+    const encode_settings *settings;
+    uint8_t *space;
+    workspace_map map;
+    segment work[SEGMENTS];
+} chunk;
+
+static encoder start_encoder(const chunk *job, const effort *level, uint8_t *out)
+{
+    uint8_t *const space = job->space;
+    const workspace_map *map = &job->map;
+    return (encoder){
+        .kernels = job->settings->kernels,
+        .effort = level,
+        .planes = job->settings->planes,
+        .samples = job->bytes > level->exact_bytes,
+        .uses_sparse = uses_sparse(job->settings),
+        .scratch = {.sample = space + map->sample,
+                    .sample_planes = space + map->sample_planes,
+                    .planes = space + map->planes,
+                    .sparse = space + map->sparse,
+                    .values = next_cache_line(space + map->values),
+                    .table = space + map->table,
+                    .distinct_words = space + map->planes,
+                    .hash_slots = next_cache_line(space + map->sparse),
+                    .differences = next_cache_line(space + map->sparse)},
+        .next = out,
+        .room = chunk_bound(job->bytes),
+    };
+}
+
+/* Returns how much the encoder has written, or SIZE_MAX if that did not fit. */
+static size_t written_by(const encoder *coder, const chunk *job)
+{
+    return coder->overflowed ? SIZE_MAX : chunk_bound(job->bytes) - coder->room;
 }
 
 static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, segment *whole)
@@ -55,77 +105,62 @@ static void write_uncut(encoder *coder, const uint8_t *in, size_t bytes, segment
     hf_emit_segment(coder, whole);
 }
 
-static void write_in_one_pass(encoder *coder, const uint8_t *in, size_t bytes,
-                              segment work[SEGMENTS], const encode_settings *settings)
+static size_t write_in_one_pass(chunk *job, const effort *level, uint8_t *out)
 {
-    if (settings->tries_numbers) {
-        hf_cut_by_windows(coder, in, bytes, work);
+    encoder coder = start_encoder(job, level, out);
+    if (!level->cuts) {
+        write_uncut(&coder, job->in, job->bytes, job->work);
+    } else if (uses_numbers(job->bytes, job->settings)) {
+        hf_cut_into_arrays(&coder, job->in, job->bytes, job->work);
     } else {
-        hf_cut_greedily(coder, in, bytes, hf_opening_widths(in, bytes, coder), work);
+        hf_cut_greedily(&coder, job->in, job->bytes, NULL, job->work);
     }
+    return written_by(&coder, job);
 }
 
-/* Replaces the bytes at `out` with what was written between two states, if that is less. */
-static size_t keep_smaller(uint8_t *out, size_t bytes, const encoder *before, const encoder *after)
+static size_t write_by_search(chunk *job, const effort *level, uint8_t *out)
 {
-    const size_t written = before->room - after->room;
-    if (after->overflowed || written >= bytes) {
-        return bytes;
+    encoder coder = start_encoder(job, level, out);
+    hf_cut_by_search(&coder, job->in, job->bytes, (void *)(job->space + job->map.search),
+                     job->work);
+    return written_by(&coder, job);
+}
+
+/* Leaves the smaller of two codings at `out`, and returns its size. */
+static size_t keep_smaller(uint8_t *out, size_t bytes, const uint8_t *rival, size_t rival_bytes)
+{
+    if (rival_bytes < bytes) {
+        memcpy(out, rival, rival_bytes);
     }
-    memcpy(out, before->next, written);
-    return written;
+    return min_size(bytes, rival_bytes);
+}
+
+/*
+ * Every way goes by estimates, so each is written in full. The first is the default level's, which
+ * a level that searches therefore never loses to.
+ */
+static size_t write_smallest(chunk *job, const effort *level, uint8_t *out)
+{
+    uint8_t *const rival = job->space + job->map.rival;
+    size_t written = write_in_one_pass(job, hf_effort_of(HF_LEVEL_DEFAULT), out);
+    written = keep_smaller(out, written, rival, write_in_one_pass(job, level, rival));
+    return keep_smaller(out, written, rival, write_by_search(job, level, rival));
 }
 
 size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
                        const encode_settings *settings)
 {
     /* The first look is at scattered spots, which the hardware cannot foresee. */
-    for (size_t at = 0; bytes <= SHORT_CHUNK_BYTES && at < bytes; at += CACHE_LINE) {
+    for (size_t at = 0; bytes <= PREFETCHED_BYTES && at < bytes; at += CACHE_LINE) {
         prefetch_soon(in, at);
     }
-    const workspace_map map = map_workspace(bytes, settings);
-    uint8_t *const space = workspace;
+    chunk job = {in, bytes, settings, workspace, map_workspace(bytes, settings), {{0}}};
     uint32_t(*const counts)[SYMBOLS] = workspace;
-    segment work[SEGMENTS];
     for (size_t i = 0; i < SEGMENTS; i++) {
-        work[i].counts = counts + i * map.widest;
+        job.work[i].counts = counts + i * job.map.widest;
     }
-    const encoder quick = {
-        .kernels = settings->kernels,
-        .planes = settings->planes,
-        .samples = bytes > SHORT_CHUNK_BYTES,
-        .uses_sparse = uses_sparse(settings),
-        .trial_store = space + map.trial,
-        .plane_store = space + map.planes,
-        .sparse_store = space + map.sparse,
-        .word_sample = space + map.word_sample,
-        .word_store = space + map.words,
-        .table_store = space + map.table,
-        .next = out,
-        .room = chunk_bound(bytes),
-    };
-
-    encoder coder = quick;
-    if (settings->strategy == CUT_NEVER) {
-        write_uncut(&coder, in, bytes, work);
-    } else {
-        write_in_one_pass(&coder, in, bytes, work, settings);
-    }
-    size_t written = coder.overflowed ? hf_write_stored_block(out, in, bytes, quick.kernels)
-                                      : quick.room - coder.room;
-    if (settings->strategy != CUT_BY_SEARCH) {
-        return written;
-    }
-
-    /* Every way goes by estimates, so blocks are kept only if they really are smaller. */
-    encoder thorough = quick;
-    thorough.thorough = true;
-    thorough.samples = false;
-    thorough.next = space + map.rival;
-    coder = thorough;
-    write_in_one_pass(&coder, in, bytes, work, settings);
-    written = keep_smaller(out, written, &thorough, &coder);
-    coder = thorough;
-    hf_cut_by_search(&coder, in, bytes, (void *)(space + map.search), work);
-    return keep_smaller(out, written, &thorough, &coder);
+    const effort *level = settings->effort;
+    const size_t written =
+        level->searches ? write_smallest(&job, level, out) : write_in_one_pass(&job, level, out);
+    return written != SIZE_MAX ? written : hf_write_stored_block(out, in, bytes, settings->kernels);
 }

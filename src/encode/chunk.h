@@ -3,25 +3,17 @@
 #define HF_ENCODE_CHUNK_H
 
 #include "block/frame.h"
-
-typedef enum cut_strategy { CUT_NEVER, CUT_GREEDILY, CUT_BY_SEARCH } cut_strategy;
-
-static inline cut_strategy strategy_of_level(int level)
-{
-    return level <= 2 ? CUT_NEVER : level <= 7 ? CUT_GREEDILY : CUT_BY_SEARCH;
-}
+#include "encode/effort.h"
 
 typedef struct encode_settings {
     const kernel_table *kernels;
-    cut_strategy strategy;
-    bool tries_numbers; /* Which release 1.1.0 cannot read. */
-    int planes;         /* As in hf_options. */
+    const effort *effort;
+    int planes; /* As in hf_options. */
 } encode_settings;
 
 static inline encode_settings encode_settings_of(int level, int planes, const kernel_table *kernels)
 {
-    return (encode_settings){kernels, strategy_of_level(level),
-                             level >= 6 && planes != HF_PLANES_OFF, planes};
+    return (encode_settings){kernels, hf_effort_of(level), planes};
 }
 
 /* A chunk that would grow by more than this is stored as one block instead. */

@@ -2,32 +2,40 @@
 #ifndef HF_ENCODE_ENCODER_H
 #define HF_ENCODE_ENCODER_H
 
-#include <stdbool.h>
-
+#include "encode/effort.h"
 #include "kernels/kernels.h"
+
+/* The workspace, by use. Each part is long enough for the chunk, or for one window of it. */
+typedef struct encoder_scratch {
+    uint8_t *sample;        /* The values of a sample's spots. */
+    uint8_t *sample_planes; /* That sample, split. */
+    uint8_t *planes;        /* The planes that are being written. */
+    uint8_t *sparse;        /* The bitmaps and others of one sparse plane. */
+    uint8_t *values;        /* A numbers block's ranks or values, and then their bitmap. */
+    uint8_t *table;         /* The steps of its table. */
+    /*
+     * These are in use only while a candidate is chosen, when no plane is being written. So they
+     * share the memory of `planes` and `sparse`.
+     */
+    uint8_t *distinct_words; /* The words that a table will hold, in the order of their arrival. */
+    uint8_t *hash_slots;
+    uint8_t *differences; /* Of the words among which a row is sought. */
+} encoder_scratch;
 
 typedef struct encoder {
     const kernel_table *kernels;
+    const effort *effort;
     int planes;       /* As in hf_options. */
-    bool thorough;    /* Spend time, the decoder's too, on every byte that can be saved. */
-    bool samples;     /* Counts need not be exact. */
+    bool samples;     /* The chunk is long, so its counts need not be exact. */
     bool uses_sparse; /* Planes may be sparse, which release 1.0.0 cannot read. */
-    bool sees_runs;   /* Estimates from samples allow for runs, as they must to judge a mask. */
-
-    uint8_t *trial_store;  /* For a sample, and its planes. */
-    uint8_t *plane_store;  /* For the planes of the whole chunk. */
-    uint8_t *sparse_store; /* For the bitmaps and others of one plane. */
-    /* For one window of numbers: */
-    uint8_t *word_sample;
-    uint8_t *word_store; /* Its ranks or values, and their bitmap. */
-    uint8_t *table_store;
+    encoder_scratch scratch;
 
     uint8_t *next;
     size_t room;
     bool overflowed; /* A block did not fit, and nothing more is written. */
 } encoder;
 
-/* Moves past a block that has been written, or with 0, gives up for want of room. */
+/* Moves past a block of `written` bytes. A size of 0 means that the block did not fit. */
 static inline void advance_output(encoder *coder, size_t written)
 {
     coder->overflowed = written == 0;

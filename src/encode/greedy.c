@@ -4,6 +4,7 @@
  * it is still in the cache, and the piece opens the next. That is when the input is tested
  * for planes: while the statistics hold, so does the kind of data.
  */
+#include "encode/candidates/planes.h"
 #include "encode/cuts.h"
 #include "hfilter.h"
 
@@ -26,7 +27,6 @@ enum {
 
 typedef struct cutter {
     encoder *coder;
-    encoder judge;
     const uint8_t *in;
     size_t bytes;
     size_t next_test, next_wide_test;
@@ -36,14 +36,6 @@ typedef struct cutter {
     uint32_t open_bits;
     uint32_t piece_bits;
 } cutter;
-
-/* One pass has no use for a thorough encoder's estimates: those are for the search. */
-static encoder judge_of(const encoder *coder)
-{
-    encoder judge = *coder;
-    judge.thorough = false;
-    return judge;
-}
 
 static void swap_segments(segment **a, segment **b)
 {
@@ -85,29 +77,21 @@ static piece_size size_piece(const cutter *cut, size_t at, plane_layout layout, 
                         cut->coder->samples ? size.weight : EXACT};
 }
 
-static likely_widths test_region(const uint8_t *in, size_t left, bool wide, const encoder *judge)
+static rhythm test_region(const uint8_t *in, size_t left, bool wide, const encoder *coder)
 {
-    return judge->planes == HF_PLANES_AUTO
-               ? hf_likely_widths(in, next_stretch(left, REGION_BYTES), wide, judge)
-               : (likely_widths){.width = (unsigned)judge->planes, .is_clear = true};
+    return hf_glance_at_rhythm(in, next_stretch(left, REGION_BYTES), wide, coder);
 }
 
-likely_widths hf_opening_widths(const uint8_t *in, size_t bytes, const encoder *coder)
-{
-    const encoder judge = judge_of(coder);
-    return test_region(in, bytes, true, &judge);
-}
-
-static plane_layout layout_for(cutter *cut, size_t at, likely_widths likely)
+static plane_layout layout_for(cutter *cut, size_t at, rhythm likely)
 {
     cut->next_test = at + RETEST_BYTES;
     if (likely.width == 0) {
         return as_it_is;
     }
     const size_t bytes = next_stretch(cut->bytes - at, region_bytes(likely.width));
-    return cut->judge.planes == HF_PLANES_AUTO
-               ? hf_best_layout(cut->in + at, bytes, likely, &cut->judge)
-               : hf_stated_layout(cut->in + at, bytes, &cut->judge);
+    return cut->coder->planes == HF_PLANES_AUTO
+               ? hf_best_layout(cut->in + at, bytes, likely, cut->coder)
+               : hf_stated_layout(cut->in + at, bytes, cut->coder);
 }
 
 static plane_layout choose_layout(cutter *cut, size_t at, unsigned last_width)
@@ -116,7 +100,7 @@ static plane_layout choose_layout(cutter *cut, size_t at, unsigned last_width)
     if (wide) {
         cut->next_wide_test = at + WIDE_TEST_BYTES;
     }
-    return layout_for(cut, at, test_region(cut->in + at, cut->bytes - at, wide, &cut->judge));
+    return layout_for(cut, at, test_region(cut->in + at, cut->bytes - at, wide, cut->coder));
 }
 
 static void open_block(cutter *cut, size_t at, plane_layout layout)
@@ -126,7 +110,7 @@ static void open_block(cutter *cut, size_t at, plane_layout layout)
                      cut->coder);
     /* The last piece has nothing to be compared with. */
     cut->open_bits =
-        at + size.bytes < cut->bytes ? hf_estimate_segment_bits(cut->open, &cut->judge) : 0;
+        at + size.bytes < cut->bytes ? hf_estimate_segment_bits(cut->open, cut->coder) : 0;
 }
 
 /* Counts the piece at `at`, and joins it to the open block unless a cut there would pay. */
@@ -135,10 +119,10 @@ static bool join_piece(cutter *cut, size_t at)
     const plane_layout layout = cut->open->layout;
     const piece_size size = size_piece(cut, at, layout, cut->open->bytes);
     hf_continue_segment(cut->piece, cut->open, size.bytes, size.weight, cut->coder);
-    cut->piece_bits = hf_estimate_segment_bits(cut->piece, &cut->judge);
+    cut->piece_bits = hf_estimate_segment_bits(cut->piece, cut->coder);
 
     hf_join_segments(cut->joined, cut->open, cut->piece);
-    const uint32_t bits = hf_estimate_segment_bits(cut->joined, &cut->judge);
+    const uint32_t bits = hf_estimate_segment_bits(cut->joined, cut->coder);
     if (bits >
         cut->open_bits + cut->piece_bits + CUT_PENALTY_BITS + PLANE_PENALTY_BITS * layout.width) {
         return false;
@@ -162,11 +146,10 @@ static void cut_before_piece(cutter *cut, size_t at)
     }
 }
 
-static void cut_by_pieces(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
-                          segment work[3])
+static void cut_by_pieces(encoder *coder, const uint8_t *in, size_t bytes, rhythm opening,
+                          segment work[SEGMENTS])
 {
     cutter cut = {.coder = coder,
-                  .judge = judge_of(coder),
                   .in = in,
                   .bytes = bytes,
                   .next_wide_test = WIDE_TEST_BYTES,
@@ -194,13 +177,13 @@ static void cut_by_pieces(encoder *coder, const uint8_t *in, size_t bytes, likel
  * take longer to weigh than to write. So would a window of wide records, among which cuts seldom
  * pay.
  */
-static size_t plain_array_bytes(const uint8_t *in, size_t left, likely_widths opening,
+static size_t plain_array_bytes(const uint8_t *in, size_t left, rhythm opening,
                                 const encoder *coder)
 {
     const size_t width = opening.width;
     /* A counter has a wide rhythm beside its own, and only weighing tells which is better. */
     const bool is_sure = opening.is_clear && (width <= NARROW_LAGS || opening.divisor == 0);
-    if (coder->thorough || !is_sure || width < 2 || left < LEAST_PLAIN_ROWS * width) {
+    if (!coder->effort->rules_out || !is_sure || width < 2 || left < LEAST_PLAIN_ROWS * width) {
         return 0;
     }
     if (!coder->samples) {
@@ -215,9 +198,10 @@ static size_t plain_array_bytes(const uint8_t *in, size_t left, likely_widths op
     return is_plain ? bytes : 0;
 }
 
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_widths opening,
-                     segment work[3])
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, const rhythm *known,
+                     segment work[SEGMENTS])
 {
+    rhythm opening = known != NULL ? *known : test_region(in, bytes, true, coder);
     for (size_t plain; (plain = plain_array_bytes(in, bytes, opening, coder)) > 0;) {
         hf_emit_array(coder, in, plain, opening.width, work->counts);
         in += plain;
@@ -225,7 +209,7 @@ void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, likely_wid
         if (bytes == 0) {
             return;
         }
-        opening = hf_opening_widths(in, bytes, coder);
+        opening = test_region(in, bytes, true, coder);
     }
     cut_by_pieces(coder, in, bytes, opening, work);
 }

@@ -5,9 +5,9 @@
  */
 #include "block/frame.h"
 #include "block/scratch.h"
+#include "encode/candidates/planes.h"
 #include "encode/cuts.h"
-#include "encode/delta.h"
-#include "encode/detect.h"
+#include "encode/price/estimate.h"
 
 enum {
     CELLS = 64,
@@ -17,17 +17,17 @@ enum {
     MARGIN_BYTES = PROBE_BYTES / 2,
 };
 
-typedef struct candidate {
+typedef struct priced_block {
     uint32_t bits;
     unsigned width;
     uint64_t deltas;
-} candidate;
+} priced_block;
 
 struct search_space {
     /* Of one plane, before each stop: as it is, and delta-coded. */
     uint32_t totals[2][CELLS + 1][SYMBOLS];
-    candidate best[CELLS + 1][CELLS + 1];  /* By first and last line. */
-    candidate trial[CELLS + 1][CELLS + 1]; /* By first and last stop. */
+    priced_block best[CELLS + 1][CELLS + 1];  /* By first and last line. */
+    priced_block trial[CELLS + 1][CELLS + 1]; /* By first and last stop. */
 };
 
 typedef struct grid {
@@ -100,8 +100,8 @@ static delta_choice price_between(const search_space *space, unsigned first, uns
                 space->totals[form][last][symbol] - space->totals[form][first][symbol];
         }
     }
-    return with_delta ? hf_delta_by_counts(counts[0], counts[1], bytes, coder)
-                      : (delta_choice){false, estimate_plane_bits(counts[0], bytes, EXACT, coder)};
+    return choose_delta(price_counts(counts[0], bytes, EXACT, coder),
+                        with_delta ? price_counts(counts[1], bytes, EXACT, coder) : UINT32_MAX);
 }
 
 /* Deltas that lose on all of a short plane are not tried on its parts. */
@@ -113,8 +113,8 @@ static bool may_take_delta(const uint32_t plain[SYMBOLS], const uint8_t *differe
     }
     uint32_t counts[SYMBOLS];
     coder->kernels->count_bytes(counts, differences, bytes);
-    return estimate_plane_bits(counts, bytes, EXACT, coder) <
-           estimate_plane_bits(plain, bytes, EXACT, coder);
+    return price_counts(counts, bytes, EXACT, coder) <
+           price_counts(plain, bytes, EXACT, coder);
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
@@ -158,7 +158,7 @@ static void try_width(search_space *space, const grid *lines, line_range range, 
     const uint8_t *in = lines->in + line_offset(lines, range.first);
     const size_t bytes = trial.offset[trial.stops - 1];
     uint8_t *planes[MAX_WIDTH];
-    place_planes(planes, coder->plane_store, bytes, width);
+    place_planes(planes, coder->scratch.planes, bytes, width);
     if (width > 1) {
         coder->kernels->split(planes, width, in, bytes);
     }
@@ -169,10 +169,10 @@ static void try_width(search_space *space, const grid *lines, line_range range, 
 
     for (unsigned first = 0; first < trial.stops; first++) {
         for (unsigned last = first + 1; last < trial.stops; last++) {
-            const candidate tried = space->trial[first][last];
-            candidate *best = &space->best[trial.line[first]][trial.line[last]];
+            const priced_block tried = space->trial[first][last];
+            priced_block *best = &space->best[trial.line[first]][trial.line[last]];
             if (tried.bits < best->bits) {
-                *best = (candidate){tried.bits, width, tried.deltas};
+                *best = (priced_block){tried.bits, width, tried.deltas};
             }
         }
     }
@@ -185,7 +185,7 @@ static void find_promising_widths(line_range ranges[MAX_WIDTH + 1], const grid *
 {
     for (size_t at = 0, bytes = 0; at < lines->bytes; at += bytes) {
         bytes = next_stretch(lines->bytes - at, PROBE_BYTES);
-        const likely_widths likely = hf_likely_widths(lines->in + at, bytes, true, coder);
+        const rhythm likely = hf_glance_at_rhythm(lines->in + at, bytes, true, coder);
         unsigned width = likely.width;
         if (width != 0 && ranges[width].last == 0) {
             const plane_layout best = hf_best_layout(lines->in + at, bytes, likely, coder);
@@ -249,7 +249,7 @@ static void search_window(encoder *coder, const uint8_t *in, size_t bytes, searc
     unsigned next[CELLS] = {0};
     find_cheapest_chain(next, space, lines.cells);
     for (unsigned line = 0; line < lines.cells; line = next[line]) {
-        const candidate block = space->best[line][next[line]];
+        const priced_block block = space->best[line][next[line]];
         const size_t start = line_offset(&lines, line);
         const size_t size = line_offset(&lines, next[line]) - start;
         hf_start_segment(work, in + start, size, size, (plane_layout){block.width, block.deltas},

@@ -16,15 +16,15 @@
 #include "stream/pump.h"
 
 /* The search's jobs vary most in length, and a longer ring rides that out. */
-static unsigned slots_per_thread(cut_strategy strategy)
+static unsigned slots_per_thread(const effort *level)
 {
-    return strategy == CUT_BY_SEARCH ? 4 : 2;
+    return level->searches ? 4 : 2;
 }
 
 /* A handover has its own cost. */
-static size_t least_handed_over(cut_strategy strategy)
+static size_t least_handed_over(const effort *level)
 {
-    return strategy == CUT_BY_SEARCH ? 4 * 1024 : 64 * 1024;
+    return level->searches ? 4 * 1024 : 64 * 1024;
 }
 
 typedef enum compress_phase { WRITE_HEADER, WRITE_BLOCKS, FINISHED } compress_phase;
@@ -121,7 +121,7 @@ static buffer_sizes full_sizes(const compressor *self)
 
 static crew create_crew(compressor *self, unsigned threads)
 {
-    const unsigned slots = threads > 1 ? slots_per_thread(self->encoding.strategy) * threads : 1;
+    const unsigned slots = threads > 1 ? slots_per_thread(self->encoding.effort) * threads : 1;
     return hf_crew_create(threads, slots, sizeof(compress_job), run_job, self,
                           &self->base.settings.allocator);
 }
@@ -157,7 +157,7 @@ static bool should_hand_over(compressor *self, const hf_stream *stream, size_t r
     const bool is_last = self->settling && ready <= self->batch_bytes;
     const unsigned threads =
         hf_threads_for(&self->staff, &self->base.settings, stream->total_in + stream->avail_in);
-    return !is_last && ready >= least_handed_over(self->encoding.strategy) &&
+    return !is_last && ready >= least_handed_over(self->encoding.effort) &&
            find_helpers(self, threads) && hf_pool_is_hungry(self->crew.pool);
 }
 

@@ -63,9 +63,9 @@ hf_status hf_build_code(hf_code *code, const uint32_t counts[256], const hf_opti
         return HF_OPTIONS_ERROR;
     }
 
-    const bool thorough = strategy_of_level(chosen.level) == CUT_BY_SEARCH;
+    const length_limiter limiter = hf_effort_of(chosen.level)->limiter;
     prefix_code built;
-    hf_build_prefix_code(&built, counts, thorough ? LIMIT_OPTIMALLY : LIMIT_QUICKLY, hf_kernels());
+    hf_build_prefix_code(&built, counts, limiter, hf_kernels());
     *code = (hf_code){0};
     list_codewords(code->length, code->word, &built);
     return HF_OK;

@@ -1,5 +1,5 @@
 /* What sampling may cost, on records of any width and on input that is built to mislead it. */
-#include "encode/sample.h"
+#include "encode/price/sample.h"
 #include "harness.h"
 
 typedef struct payload_sums {

@@ -1,0 +1,50 @@
+/*
+ * The contest among the ways to code one stretch as a numbers block. Each kind of candidate has a
+ * file in this folder, with a function that enters its candidates. choose.c lists those functions.
+ */
+#ifndef HF_ENCODE_CANDIDATES_CONTEST_H
+#define HF_ENCODE_CANDIDATES_CONTEST_H
+
+#include "encode/look/lags.h"
+#include "encode/look/repeats.h"
+#include "encode/look/rhythm.h"
+#include "encode/price/price.h"
+
+/* An array of words that a block could hold, and what the look has found out about it. */
+typedef struct word_source {
+    word_array words;
+    word_spots spots;
+    word_repeats repeats;
+    roughness rough;
+    size_t row;         /* In words, or 0. */
+    uint64_t side_bits; /* As in a candidate. */
+    uint64_t bits;      /* The price of its cheapest candidate. */
+} word_source;
+
+typedef struct contest {
+    const uint8_t *in;
+    size_t bytes;
+    rhythm beat;
+    size_t source_count;
+    word_source sources[MOST_FORMS];
+
+    /* The cheapest so far. Its bits are UINT64_MAX if there is none. */
+    candidate best;
+    const word_source *best_source;
+    size_t entries; /* Of the table that turned the source's words into the candidate's, or 0. */
+} contest;
+
+typedef void enter_candidates(contest *choice, const encoder *coder);
+enter_candidates hf_enter_words, hf_enter_table;
+
+/* Takes the samples of an array, all but for its row. */
+word_source hf_survey_words(word_array words, const contest *choice, const encoder *coder);
+
+/*
+ * Prices the lags and masks that may suit `words`, which are the source's own or their ranks, and
+ * returns the cheapest. With `as_they_are`, it also prices them with neither.
+ */
+candidate hf_cheapest_steps(const word_array *words, const word_source *source, bool as_they_are,
+                            const contest *choice, const encoder *coder);
+
+#endif

@@ -1,0 +1,14 @@
+/* The candidates that need no numbers block: the bytes as they are, and planes of some width. */
+#ifndef HF_ENCODE_CANDIDATES_PLANES_H
+#define HF_ENCODE_CANDIDATES_PLANES_H
+
+#include "encode/look/rhythm.h"
+#include "encode/price/price.h"
+
+/* The cheapest layout for input with this rhythm, which may be to leave the bytes as they are. */
+plane_layout hf_best_layout(const uint8_t *in, size_t bytes, rhythm beat, const encoder *coder);
+
+/* The best deltas for the width that the caller has stated, if there are bytes enough for it. */
+plane_layout hf_stated_layout(const uint8_t *in, size_t bytes, const encoder *coder);
+
+#endif

@@ -1,0 +1,114 @@
+#include "encode/look/lags.h"
+
+enum {
+    /* Words are smooth if a lag saves this part of their digits, or this many for each word. */
+    SMOOTH_SHARE = 8,
+    SMOOTH_DIGITS = 3,
+    /* Each lag takes time, and must save this part of the digits. */
+    LAG_PENALTY = 256,
+    /* Of the sets in hf_propose_lags(): those that need no row, and those that need only one. */
+    SETS_WITHOUT_ROW = 3,
+    SETS_WITHIN_ONE_ROW = 6,
+};
+
+roughness hf_measure_roughness(const word_array *words, word_spots spots, const encoder *coder)
+{
+    /* Every other spot is measured. Its far words are those of the spot before it. */
+    const size_t far = spots.spacing / words->size;
+    const size_t first = (size_t)(spots.first - words->start) / words->size;
+    roughness seen = {.spots = every_nth(spots_after(spots, words, first + far), 2)};
+    seen.words = (uint32_t)(seen.spots.count * WORD_SPOT_BYTES / words->size);
+    seen.near_digits = sample_values(words, seen.spots, (lag_set){1, {words->record}}, coder);
+    seen.far_digits = sample_values(words, seen.spots, (lag_set){1, {far}}, coder);
+    return seen;
+}
+
+bool hf_is_smooth(const roughness *seen)
+{
+    return seen->near_digits +
+               min_size(seen->far_digits / SMOOTH_SHARE, (size_t)SMOOTH_DIGITS * seen->words) <
+           seen->far_digits;
+}
+
+bool hf_lags_may_pay(const word_array *words, const roughness *seen, size_t row,
+                     const encoder *coder)
+{
+    /*
+     * Planes do as well as the near differences, or as the words themselves. A word has half a
+     * digit less than the difference of two unrelated ones.
+     */
+    const uint32_t plain = seen->far_digits - (uint32_t)min_size(seen->words / 2, seen->far_digits);
+    const uint64_t by_planes = min_size(seen->near_digits, plain);
+    const size_t r = words->record;
+    const word_spots spots = spots_after(seen->spots, words, row + 2 * r);
+    const lag_set sets[] = {{2, {r, r}}, {1, {row}}, {2, {r, row}}};
+    for (size_t i = 0; i < (row != 0 ? 3U : 1U); i++) {
+        const uint64_t digits = sample_values(words, spots, sets[i], coder);
+        if (saves(digits * seen->spots.count, by_planes * spots.count,
+                  coder->effort->numbers_saving)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+word_spots hf_spots_for_lags(const word_array *words, word_spots spots, size_t row,
+                             const encoder *coder)
+{
+    const size_t rows = coder->effort->rules_out ? 1 : 2;
+    return spots_after(spots, words, rows * row + 2 * (size_t)words->record);
+}
+
+/* Whether the words rise from spot to spot, but for a wrap now and then. */
+static bool is_counter(const word_array *words, word_spots spots)
+{
+    size_t rises = 0;
+    for (size_t i = 1; i < spots.count; i++) {
+        const uint8_t *at = spots.first + i * spots.spacing;
+        rises += read_word(words, at) > read_word(words, at - spots.spacing);
+    }
+    return 8 * rises >= 7 * spots.count;
+}
+
+/* Returns the place in `sets` of the one with the fewest digits. */
+static size_t fewest_digits(const lag_set sets[], size_t count, const word_array *words,
+                            word_spots spots, size_t row, const encoder *coder)
+{
+    size_t best = 0;
+    uint64_t digits[MOST_LAG_SETS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        /* A third lag helps only where a second has. */
+        if (sets[i].count == 3 && sets[best].count == 1) {
+            continue;
+        }
+        digits[i] = sample_values(words, spots, sets[i], coder);
+        /* No spot lies in the first row, whose words cost what they do without the row's lag. */
+        if (i >= SETS_WITHOUT_ROW && digits[i] < digits[best]) {
+            const uint64_t without =
+                sets[i].count > 1 ? digits[0] : sample_values(words, spots, no_lags, coder);
+            digits[i] = (digits[i] * (words->count - row) + without * row) / words->count;
+        }
+        digits[i] += digits[i] / LAG_PENALTY * sets[i].count;
+        best = digits[i] < digits[best] ? i : best;
+    }
+    return best;
+}
+
+size_t hf_propose_lags(lag_set proposed[MOST_LAG_SETS], const word_array *words, word_spots spots,
+                       size_t row, const encoder *coder)
+{
+    const size_t r = words->record;
+    const lag_set sets[MOST_LAG_SETS] = {
+        {1, {r}},      {2, {r, r}},      {3, {r, r, r}},  {1, {row}},
+        {2, {r, row}}, {3, {r, r, row}}, {2, {row, row}}, {3, {r, row, row}},
+    };
+    if (!coder->effort->rules_out) {
+        memcpy(proposed, sets, sizeof sets);
+        return row == 0 ? SETS_WITHOUT_ROW : MOST_LAG_SETS;
+    }
+    proposed[0] = sets[fewest_digits(sets, row == 0 ? SETS_WITHOUT_ROW : SETS_WITHIN_ONE_ROW, words,
+                                     spots, row, coder)];
+    /* Digits favour small differences, but a counter's few steps are cheap however large. */
+    proposed[1] = sets[0];
+    return proposed[0].count > 1 && is_counter(words, spots) ? 2 : 1;
+}

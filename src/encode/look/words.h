@@ -1,0 +1,144 @@
+/* Input seen as an array of words, and the samples that are taken of it. */
+#ifndef HF_ENCODE_LOOK_WORDS_H
+#define HF_ENCODE_LOOK_WORDS_H
+
+#include "encode/encoder.h"
+
+enum {
+    /* Less would leave too few spots, and too little to gain for the time that choosing takes. */
+    LEAST_NUMBERS_BYTES = 8 * 1024,
+    /* Up to this, choosing takes as long as writing, so the look is briefer. */
+    SHORT_ARRAY_BYTES = 32 * 1024,
+    MOST_SPOTS = 512,
+    LEAST_SPOTS = 16,
+    /* An effort's full number of spots is for this much input or more. Less input gets fewer. */
+    FULL_SAMPLE_BYTES = 64 * 1024,
+    /* A sample of wide records has this many of them, so that each plane has enough bytes. */
+    LEAST_SAMPLE_RECORDS = 192,
+    MOST_FORMS = 4,
+};
+
+typedef struct word_array {
+    const uint8_t *start;
+    size_t count;
+    unsigned size;
+    bool big_endian;
+    unsigned record; /* In words. A record is no longer than a spot. */
+} word_array;
+
+/* In words. */
+typedef struct lag_set {
+    unsigned count;
+    size_t lag[MAX_LAGS];
+} lag_set;
+
+static const lag_set no_lags = {0};
+
+/* Records of `width` bytes, seen as words of one byte. */
+static inline word_array as_bytes(const uint8_t *in, size_t bytes, unsigned width)
+{
+    return (word_array){in, bytes, 1, false, width};
+}
+
+static inline unsigned record_bytes(const word_array *words)
+{
+    return words->record * words->size;
+}
+
+static inline size_t array_bytes(const word_array *words)
+{
+    return words->count * words->size;
+}
+
+static inline uint64_t read_word(const word_array *words, const uint8_t *at)
+{
+    const uint64_t stored = load_word(at, words->size);
+    return words->big_endian ? reverse_word(stored, words->size) : stored;
+}
+
+static inline word_steps steps_for(const word_array *words, lag_set lags)
+{
+    word_steps steps = {words->size, words->big_endian, lags.count, {0}};
+    for (unsigned i = 0; i < lags.count; i++) {
+        steps.lag_bytes[i] = lags.lag[i] * words->size;
+    }
+    return steps;
+}
+
+/* How much scratch a sample of a chunk needs: its spots, one that the last may spill, and slack. */
+static inline size_t most_sample_bytes(size_t chunk_bytes, const effort *level)
+{
+    const size_t spots = level->spots > LEAST_SAMPLE_RECORDS ? level->spots : LEAST_SAMPLE_RECORDS;
+    return min_size(spots * WORD_SPOT_BYTES, chunk_bytes) + WORD_SPOT_BYTES + SPARSE_SLACK;
+}
+
+/*
+ * Up to `wanted` spots that do not overlap. Each starts a record, and has MAX_LAGS records before
+ * it. There is one gap more than there are spots, and a gap is an odd number of records, so that
+ * the spots do not line up in a grid whose rows' length is a power of two.
+ */
+static inline word_spots spread_spots(const word_array *words, size_t wanted)
+{
+    const size_t bytes = array_bytes(words);
+    const size_t record = record_bytes(words);
+    const size_t kept = WORD_SPOT_BYTES / record;
+    const size_t margins = WORD_SPOT_BYTES + MAX_LAGS * record;
+    const size_t records = (bytes - min_size(margins, bytes)) / record;
+    if (records < 2 * kept) {
+        return (word_spots){words->start, 0, 0, kept * record};
+    }
+    const size_t count = min_size(wanted, records / kept - 1);
+    const size_t most = records / (count + 1);
+    const size_t gap = most < kept + LEAST_SPOTS ? most : (most - 1) | 1;
+    return (word_spots){words->start + (MAX_LAGS + gap) * record, gap * record, count,
+                        kept * record};
+}
+
+/* The spots for an array's candidates. Every test takes some of these, as they are in the cache. */
+static inline word_spots place_spots(const word_array *words, size_t block_bytes,
+                                     const encoder *coder)
+{
+    const size_t count =
+        coder->effort->spots * min_size(block_bytes, FULL_SAMPLE_BYTES) / FULL_SAMPLE_BYTES;
+    return spread_spots(words, count > LEAST_SPOTS ? count : LEAST_SPOTS);
+}
+
+/*
+ * Those of the spots that have `reach` words before them. Some always do: the spots span three
+ * quarters of the words or more, and no set of lags reaches much over half.
+ */
+static inline word_spots spots_after(word_spots spots, const word_array *words, size_t reach)
+{
+    const size_t before = (size_t)(spots.first - words->start);
+    const size_t bytes = reach * words->size;
+    const size_t dropped = bytes > before ? divide_up(bytes - before, spots.spacing) : 0;
+    spots.first += dropped * spots.spacing;
+    spots.count -= dropped;
+    return spots;
+}
+
+/* Every nth spot, starting with the first. */
+static inline word_spots every_nth(word_spots spots, size_t n)
+{
+    return (word_spots){spots.first, n * spots.spacing, divide_up(spots.count, n),
+                        spots.kept_bytes};
+}
+
+static inline size_t sample_bytes(word_spots spots)
+{
+    return spots.count * spots.kept_bytes;
+}
+
+/*
+ * Leaves the spots' values in the scratch for a sample, and returns their *digits*: the binary
+ * digits of each value, and 2 more for each but zero. Digits are far quicker to find than a price,
+ * and rank like candidates in about the same order, so the look goes by them.
+ */
+static inline uint32_t sample_values(const word_array *words, word_spots spots, lag_set lags,
+                                     const encoder *coder)
+{
+    const word_steps steps = steps_for(words, lags);
+    return coder->kernels->sample_values(coder->scratch.sample, &spots, &steps);
+}
+
+#endif

@@ -1,0 +1,89 @@
+#include "encode/price/estimate.h"
+
+#include "encode/price/sample.h"
+#include "encode/write/lanes.h"
+#include "kernels/log2.h"
+
+/* Typical sizes in a plane's description, and of the second one that a sparse plane needs. */
+enum { RUN_BITS = 8, FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, SECOND_TREE_BITS = 400 };
+
+/* The bits that `total` symbols take, if each has its share of the code space. */
+static uint32_t shared_bits(uint32_t total, uint32_t shares, uint64_t weighted_logs)
+{
+    const uint64_t whole = (uint64_t)total * fixed_log2(shares);
+    return whole > weighted_logs ? (uint32_t)((whole - weighted_logs) >> LOG_FRACTION_BITS) : 0;
+}
+
+static uint64_t weighted_log(uint32_t count)
+{
+    return (uint64_t)count * fixed_log2(count);
+}
+
+/* The entropy, but for a code's two limits: no codeword is under 1 bit or over MAX_CODE_BITS. */
+code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
+                               const kernel_table *kernels)
+{
+    const uint32_t total = (uint32_t)bytes;
+    const count_summary all = kernels->summarize(counts, total / CODE_SPACE);
+    code_estimate code = {.symbols = all.used, .largest = all.largest};
+    if (has_common_byte(code, bytes)) {
+        /* The common byte takes half of the code space, and the rest share the other half. */
+        const uint32_t rest = total - all.largest;
+        const count_summary again = kernels->summarize(counts, rest / (CODE_SPACE / 2));
+        code.other_bits = shared_bits(rest, again.shares - all.largest,
+                                      again.weighted_logs - weighted_log(all.largest));
+        code.payload_bits = total + code.other_bits;
+    } else if (all.used > 1) {
+        code.payload_bits = shared_bits(total, all.shares, all.weighted_logs);
+        if (may_be_sparse(code, bytes)) {
+            code.other_bits = shared_bits(total - all.largest, all.shares - all.largest,
+                                          all.weighted_logs - weighted_log(all.largest));
+        }
+    }
+    return code;
+}
+
+/* The entropy of `count` bits, `alike` of which have one value. */
+static uint32_t flag_bits(size_t alike, size_t count)
+{
+    const uint32_t total = (uint32_t)count;
+    return shared_bits(total, total,
+                       weighted_log((uint32_t)alike) + weighted_log(total - (uint32_t)alike));
+}
+
+/* A bitmap with runs costs about what its changes do, but a byte of it takes at least a bit. */
+uint32_t hf_bitmap_bits(size_t alike, size_t changes, size_t count)
+{
+    const uint32_t bits = flag_bits(alike, count);
+    if (changes == 0) {
+        return bits;
+    }
+    const uint32_t by_changes = flag_bits(changes, count);
+    return (uint32_t)min_size(bits, by_changes > count / 8 ? by_changes : count / 8);
+}
+
+uint32_t hf_sparse_overhead_bits(size_t bytes, const encoder *coder)
+{
+    const effort *level = coder->effort;
+    return SECOND_TREE_BITS + level->sparse_bits +
+           (uint32_t)bytes * level->sparse_bits_per_kib / 1024;
+}
+
+uint32_t hf_plane_bits(code_estimate code, size_t bytes, unsigned weight, const encoder *coder)
+{
+    if (code.symbols < 2) {
+        return RUN_BITS;
+    }
+    size_t payload_bits = code.payload_bits;
+    if (coder->uses_sparse && (code.changes > 0 || has_common_byte(code, bytes))) {
+        payload_bits = min_size(payload_bits, hf_bitmap_bits(code.largest, code.changes, bytes) +
+                                                  code.other_bits +
+                                                  hf_sparse_overhead_bits(bytes, coder));
+    }
+    const uint32_t entry_points =
+        (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, coder->effort);
+    const size_t description_bits = FIXED_FIELD_BITS + BITS_PER_LENGTH * code.symbols +
+                                    entry_points * coder->effort->entry_bits;
+    return (uint32_t)min_size(
+        payload_bits + description_bits + sampling_loss_bits(code.symbols, weight), 8 * bytes);
+}
