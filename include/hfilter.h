@@ -440,7 +440,14 @@ typedef enum hf_kind {
     HF_KIND_SPARSE = 7    /* A plane that is mostly one byte. */
 } hf_kind;
 
-/* The library owns the next three structs, and may add fields at their ends. */
+/* Since 1.3.0: one field of a scaled block's records. */
+typedef struct hf_scaled_field {
+    int is_float;
+    int decimal_places, binary_places; /* 0 unless it is a float. */
+    uint64_t base, factor;
+} hf_scaled_field;
+
+/* The library owns the next four structs, and may add fields at their ends. */
 typedef struct hf_plane_info {
     hf_kind kind;          /* Stored, run or Huffman; outside `planes`, also sparse. */
     int delta;             /* Nonzero if it holds the differences between its bytes. */
@@ -465,6 +472,20 @@ typedef struct hf_numbers_info {
     /* Each array's planes, and then NULL. A block may have no table, and no mask. */
     const hf_plane_info *const *table, *const *bitmap, *const *values;
 } hf_numbers_info;
+
+/* Since 1.3.0: how a scaled block holds its words. hfilter(5) has the terms. */
+typedef struct hf_scaled_info {
+    int word_bytes;
+    int big_endian;
+    int lead_bytes;
+    int integer_bytes;
+    int field_count;
+    const hf_scaled_field *fields;
+    uint64_t fill;                   /* 0 if there are no corrections. */
+    const hf_numbers_info *integers; /* How the integers are held. */
+    /* Each array's planes, and then NULL. A block may have neither array. */
+    const hf_plane_info *const *corrections, *const *exceptions;
+} hf_scaled_info;
 
 typedef struct hf_block_info {
     uint64_t offset;      /* Of the block's first byte in the input. */
@@ -492,6 +513,9 @@ typedef struct hf_block_info {
      * stored plane of its decoded bytes. NULL for other blocks, or with HF_INSPECT_SIZES.
      */
     const hf_numbers_info *numbers;
+
+    /* Since 1.3.0. The same for a scaled block, whose `numbers` is NULL. */
+    const hf_scaled_info *scaled;
 } hf_block_info;
 
 typedef enum hf_inspect_depth {

@@ -9,6 +9,8 @@ library_sources = files(
   'block/numbers_header.c',
   'block/plane.c',
   'block/report.c',
+  'block/scaled.c',
+  'block/scaled_header.c',
   'block/write.c',
   'encode/arrays.c',
   'encode/candidates/choose.c',

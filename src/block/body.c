@@ -159,3 +159,25 @@ const char *hf_read_array(body_reader *body, uint8_t *out, size_t bytes, uint8_t
     pass_header_bytes(body, 1);
     return hf_read_planes(body, out, bytes, width, scratch);
 }
+
+const char *hf_read_listed(body_reader *body, uint8_t *out, size_t bytes, uint8_t *scratch)
+{
+    const char *fault = bytes > 0 ? hf_read_array(body, out, bytes, scratch) : NULL;
+    hf_list_plane(body->report, NULL);
+    return fault;
+}
+
+const char *hf_read_edges(body_reader *body, uint8_t *out, size_t bytes, size_t lead, unsigned size)
+{
+    const size_t tail = (bytes - lead) % size;
+    if (lead + tail > body->left) {
+        return "body size mismatch";
+    }
+    if (out != NULL) {
+        memcpy(out, body->next, lead);
+        memcpy(out + bytes - tail, body->next + lead, tail);
+    }
+    body->next += lead + tail;
+    body->left -= lead + tail;
+    return NULL;
+}

@@ -32,6 +32,13 @@ const char *hf_read_planes(body_reader *body, uint8_t *out, size_t bytes, unsign
                            uint8_t *scratch);
 const char *hf_read_array(body_reader *body, uint8_t *out, size_t bytes, uint8_t *scratch);
 
+/* One of several arrays. One that the block lacks has no bytes, and is reported with no planes. */
+const char *hf_read_listed(body_reader *body, uint8_t *out, size_t bytes, uint8_t *scratch);
+
+/* The lead and the tail of a block of `bytes` bytes, whose words have `size` each. */
+const char *hf_read_edges(body_reader *body, uint8_t *out, size_t bytes, size_t lead,
+                          unsigned size);
+
 size_t hf_array_scratch_bytes(size_t bytes);
 
 #endif

@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "block/numbers.h"
+#include "block/scaled.h"
 #include "block/scratch.h"
 
 static_assert(CHECKSUM_BYTES + DECODE_SLACK >= BIT_IO_SLACK, "the header's reader has its slack");
@@ -10,7 +11,7 @@ static_assert(DECODE_SLACK <= (int)END_MARKER_BYTES, "a whole stream is decoded 
 
 size_t hf_decode_scratch_bytes(const block_prefix *prefix)
 {
-    return prefix->kind == KIND_NUMBERS       ? hf_numbers_scratch_bytes(prefix->decoded_bytes)
+    return has_words(prefix)                  ? hf_numbers_scratch_bytes(prefix->decoded_bytes)
            : prefix->kind == HF_KIND_EXTENDED ? hf_array_scratch_bytes(prefix->decoded_bytes)
            : prefix->kind == HF_KIND_PLANES ? plane_scratch_bytes(prefix->decoded_bytes, MAX_PLANES)
                                             : 0;
@@ -53,11 +54,16 @@ static const char *read_body(body_reader *body, uint8_t *out, uint32_t *open,
 {
     const block_prefix *prefix = &block->prefix;
     size_t shared_bytes = 0;
-    const char *fault = prefix->kind == KIND_NUMBERS
-                            ? hf_read_numbers(body, out, prefix->decoded_bytes, scratch)
-                        : prefix->kind == HF_KIND_EXTENDED
-                            ? hf_read_array(body, out, prefix->decoded_bytes, scratch)
-                            : read_described(body, &shared_bytes, out, prefix, scratch);
+    const char *fault = NULL;
+    if (prefix->kind == KIND_SCALED) {
+        fault = hf_read_scaled(body, out, prefix->decoded_bytes, scratch);
+    } else if (prefix->kind == KIND_NUMBERS) {
+        fault = hf_read_numbers(body, out, prefix->decoded_bytes, scratch);
+    } else if (prefix->kind == HF_KIND_EXTENDED) {
+        fault = hf_read_array(body, out, prefix->decoded_bytes, scratch);
+    } else {
+        fault = read_described(body, &shared_bytes, out, prefix, scratch);
+    }
     if (fault == NULL && body->left != 0) {
         return "body size mismatch";
     }

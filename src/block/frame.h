@@ -17,8 +17,10 @@ enum {
     MAX_BODY_EXCESS = 8192,
 };
 
-/* Not an hf_kind that callers see: to them, such a block is an extended one with numbers. */
+/* Callers see neither as an hf_kind: to them, such a block is an extended one, with more to tell.
+ */
 #define KIND_NUMBERS ((hf_kind)8)
+#define KIND_SCALED ((hf_kind)9)
 
 typedef struct block_prefix {
     hf_kind kind;
@@ -29,13 +31,19 @@ typedef struct block_prefix {
 static inline bool is_block_kind(uint8_t byte)
 {
     return (byte >= HF_KIND_STORED && byte <= HF_KIND_PLANES) || byte == HF_KIND_EXTENDED ||
-           byte == KIND_NUMBERS;
+           byte == KIND_NUMBERS || byte == KIND_SCALED;
+}
+
+/* Whether the block holds its bytes as words. */
+static inline bool has_words(const block_prefix *prefix)
+{
+    return prefix->kind == KIND_NUMBERS || prefix->kind == KIND_SCALED;
 }
 
 /* Whether the block's planes each have a description of their own. */
 static inline bool has_arrays(const block_prefix *prefix)
 {
-    return prefix->kind == HF_KIND_EXTENDED || prefix->kind == KIND_NUMBERS;
+    return prefix->kind == HF_KIND_EXTENDED || has_words(prefix);
 }
 
 static inline size_t coded_bytes(const block_prefix *prefix)

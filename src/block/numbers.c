@@ -45,19 +45,11 @@ static ALWAYS_INLINE bool sum_table(uint8_t *table, size_t entries, bool big_end
     return rises;
 }
 
-/* An array that the block lacks has no bytes, and is reported as having no planes. */
-static const char *read_listed(body_reader *body, uint8_t *out, size_t bytes, uint8_t *scratch)
-{
-    const char *fault = bytes > 0 ? hf_read_array(body, out, bytes, scratch) : NULL;
-    hf_list_plane(body->report, NULL);
-    return fault;
-}
-
 static const char *read_arrays(body_reader *body, const numbers_header *header,
                                number_places places)
 {
     const size_t table_bytes = header->entries * header->size;
-    const char *fault = read_listed(body, places.table, table_bytes, places.spare);
+    const char *fault = hf_read_listed(body, places.table, table_bytes, places.spare);
     if (fault != NULL) {
         return fault;
     }
@@ -65,13 +57,13 @@ static const char *read_arrays(body_reader *body, const numbers_header *header,
         body->crc = body->kernels->crc32c(body->crc, places.table, table_bytes);
     }
     const bool is_masked = header->others > 0;
-    fault =
-        read_listed(body, places.bitmap, is_masked ? divide_up(header->words, 8) : 0, places.spare);
+    fault = hf_read_listed(body, places.bitmap, is_masked ? divide_up(header->words, 8) : 0,
+                           places.spare);
     return fault != NULL
                ? fault
-               : read_listed(body, places.values,
-                             (is_masked ? header->others : header->words) * value_size(header),
-                             places.spare);
+               : hf_read_listed(body, places.values,
+                                (is_masked ? header->others : header->words) * value_size(header),
+                                places.spare);
 }
 
 static const char *undo_steps(uint8_t *words, const numbers_header *header, number_places places,
@@ -110,19 +102,10 @@ const char *hf_read_numbers(body_reader *body, uint8_t *out, size_t bytes, uint8
     }
     pass_header_bytes(body, reader.position / 8);
 
-    const uint8_t *const edges = body->next;
-    const size_t tail = (bytes - header.lead) % header.size;
-    if (header.lead + tail > body->left) {
-        return "body size mismatch";
+    fault = hf_read_edges(body, out, bytes, header.lead, header.size);
+    if (fault != NULL || out == NULL) {
+        return fault != NULL ? fault : read_arrays(body, &header, (number_places){0});
     }
-    body->next += header.lead + tail;
-    body->left -= header.lead + tail;
-    if (out == NULL) {
-        return read_arrays(body, &header, (number_places){0});
-    }
-
-    memcpy(out, edges, header.lead);
-    memcpy(out + bytes - tail, edges + header.lead, tail);
     const number_places places = place_numbers(&header, out, scratch);
     fault = read_arrays(body, &header, places);
     if (fault != NULL) {

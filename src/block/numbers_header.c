@@ -16,9 +16,7 @@ size_t hf_write_numbers_description(uint8_t *out, const numbers_header *header)
     }
     put_bits(&writer, header->entries, count_bits);
     put_bits(&writer, header->others, count_bits);
-    for (unsigned byte = header->others > 0 ? value_size(header) : 0; byte-- > 0;) {
-        put_bits(&writer, (uint8_t)(header->common >> 8 * byte), 8);
-    }
+    put_word(&writer, header->common, header->others > 0 ? value_size(header) : 0);
     return (size_t)(writer.next - out) + (writer.pending_bits > 0);
 }
 
@@ -51,9 +49,7 @@ static const char *read_fields(numbers_header *header, bit_reader *reader, size_
     if (header->others > header->words) {
         return "mask count out of range";
     }
-    for (unsigned byte = header->others > 0 ? value_size(header) : 0; byte-- > 0;) {
-        header->common = header->common << 8 | get_bits(reader, 8);
-    }
+    header->common = get_word(reader, header->others > 0 ? value_size(header) : 0);
     return get_padding(reader) == 0 ? NULL : "nonzero padding";
 }
 

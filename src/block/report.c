@@ -5,7 +5,9 @@ enum { MAX_NESTED_PLANES = (2 << MAX_SPARSE_DEPTH) - 1 };
 
 size_t hf_report_bytes(const block_prefix *prefix)
 {
-    const size_t arrays = prefix->kind == KIND_NUMBERS ? MAX_ARRAYS : 1;
+    const size_t arrays = prefix->kind == KIND_SCALED    ? MAX_ARRAYS
+                          : prefix->kind == KIND_NUMBERS ? NUMBERS_ARRAYS
+                                                         : 1;
     const size_t planes = has_arrays(prefix)
                               ? min_size(prefix->body_bytes, arrays * MAX_WIDTH * MAX_NESTED_PLANES)
                               : MAX_PLANES;
@@ -67,6 +69,32 @@ void hf_report_numbers(block_report *report, const numbers_header *header)
     };
 }
 
+void hf_report_scaled(block_report *report, const scaled_header *header)
+{
+    if (report == NULL) {
+        return;
+    }
+    const word_scale *scale = &header->scale;
+    for (unsigned i = 0; i < scale->fields; i++) {
+        const field_scale *field = &scale->field[i];
+        report->fields[i] =
+            (hf_scaled_field){field->is_float, (int)field->decimal_places,
+                              (int)field->binary_places, field->base, field->factor};
+    }
+    report->scaled = (hf_scaled_info){
+        .word_bytes = (int)scale->size,
+        .big_endian = scale->big_endian,
+        .lead_bytes = (int)header->lead,
+        .integer_bytes = (int)scale->integer_size,
+        .field_count = (int)scale->fields,
+        .fields = report->fields,
+        .fill = scale->fill,
+        .integers = &report->numbers,
+        .corrections = next_list(report->numbers.values),
+        .exceptions = next_list(next_list(report->numbers.values)),
+    };
+}
+
 void hf_report_stand_in(block_report *report, const uint8_t *decoded, size_t bytes,
                         const kernel_table *kernels)
 {
@@ -87,10 +115,10 @@ hf_block_info hf_block_info_of(const block_prefix *prefix, uint64_t offset,
         .full_kind = has_arrays(prefix) ? HF_KIND_EXTENDED : prefix->kind,
     };
     if (report != NULL) {
-        const bool is_numbers = prefix->kind == KIND_NUMBERS;
-        info.numbers = is_numbers ? &report->numbers : NULL;
-        info.width = is_numbers ? 1 : (int)report->listed;
-        info.all_planes = is_numbers ? report->only_stand_in : report->planes;
+        info.numbers = prefix->kind == KIND_NUMBERS ? &report->numbers : NULL;
+        info.scaled = prefix->kind == KIND_SCALED ? &report->scaled : NULL;
+        info.width = has_words(prefix) ? 1 : (int)report->listed;
+        info.all_planes = has_words(prefix) ? report->only_stand_in : report->planes;
         info.plane_count = has_arrays(prefix) ? 1 : info.width;
         for (int i = 0; i < info.plane_count; i++) {
             info.planes[i] = has_arrays(prefix) ? &report->stand_in : report->planes[i];

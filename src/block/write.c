@@ -24,22 +24,40 @@ bool hf_begin_block(block_writer *writer, uint8_t *out, size_t room, const uint8
     return room >= BLOCK_OVERHEAD;
 }
 
-bool hf_add_numbers_description(block_writer *writer, const numbers_header *header)
+/* Adds a description, and then the block's first `lead` bytes and its last `tail` bytes. */
+static bool add_with_edges(block_writer *writer, const uint8_t *description, size_t bytes,
+                           size_t lead, size_t tail)
 {
-    uint8_t serial[MAX_NUMBERS_DESCRIPTION_BYTES + 2 * MAX_WORD_BYTES + BIT_IO_SLACK];
-    const size_t description_bytes = hf_write_numbers_description(serial, header);
-    const size_t tail = (writer->bytes - header->lead) % header->size;
-    memcpy(serial + description_bytes, writer->in, header->lead);
-    memcpy(serial + description_bytes + header->lead, writer->in + writer->bytes - tail, tail);
-    const size_t bytes = description_bytes + header->lead + tail;
-    if (bytes > writer->room - writer->used) {
+    if (bytes + lead + tail > writer->room - writer->used) {
         return false;
     }
-    memcpy(writer->out + writer->used, serial, bytes);
-    writer->used += bytes;
-    writer->kind = KIND_NUMBERS;
-    writer->crc = writer->kernels->crc32c(writer->crc, serial, description_bytes);
+    uint8_t *const out = writer->out + writer->used;
+    memcpy(out, description, bytes);
+    memcpy(out + bytes, writer->in, lead);
+    memcpy(out + bytes + lead, writer->in + writer->bytes - tail, tail);
+    writer->used += bytes + lead + tail;
+    writer->crc = writer->kernels->crc32c(writer->crc, description, bytes);
     return true;
+}
+
+bool hf_add_numbers_description(block_writer *writer, const numbers_header *header)
+{
+    uint8_t serial[MAX_NUMBERS_DESCRIPTION_BYTES + BIT_IO_SLACK];
+    const size_t bytes = hf_write_numbers_description(serial, header);
+    if (writer->kind == KIND_SCALED) {
+        return add_with_edges(writer, serial, bytes, 0, 0);
+    }
+    writer->kind = KIND_NUMBERS;
+    return add_with_edges(writer, serial, bytes, header->lead,
+                          (writer->bytes - header->lead) % header->size);
+}
+
+bool hf_add_scaled_description(block_writer *writer, const scaled_header *header)
+{
+    uint8_t serial[MAX_SCALED_DESCRIPTION_BYTES + BIT_IO_SLACK];
+    writer->kind = KIND_SCALED;
+    return add_with_edges(writer, serial, hf_write_scaled_description(serial, header), header->lead,
+                          (writer->bytes - header->lead) % header->scale.size);
 }
 
 void hf_add_table_to_header(block_writer *writer, const uint8_t *table, size_t bytes)
@@ -107,9 +125,14 @@ size_t hf_end_block(const block_writer *writer)
 {
     const block_prefix prefix = {writer->kind, writer->bytes, writer->used - PREFIX_BYTES};
     hf_write_prefix(writer->out, &prefix);
+    /* All of a scaled block's body counts as header. */
+    const uint32_t crc =
+        writer->kind == KIND_SCALED
+            ? writer->kernels->crc32c(FRESH_CRC, writer->out + PREFIX_BYTES, prefix.body_bytes)
+            : writer->crc;
     store_be(writer->out + writer->used,
-             hf_open_checksum(writer->crc, writer->out, PREFIX_BYTES + writer->shared_bytes,
-                              writer->in, writer->bytes, writer->kernels),
+             hf_open_checksum(crc, writer->out, PREFIX_BYTES + writer->shared_bytes, writer->in,
+                              writer->bytes, writer->kernels),
              CHECKSUM_BYTES);
     return coded_bytes(&prefix);
 }

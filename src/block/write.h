@@ -4,6 +4,7 @@
 
 #include "block/header.h"
 #include "block/numbers_header.h"
+#include "block/scaled_header.h"
 
 /* A block is written a part at a time. Going back to a copy of this undoes parts. */
 typedef struct block_writer {
@@ -22,8 +23,12 @@ typedef struct block_writer {
 bool hf_begin_block(block_writer *writer, uint8_t *out, size_t room, const uint8_t *in,
                     size_t bytes, const kernel_table *kernels);
 
-/* Makes it a numbers block, and adds the lead and tail too. Its arrays are to follow. */
+/*
+ * Each makes the block one of its kind, and adds the lead and tail too. In a scaled block, the
+ * first then describes the integers, which have no lead or tail. The arrays are to follow.
+ */
 bool hf_add_numbers_description(block_writer *writer, const numbers_header *header);
+bool hf_add_scaled_description(block_writer *writer, const scaled_header *header);
 
 /* After the table's array: its bytes count as header. */
 void hf_add_table_to_header(block_writer *writer, const uint8_t *table, size_t bytes);

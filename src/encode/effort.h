@@ -37,7 +37,7 @@ typedef struct effort {
 
     /* How a plane is written. */
     length_limiter limiter;
-    unsigned lanes;       /* How many it gets, unless it is long enough for more to cost little. */
+    unsigned lanes; /* How many it gets, unless it is long enough for more to cost little. */
     unsigned least_stride;
     unsigned entry_bits;  /* What an entry point then takes, as a rule. */
     size_t tighten_bytes; /* Payloads up to this long are moved, to shorten their entry points. */

@@ -113,8 +113,7 @@ static bool may_take_delta(const uint32_t plain[SYMBOLS], const uint8_t *differe
     }
     uint32_t counts[SYMBOLS];
     coder->kernels->count_bytes(counts, differences, bytes);
-    return price_counts(counts, bytes, EXACT, coder) <
-           price_counts(plain, bytes, EXACT, coder);
+    return price_counts(counts, bytes, EXACT, coder) < price_counts(plain, bytes, EXACT, coder);
 }
 
 /* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */

@@ -25,6 +25,13 @@ static inline void put_bits(bit_writer *writer, uint64_t value, unsigned bits)
     writer->pending_bits = total % 8;
 }
 
+static inline void put_word(bit_writer *writer, uint64_t word, unsigned size)
+{
+    for (unsigned byte = size; byte-- > 0;) {
+        put_bits(writer, (uint8_t)(word >> 8 * byte), 8);
+    }
+}
+
 /* Slower, but stores only the bytes that it completes. */
 static inline void put_bits_exactly(bit_writer *writer, uint64_t value, unsigned bits)
 {
@@ -52,6 +59,16 @@ static inline uint32_t get_bits(bit_reader *reader, unsigned bits)
     const uint64_t upcoming = peek_bits(reader->start, reader->bytes, reader->position);
     reader->position += bits;
     return (uint32_t)(upcoming >> 1 >> (63 - bits));
+}
+
+/* A number of `size` whole bytes. */
+static inline uint64_t get_word(bit_reader *reader, unsigned size)
+{
+    uint64_t word = 0;
+    for (unsigned byte = 0; byte < size; byte++) {
+        word = word << 8 | get_bits(reader, 8);
+    }
+    return word;
 }
 
 /* The bits up to the next whole byte. */

@@ -146,6 +146,16 @@ static inline size_t divide_up(size_t value, size_t divisor)
     return value / divisor + (value % divisor != 0);
 }
 
+/* The first such byte from `from` up to `end`, or `end`. It is often the very first. */
+static inline const uint8_t *find_byte(const uint8_t *from, const uint8_t *end, uint8_t byte)
+{
+    if (from == end || *from == byte) {
+        return from;
+    }
+    const uint8_t *found = memchr(from, byte, (size_t)(end - from));
+    return found != NULL ? found : end;
+}
+
 /*
  * memcpy() for long stretches. That uses a string move, which on Zen 3 is 18 times as slow if `to`
  * lies just after `from` within a page, as a stored block's data does when two buffers are aligned.

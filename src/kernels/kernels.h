@@ -9,6 +9,7 @@
 
 #include "kernels/bit_io.h"
 #include "kernels/prefix_code.h"
+#include "kernels/word_scale.h"
 
 enum {
     MAX_LANES = 64,
@@ -138,6 +139,22 @@ typedef void apply_steps_kernel(uint8_t *out, const uint8_t *in, size_t bytes,
 typedef void undo_steps_kernel(uint8_t *values, size_t bytes, const word_steps *steps);
 
 /*
+ * Gives each of `count` words an integer and a correction, from which `undo_scale` makes it again.
+ * Where no correction is large enough, it writes EXCEPTION_MARK instead. Where the word is the fill
+ * word, it writes FILL_MARK. The integer in such a place may be replaced by any other.
+ */
+typedef void apply_scale_kernel(uint8_t *integers, uint8_t *corrections, const uint8_t *in,
+                                size_t count, const word_scale *scale);
+
+/*
+ * Writes `count` words, of which the caller then replaces the exceptions. `corrections` is NULL if
+ * all are 0. The integers may be the last bytes of `out`. Neither this kernel nor the last depends
+ * on the caller's floating-point state, or changes it.
+ */
+typedef void undo_scale_kernel(uint8_t *out, const uint8_t *integers, const uint8_t *corrections,
+                               size_t count, const word_scale *scale);
+
+/*
  * Writes the spots' values, which takes all the lags' bytes before each spot, and room for one spot
  * more than is kept. Returns about how many bits they need: their digits, and 2 for each but zero.
  */
@@ -185,6 +202,8 @@ typedef struct kernel_table {
     spread_kernel *spread;
     apply_steps_kernel *apply_steps;
     undo_steps_kernel *undo_steps;
+    apply_scale_kernel *apply_scale;
+    undo_scale_kernel *undo_scale;
     sample_values_kernel *sample_values;
     look_up_kernel *look_up;
     match_bits_kernel *match_bits;

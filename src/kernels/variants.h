@@ -34,6 +34,10 @@ apply_steps_kernel hf_apply_steps_portable, hf_apply_steps_neon, hf_apply_steps_
     hf_apply_steps_avx512;
 undo_steps_kernel hf_undo_steps_portable, hf_undo_steps_neon, hf_undo_steps_avx2,
     hf_undo_steps_avx512, hf_undo_steps_simd128;
+apply_scale_kernel hf_apply_scale_portable, hf_apply_scale_neon, hf_apply_scale_avx2,
+    hf_apply_scale_avx512;
+undo_scale_kernel hf_undo_scale_portable, hf_undo_scale_neon, hf_undo_scale_avx2,
+    hf_undo_scale_avx512, hf_undo_scale_simd128;
 sample_values_kernel hf_sample_values_portable, hf_sample_values_neon, hf_sample_values_avx2,
     hf_sample_values_avx512;
 look_up_kernel hf_look_up_portable, hf_look_up_avx2;

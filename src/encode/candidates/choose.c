@@ -44,10 +44,9 @@ size_t hf_write_winner(const contest *choice, segment *work, const encoder *code
 {
     const word_array *words = &choice->best_source->words;
     block_writer writer;
-    const bool fits =
-        hf_begin_block(&writer, coder->next, coder->room, choice->in, choice->bytes,
-                       coder->kernels) &&
-        hf_add_numbers(&writer, words, (size_t)(words->start - choice->in), choice->entries,
-                       &choice->best, work, coder);
+    const bool fits = hf_begin_block(&writer, coder->next, coder->room, choice->in, choice->bytes,
+                                     coder->kernels) &&
+                      hf_add_numbers(&writer, words, (size_t)(words->start - choice->in),
+                                     choice->entries, &choice->best, work, coder);
     return fits ? hf_end_block(&writer) : 0;
 }

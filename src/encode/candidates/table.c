@@ -28,9 +28,9 @@ static unsigned gap_digits(const word_source *source)
     if (repeats->are_dense) {
         return 0;
     }
-    const uint64_t fresh =
-        (uint64_t)source->rough.words * repeats->fresh / source->words.count + 1;
-    const size_t span = min_size((size_t)(source->rough.far_digits / fresh), 8 * source->words.size);
+    const uint64_t fresh = (uint64_t)source->rough.words * repeats->fresh / source->words.count + 1;
+    const size_t span =
+        min_size((size_t)(source->rough.far_digits / fresh), 8 * source->words.size);
     const size_t taken = bit_width(repeats->distinct) + repeats->fixed_bits;
     return span > taken ? (unsigned)(span - taken) : 1;
 }

@@ -10,7 +10,8 @@ enum {
     LEAD_PENALTY = 128,
     /* This part is added for each halving of the size: short words hide jumps, but repeat less. */
     HALVING_PENALTY = 7,
-    /* A wide record must save this part against its divisor, as chance may have made it stand out. */
+    /* A wide record must save this part against its divisor, as chance may have made it stand out.
+     */
     WIDE_PENALTY = 16,
     /* A form within this part of the best is too close to rule out. */
     CLOSE_SHARE = 64,

@@ -86,7 +86,8 @@ static bool is_beyond_chance(uint32_t distance, uint32_t usual)
     return usual > distance && (usual - distance) * (usual - distance) > 9 * LAG_FARTHEST * usual;
 }
 
-/* Every multiple of the true width is about as near as that width is, so the first such lag wins. */
+/* Every multiple of the true width is about as near as that width is, so the first such lag wins.
+ */
 static unsigned first_near_lag(const distances *seen)
 {
     uint32_t nearest = LAG_FULL_DISTANCE;

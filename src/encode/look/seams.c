@@ -59,8 +59,8 @@ static profile profile_at(const uint8_t *spot)
             const uint8_t up = (uint8_t)(2 * (spot[at + i + LAG_BYTES] - spot[at + i]));
             const uint8_t down = (uint8_t)-up;
             const uint8_t change = up < down ? up : down;
-            sums[i] = (uint8_t)(sums[i] + (change > 0) + (change > 4) + (change > 16) +
-                                (change > 48));
+            sums[i] =
+                (uint8_t)(sums[i] + (change > 0) + (change > 4) + (change > 16) + (change > 48));
         }
     }
     profile rates;
@@ -89,7 +89,8 @@ static profile mean_profile(const window *seen, size_t first, size_t end)
     const uint16_t reciprocal = (uint16_t)((1U << 16) / (end - first));
     profile mean;
     for (size_t i = 0; i < COLUMNS; i++) {
-        const uint16_t sum = (uint16_t)(seen->sum_before[end].rate[i] - seen->sum_before[first].rate[i]);
+        const uint16_t sum =
+            (uint16_t)(seen->sum_before[end].rate[i] - seen->sum_before[first].rate[i]);
         mean.rate[i] = (int16_t)((uint32_t)(uint16_t)(sum * MEAN_UNIT) * reciprocal >> 16);
     }
     return mean;

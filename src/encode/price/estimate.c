@@ -76,9 +76,9 @@ uint32_t hf_plane_bits(code_estimate code, size_t bytes, unsigned weight, const 
     }
     size_t payload_bits = code.payload_bits;
     if (coder->uses_sparse && (code.changes > 0 || has_common_byte(code, bytes))) {
-        payload_bits = min_size(payload_bits, hf_bitmap_bits(code.largest, code.changes, bytes) +
-                                                  code.other_bits +
-                                                  hf_sparse_overhead_bits(bytes, coder));
+        payload_bits =
+            min_size(payload_bits, hf_bitmap_bits(code.largest, code.changes, bytes) +
+                                       code.other_bits + hf_sparse_overhead_bits(bytes, coder));
     }
     const uint32_t entry_points =
         (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, coder->effort);

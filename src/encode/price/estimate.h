@@ -1,4 +1,5 @@
-/* What a plane is likely to cost, from its counts alone. Every price in the encoder rests on this. */
+/* What a plane is likely to cost, from its counts alone. Every price in the encoder rests on this.
+ */
 #ifndef HF_ENCODE_PRICE_ESTIMATE_H
 #define HF_ENCODE_PRICE_ESTIMATE_H
 
@@ -11,9 +12,10 @@ typedef struct code_estimate {
     uint32_t symbols;      /* How many occur. */
     uint32_t largest;      /* The commonest one's count. */
     uint32_t payload_bits; /* About what their codewords take. */
-    /* These are for a sparse plane, and are 0 unless the commonest byte is common enough for one. */
+    /* These are for a sparse plane, and are 0 unless the commonest byte is common enough for one.
+     */
     uint32_t other_bits; /* What the codewords of all the other bytes would take. */
-    uint32_t changes;    /* How often that byte starts or stops coming, or 0 if that is not known. */
+    uint32_t changes; /* How often that byte starts or stops coming, or 0 if that is not known. */
 } code_estimate;
 
 code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,

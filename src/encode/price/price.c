@@ -1,6 +1,7 @@
 /*
  * A sample is put through the candidate's steps, as the whole array would be: lags, mask, planes
- * and deltas. Each of its planes is then counted, and priced as the longer plane that it stands for.
+ * and deltas. Each of its planes is then counted, and priced as the longer plane that it stands
+ * for.
  */
 #include "encode/price/price.h"
 

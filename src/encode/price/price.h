@@ -10,7 +10,8 @@
  * bytes, with no lags and no mask.
  */
 typedef struct candidate {
-    word_array words; /* What the lags apply to: the input's words, or what they were turned into. */
+    word_array
+        words; /* What the lags apply to: the input's words, or what they were turned into. */
     lag_set lags;
     bool is_masked;
     uint64_t common;    /* The value that the mask leaves out. */
@@ -26,7 +27,8 @@ typedef struct candidate {
 void hf_price(candidate *way, word_spots spots, const encoder *coder);
 
 /* How many of the spots' values are zero after these lags. */
-size_t hf_count_zeros(const word_array *words, word_spots spots, lag_set lags, const encoder *coder);
+size_t hf_count_zeros(const word_array *words, word_spots spots, lag_set lags,
+                      const encoder *coder);
 
 /* The price of any array that is to be split in `width` planes, from an even sample of it. */
 uint64_t hf_price_array(const uint8_t *array, size_t bytes, unsigned width, const encoder *coder);

@@ -21,7 +21,9 @@ void hf_try_delta(counted_plane *plane, uint8_t *symbols, const encoder *coder)
     differences.counts = counts;
     coder->kernels->apply_delta(symbols, symbols, plane->bytes);
     hf_count_plane(&differences, plane->weight, coder->kernels);
-    plane->delta = choose_delta(hf_plane_bits(plane->estimate, plane->bytes, EXACT, coder), hf_plane_bits(differences.estimate, plane->bytes, EXACT, coder)).delta;
+    plane->delta = choose_delta(hf_plane_bits(plane->estimate, plane->bytes, EXACT, coder),
+                                hf_plane_bits(differences.estimate, plane->bytes, EXACT, coder))
+                       .delta;
     if (plane->delta) {
         memcpy(plane->counts, counts, sizeof counts);
         plane->estimate = differences.estimate;

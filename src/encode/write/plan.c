@@ -1,8 +1,8 @@
 #include "encode/write/plan.h"
 
 #include "block/plane.h"
-#include "encode/write/lanes.h"
 #include "encode/price/sample.h"
+#include "encode/write/lanes.h"
 #include "huffman/code.h"
 
 enum {
@@ -92,13 +92,11 @@ static size_t plan_plane(plane_header *header, counted_plane *plane, size_t leas
         hf_cover_missed_bytes(plane->counts, plane->symbols, plane->bytes, coder->kernels);
     }
     const uint32_t payload_bits =
-        hf_build_prefix_code(&header->code, plane->counts,
-                             level->limiter, coder->kernels);
+        hf_build_prefix_code(&header->code, plane->counts, level->limiter, coder->kernels);
     header->kind = HF_KIND_HUFFMAN;
     hf_plan_tree(&header->tree, &header->code);
     header->map.symbols = plane->bytes;
-    header->map.stride =
-        choose_stride(plane->bytes, level);
+    header->map.stride = choose_stride(plane->bytes, level);
     header->map.lanes = (unsigned)divide_up(plane->bytes, header->map.stride);
     header->lanes = bound_lanes(header);
 
@@ -121,8 +119,7 @@ static bool try_planned(block_writer *writer, const plane_group *group, size_t p
     for (unsigned i = 0; i < group->count; i++) {
         symbols[i] = planes[i].symbols;
     }
-    if (!hf_add_planes(writer, group, symbols,
-                       promised <= coder->effort->tighten_bytes)) {
+    if (!hf_add_planes(writer, group, symbols, promised <= coder->effort->tighten_bytes)) {
         return false;
     }
     size_t payloads = 0;
@@ -139,7 +136,8 @@ static size_t least_saving_of(const counted_plane *plane, const plane_group *gro
 {
     const effort *level = coder->effort;
     const bool is_short = group->framing == FRAMING_SPLIT && !coder->samples;
-    return plane->bytes * level->huffman_saving / SAVING_UNIT + (is_short ? min_size(plane->bytes / 32, level->short_tree_bits / 8) : 0);
+    return plane->bytes * level->huffman_saving / SAVING_UNIT +
+           (is_short ? min_size(plane->bytes / 32, level->short_tree_bits / 8) : 0);
 }
 
 size_t hf_plan_planes(const plane_group *group, counted_plane planes[], const encoder *coder)

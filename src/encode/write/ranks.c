@@ -64,8 +64,7 @@ static ALWAYS_INLINE size_t number_batch(uint8_t *numbers, numbering known, cons
  */
 static size_t most_numbers(size_t seen, size_t all)
 {
-    const size_t repeats =
-        (size_t)((uint64_t)seen * seen / (4 * (uint64_t)all));
+    const size_t repeats = (size_t)((uint64_t)seen * seen / (4 * (uint64_t)all));
     return min_size(seen - repeats + (all - seen) / 32, MAX_ENTRIES - 1 - BATCH_WORDS);
 }
 
@@ -150,8 +149,8 @@ static ALWAYS_INLINE size_t rank_numbers(uint8_t *ranks, uint8_t *differences,
 }
 
 /*
- * The slots take under twice the array's bytes. Once the words are numbered, the slots' memory holds
- * the two lists of numbers that the sort goes between.
+ * The slots take under twice the array's bytes. Once the words are numbered, the slots' memory
+ * holds the two lists of numbers that the sort goes between.
  */
 static ALWAYS_INLINE size_t build_table(uint8_t *ranks, const word_array *words,
                                         const encoder *coder, unsigned size)

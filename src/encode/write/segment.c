@@ -87,8 +87,8 @@ uint32_t hf_estimate_segment_bits(const segment *part, const encoder *coder)
     const unsigned width = part->layout.width;
     uint32_t bits = 8 * BLOCK_OVERHEAD;
     for (unsigned i = 0; i < width; i++) {
-        bits += price_counts(part->counts[i], plane_bytes(part->bytes, width, i),
-                                    part->weight, coder);
+        bits +=
+            price_counts(part->counts[i], plane_bytes(part->bytes, width, i), part->weight, coder);
     }
     return bits;
 }

@@ -3,8 +3,8 @@
 #include <assert.h>
 
 #include "block/scratch.h"
-#include "encode/write/delta.h"
 #include "encode/price/sample.h"
+#include "encode/write/delta.h"
 
 enum {
     /* A look at the bitmap of this many stretches tells whether it has a pattern. */

@@ -27,6 +27,8 @@ static bool raise_to_neon(kernel_table *table)
     table->spread = hf_spread_neon;
     table->apply_steps = hf_apply_steps_neon;
     table->undo_steps = hf_undo_steps_neon;
+    table->apply_scale = hf_apply_scale_neon;
+    table->undo_scale = hf_undo_scale_neon;
     table->sample_values = hf_sample_values_neon;
     table->match_bits = hf_match_bits_neon;
     return true;

@@ -14,6 +14,10 @@ typedef uint8_t vector __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint16_t vector16 __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint32_t vector32 __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint64_t vector64 __attribute__((vector_size(VECTOR_BYTES)));
+typedef int32_t signed32 __attribute__((vector_size(VECTOR_BYTES)));
+typedef int64_t signed64 __attribute__((vector_size(VECTOR_BYTES)));
+typedef float floats32 __attribute__((vector_size(VECTOR_BYTES)));
+typedef double floats64 __attribute__((vector_size(VECTOR_BYTES)));
 
 static ALWAYS_INLINE vector load_vector(const uint8_t *from)
 {

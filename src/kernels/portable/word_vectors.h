@@ -54,6 +54,18 @@ static ALWAYS_INLINE vector negate_words(vector words, unsigned size)
     return subtract_words((vector){0}, words, size);
 }
 
+/* These two are for words of 4 or 8 bytes. */
+static ALWAYS_INLINE vector every_word(uint64_t word, unsigned size)
+{
+    return size == 4 ? (vector)((vector32){0} + (uint32_t)word) : (vector)((vector64){0} + word);
+}
+
+/* Sets every bit of each word whose top bit is set, and clears the other words. */
+static ALWAYS_INLINE vector sign_masks(vector words, unsigned size)
+{
+    return size == 4 ? (vector)((signed32)words >> 31) : (vector)((signed64)words >> 63);
+}
+
 /* 0, -1, 1, -2 become 0, 1, 2, 3. */
 static ALWAYS_INLINE vector fold_words(vector words, unsigned size)
 {

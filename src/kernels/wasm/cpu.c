@@ -11,5 +11,6 @@ bool hf_raise_kernels(kernel_table *table, kernel_level level)
     table->undo_delta = hf_undo_delta_simd128;
     table->spread = hf_spread_simd128;
     table->undo_steps = hf_undo_steps_simd128;
+    table->undo_scale = hf_undo_scale_simd128;
     return true;
 }

@@ -62,6 +62,8 @@ static bool raise_to_avx2(kernel_table *table)
     table->spread = hf_spread_avx2;
     table->apply_steps = hf_apply_steps_avx2;
     table->undo_steps = hf_undo_steps_avx2;
+    table->apply_scale = hf_apply_scale_avx2;
+    table->undo_scale = hf_undo_scale_avx2;
     table->sample_values = hf_sample_values_avx2;
     table->look_up = hf_look_up_avx2;
     table->match_bits = hf_match_bits_avx2;
@@ -95,6 +97,8 @@ static bool raise_to_avx512(kernel_table *table)
     table->spread = hf_spread_avx512;
     table->apply_steps = hf_apply_steps_avx512;
     table->undo_steps = hf_undo_steps_avx512;
+    table->apply_scale = hf_apply_scale_avx512;
+    table->undo_scale = hf_undo_scale_avx512;
     table->sample_values = hf_sample_values_avx512;
     table->match_bits = hf_match_bits_avx512;
     return true;

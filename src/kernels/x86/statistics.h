@@ -8,9 +8,6 @@
 #include "kernels/log2.h"
 #include "kernels/portable/vectors.h"
 
-typedef int32_t signed32 __attribute__((vector_size(VECTOR_BYTES)));
-typedef float floats __attribute__((vector_size(VECTOR_BYTES)));
-
 /* Each level defines these. */
 static ALWAYS_INLINE vector32 larger_counts(vector32 a, vector32 b);
 static ALWAYS_INLINE vector16 times_fractions(vector16 values, vector16 fractions);
@@ -36,7 +33,7 @@ static ALWAYS_INLINE uint32_t sum_of_halves(vector32 halves)
 
 static ALWAYS_INLINE vector32 linear_logs(vector32 counts)
 {
-    const vector32 bits = (vector32) __builtin_convertvector((signed32)counts, floats);
+    const vector32 bits = (vector32) __builtin_convertvector((signed32)counts, floats32);
     return (bits >> (FLOAT_FRACTION_BITS - LOG_FRACTION_BITS)) - FLOAT_BIAS;
 }
 

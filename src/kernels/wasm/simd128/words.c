@@ -1,7 +1,11 @@
-/* Undoes the steps of a numbers block with SIMD128. */
+/* Undoes the steps of numbers blocks and scaled blocks with SIMD128. */
 #include "kernels/wasm/simd128/vectors.h"
 
+#ifndef __FAST_MATH__
+#define HAS_FLOAT_UNIT
+#endif
 #include "kernels/portable/running_sums.h"
+#include "kernels/portable/scale.h"
 
 static ALWAYS_INLINE vector reverse_words(vector words, unsigned size)
 {
@@ -22,4 +26,10 @@ static ALWAYS_INLINE size_t add_short_lag(lag_pass pass, unsigned size)
 void hf_undo_steps_simd128(uint8_t *values, size_t bytes, const word_steps *steps)
 {
     WITH_SIZE(steps->size, undo_sized_steps, values, bytes, steps);
+}
+
+void hf_undo_scale_simd128(uint8_t *out, const uint8_t *integers, const uint8_t *corrections,
+                           size_t count, const word_scale *scale)
+{
+    undo_scale(out, integers, corrections, count, scale);
 }

@@ -1,4 +1,5 @@
-/* The steps of a numbers block with AVX2, whose shuffles stay within each half of a vector. */
+/* The steps of numbers blocks and scaled blocks with AVX2, whose shuffles stay within each half of
+ * a vector. */
 #include "kernels/portable/look_up.h"
 #include "kernels/x86/avx2/vectors.h"
 
@@ -76,26 +77,11 @@ static ALWAYS_INLINE size_t add_short_lag(lag_pass pass, unsigned size)
     return pass.lag < HALF ? add_lag_within_half(pass, size) : add_lag_over_half(pass, size);
 }
 
-void hf_apply_steps_avx2(uint8_t *out, const uint8_t *in, size_t bytes, const word_steps *steps)
-{
-    WITH_SIZE(steps->size, apply_sized_steps, out, in, bytes, steps);
-}
-
-void hf_undo_steps_avx2(uint8_t *values, size_t bytes, const word_steps *steps)
-{
-    WITH_SIZE(steps->size, undo_sized_steps, values, bytes, steps);
-}
-
-uint32_t hf_sample_values_avx2(uint8_t *out, const word_spots *spots, const word_steps *steps)
-{
-    return WITH_SIZE(steps->size, sample_sized_values, out, *spots, *steps);
-}
-
-void hf_match_bits_avx2(uint8_t *misses, size_t places, const uint8_t *in,
-                        const uint8_t pattern[PATTERN_BYTES])
-{
-    match_bits_by_vectors(misses, places, in, pattern);
-}
+#ifdef __AVX2__ /* The tests also compile these kernels to plain C. */
+#define HAS_FLOAT_UNIT
+#endif
+#define AT_LEVEL(kernel) kernel##_avx2
+#include "kernels/portable/word_kernels.h"
 
 bool hf_look_up_avx2(uint8_t *out, const uint8_t *ranks, size_t count, const uint8_t *table,
                      size_t entries, unsigned size)
