@@ -13,6 +13,7 @@ support_sources = files(
   'reference_decoder.c',
   'reference_numbers.c',
   'reference_planes.c',
+  'reference_scaled.c',
   'salvaging.c',
   'samples.c',
 )

@@ -72,6 +72,13 @@ static bool checksum_matches(decoder *d, uint32_t crc, const uint8_t *checksum)
     return crc == number_at(checksum, CHECKSUM_BYTES) || (d->flags & REFERENCE_IGNORE_CHECKSUMS);
 }
 
+/* The kinds whose headers end with the prefix. */
+static void (*const body_readers[])(reader *in, uint8_t *out, uint64_t n) = {
+    [EXTENDED] = reference_read_extended,
+    [NUMBERS] = reference_read_numbers,
+    [SCALED] = reference_read_scaled,
+};
+
 static reference_status decode_block(decoder *d)
 {
     if (input_left(d) < PREFIX_BYTES) {
@@ -94,8 +101,8 @@ static reference_status decode_block(decoder *d)
     }
     uint8_t *out = d->result.output + d->result.output_bytes;
     reader body = {.bytes = block + PREFIX_BYTES, .size_bits = 8 * (uint64_t)body_bytes};
-    if (block[0] == EXTENDED || block[0] == NUMBERS) {
-        (block[0] == EXTENDED ? reference_read_extended : reference_read_numbers)(&body, out, n);
+    if (block[0] >= EXTENDED) {
+        body_readers[block[0]](&body, out, n);
         body.crc = reference_crc32c(body.crc, block, PREFIX_BYTES);
     } else {
         body.crc = reference_crc32c(0, block, PREFIX_BYTES);
@@ -159,7 +166,7 @@ static reference_status decode_stream(decoder *d)
         if (kind == 0) {
             return REFERENCE_DAMAGED;
         }
-        if (kind > EXTENDED && kind != NUMBERS) {
+        if (kind == SPARSE || kind > SCALED) {
             return REFERENCE_UNKNOWN;
         }
         if (kind == END) {

@@ -33,4 +33,7 @@ reference_result reference_decode(const uint8_t *input, size_t input_bytes, unsi
 /* Extends a CRC-32C, a bit at a time. The CRC of no bytes is 0. */
 uint32_t reference_crc32c(uint32_t crc, const uint8_t *bytes, size_t count);
 
+/* The encoding of the float that `x` stands for in a scaled block with words of `w` bytes. */
+uint64_t reference_float(uint64_t x, unsigned w, unsigned p, unsigned q);
+
 #endif

@@ -15,16 +15,6 @@ typedef struct {
     uint64_t common;
 } description;
 
-/* Number `i` of an array whose numbers have `size` bytes. */
-static uint64_t get(const uint8_t *array, uint64_t size, uint64_t i)
-{
-    uint64_t number = 0;
-    for (uint64_t byte = size; byte > 0; byte--) {
-        number = number * 256 + array[i * size + byte - 1];
-    }
-    return number;
-}
-
 /* What does not fit is dropped, which takes the modulus. */
 static void set(uint8_t *array, uint64_t size, uint64_t i, uint64_t number)
 {
@@ -67,8 +57,8 @@ static void read_table(reader *in, const description *d, uint8_t *table)
     in->crc = reference_crc32c(in->crc, table, (size_t)(d->entries * d->w));
     const uint64_t largest_word = UINT64_MAX >> (64 - 8 * d->w);
     for (uint64_t rank = 1; rank < d->entries; rank++) {
-        const uint64_t before = get(table, d->w, rank - 1);
-        const uint64_t step = get(table, d->w, rank);
+        const uint64_t before = number_in(table, d->w, rank - 1);
+        const uint64_t step = number_in(table, d->w, rank);
         must(in, step != 0 && step <= largest_word - before);
         set(table, d->w, rank, before + step);
     }
@@ -85,9 +75,9 @@ static void read_masked_values(reader *in, const description *d, uint8_t *values
     uint64_t taken = 0;
     for (uint64_t i = 0; i < 8 * bitmap_bytes; i++) {
         if ((bitmap[i / 8] >> (i % 8)) & 1) {
-            must(in, i < d->m && taken < d->count && get(others, d->c, taken) != d->common);
+            must(in, i < d->m && taken < d->count && number_in(others, d->c, taken) != d->common);
             if (!in->damaged) {
-                set(values, d->c, i, get(others, d->c, taken++));
+                set(values, d->c, i, number_in(others, d->c, taken++));
             }
         } else if (i < d->m) {
             set(values, d->c, i, d->common);
@@ -101,12 +91,11 @@ static void read_masked_values(reader *in, const description *d, uint8_t *values
 static void undo_lags(const description *d, uint8_t *values)
 {
     for (uint64_t i = 0; d->lags > 0 && i < d->m; i++) {
-        const uint64_t v = get(values, d->c, i);
-        set(values, d->c, i, v % 2 == 0 ? v / 2 : UINT64_MAX - (v - 1) / 2);
+        set(values, d->c, i, unfolded(number_in(values, d->c, i)));
     }
     for (const uint64_t *lag = d->lag; lag < d->lag + d->lags; lag++) {
         for (uint64_t i = *lag; i < d->m; i++) {
-            set(values, d->c, i, get(values, d->c, i) + get(values, d->c, i - *lag));
+            set(values, d->c, i, number_in(values, d->c, i) + number_in(values, d->c, i - *lag));
         }
     }
 }
@@ -115,14 +104,12 @@ static void write_words(reader *in, const description *d, const uint8_t *table,
                         const uint8_t *values, uint8_t *out)
 {
     for (uint64_t i = 0; i < d->m && !in->damaged; i++) {
-        uint64_t word = get(values, d->c, i);
+        uint64_t word = number_in(values, d->c, i);
         if (d->entries > 0) {
             must(in, word < d->entries);
-            word = in->damaged ? 0 : get(table, d->w, word);
+            word = in->damaged ? 0 : number_in(table, d->w, word);
         }
-        for (uint64_t byte = 0; byte < d->w; byte++, word /= 256) {
-            out[i * d->w + (d->big_endian ? d->w - 1 - byte : byte)] = (uint8_t)(word % 256);
-        }
+        write_word(out + i * d->w, d->w, d->big_endian, word);
     }
 }
 
@@ -132,12 +119,7 @@ void reference_read_numbers(reader *in, uint8_t *out, uint64_t n)
     if (in->damaged) {
         return;
     }
-    for (uint64_t i = 0; i < d.lead; i++) {
-        out[i] = (uint8_t)read_bits(in, 8);
-    }
-    for (uint64_t i = d.lead + d.m * d.w; i < n; i++) {
-        out[i] = (uint8_t)read_bits(in, 8);
-    }
+    read_lead_and_tail(in, out, d.lead, d.m * d.w, n);
 
     uint8_t *table = zeros(d.entries * d.w);
     uint8_t *values = zeros(d.m * d.c);

@@ -1,4 +1,4 @@
-/* Trees, lanes and planes: the bodies of all blocks but numbers blocks. */
+/* Trees, lanes and planes: the bodies of all blocks but numbers and scaled blocks. */
 #include "reference_parts.h"
 
 enum { SYMBOLS = 256, MAX_LENGTH = 11, MAX_LANES = 64, MAX_WIDTH = 8 };
