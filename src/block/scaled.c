@@ -20,13 +20,8 @@ static bool restore_exceptions(uint8_t *words, const scaled_header *header,
         if (restored == header->exceptions) {
             return false;
         }
-        uint8_t *const word = words + (size_t)(mark - corrections) * size;
-        const uint8_t *const exception = exceptions + restored++ * size;
-        if (size == 4) {
-            memcpy(word, exception, 4);
-        } else {
-            memcpy(word, exception, 8);
-        }
+        copy_long_word(words + (size_t)(mark - corrections) * size, exceptions + restored++ * size,
+                       size);
     }
     return restored == header->exceptions;
 }

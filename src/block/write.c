@@ -121,19 +121,18 @@ bool hf_add_planes(block_writer *writer, const plane_group *group, const uint8_t
     return true;
 }
 
-size_t hf_end_block(const block_writer *writer)
+size_t hf_end_block(const block_writer *writer, const running_crc *run)
 {
+    const kernel_table *kernels = writer->kernels;
     const block_prefix prefix = {writer->kind, writer->bytes, writer->used - PREFIX_BYTES};
     hf_write_prefix(writer->out, &prefix);
     /* All of a scaled block's body counts as header. */
-    const uint32_t crc =
-        writer->kind == KIND_SCALED
-            ? writer->kernels->crc32c(FRESH_CRC, writer->out + PREFIX_BYTES, prefix.body_bytes)
-            : writer->crc;
+    uint32_t crc = writer->kind == KIND_SCALED
+                       ? kernels->crc32c(FRESH_CRC, writer->out + PREFIX_BYTES, prefix.body_bytes)
+                       : writer->crc;
+    crc = kernels->crc32c(crc, writer->out, PREFIX_BYTES + writer->shared_bytes);
     store_be(writer->out + writer->used,
-             hf_open_checksum(crc, writer->out, PREFIX_BYTES + writer->shared_bytes, writer->in,
-                              writer->bytes, writer->kernels),
-             CHECKSUM_BYTES);
+             hf_continue_crc(crc, writer->in, writer->bytes, run, kernels), CHECKSUM_BYTES);
     return coded_bytes(&prefix);
 }
 
@@ -144,5 +143,5 @@ size_t hf_write_stored_block(uint8_t *out, const uint8_t *in, size_t bytes,
     copy_data(out + writer.used, in, bytes);
     writer.used += bytes;
     writer.kind = HF_KIND_STORED;
-    return hf_end_block(&writer);
+    return hf_end_block(&writer, &(running_crc){.start = in});
 }

@@ -4,6 +4,7 @@
 
 #include "block/header.h"
 #include "block/numbers_header.h"
+#include "block/running_crc.h"
 #include "block/scaled_header.h"
 
 /* A block is written a part at a time. Going back to a copy of this undoes parts. */
@@ -45,7 +46,7 @@ bool hf_add_planes(block_writer *writer, const plane_group *group, const uint8_t
                    bool tighten);
 
 /* These return the block's size. They leave the checksum open, for hf_seal_blocks(). */
-size_t hf_end_block(const block_writer *writer);
+size_t hf_end_block(const block_writer *writer, const running_crc *run);
 size_t hf_write_stored_block(uint8_t *out, const uint8_t *in, size_t bytes,
                              const kernel_table *kernels);
 

@@ -19,7 +19,6 @@ typedef struct progress {
     const uint8_t *waiting; /* The first byte that is not yet written. */
     rhythm opening;         /* Of the part that starts there, */
     bool knows_opening;     /* if that part was looked at. */
-    unsigned last_width;    /* Of the latest part. */
 } progress;
 
 static void write_waiting(progress *state, const uint8_t *end)
@@ -32,67 +31,121 @@ static void write_waiting(progress *state, const uint8_t *end)
     }
 }
 
-static bool is_far_above_price(size_t written, const candidate *chosen, size_t bytes)
-{
-    const uint64_t price = chosen->bits / 8;
-    return written > price + price / OVERRUN_OF_PRICE + bytes / OVERRUN_OF_INPUT;
-}
+/* What came of offering a stretch as one array. */
+typedef struct outcome {
+    size_t written;  /* The size of a block that lies at the encoder's output, or 0. */
+    bool is_suspect; /* The block is far above its price. */
+} outcome;
 
-/* Returns false, having written none of it, if the stretch proves not to be one array. */
-static NEVER_INLINE bool try_as_array(progress *state, const uint8_t *in, size_t bytes, rhythm beat)
+static NEVER_INLINE outcome try_as_array(progress *state, const uint8_t *in, size_t bytes,
+                                         rhythm beat)
 {
     encoder *coder = state->coder;
     contest choice;
-    if (!hf_choose_numbers(&choice, in, bytes, beat, coder)) {
-        return true;
+    if (beat.width == 0 || bytes < LEAST_NUMBERS_BYTES ||
+        !hf_choose_numbers(&choice, in, bytes, beat, coder)) {
+        return (outcome){0};
     }
     write_waiting(state, in);
     const size_t written = coder->overflowed ? 0 : hf_write_winner(&choice, state->work, coder);
-    if (written == 0) {
-        return true;
-    }
-    if (is_far_above_price(written, &choice.best, bytes)) {
-        return false;
-    }
-    advance_output(coder, written);
-    state->waiting = in + bytes;
-    state->knows_opening = false;
-    return true;
+    const uint64_t price = choice.best.bits / 8;
+    return (outcome){written,
+                     bytes >= 2 * (size_t)LEAST_NUMBERS_BYTES &&
+                         written > price + price / OVERRUN_OF_PRICE + bytes / OVERRUN_OF_INPUT};
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): each call halves a stretch, down to LEAST_NUMBERS_BYTES. */
-static void offer_part(progress *state, const uint8_t *in, size_t bytes, bool follows_seam)
+static rhythm rhythm_of(const uint8_t *in, size_t bytes, const encoder *coder)
 {
-    const bool is_long = bytes >= LEAST_NUMBERS_BYTES;
-    const rhythm beat = is_long ? hf_rhythm_of_array(in, bytes, state->coder) : (rhythm){0};
-    /* The greedy cutter takes long steps through an array, and would overrun the seam. */
-    if (follows_seam && (beat.width > 1 || state->last_width > 1)) {
-        write_waiting(state, in);
+    return bytes >= LEAST_NUMBERS_BYTES ? hf_rhythm_of_array(in, bytes, coder)
+                                        : hf_glance_at_rhythm(in, bytes, false, coder);
+}
+
+/* NOLINTBEGIN(misc-no-recursion): each call halves a stretch, down to LEAST_NUMBERS_BYTES. */
+static void offer_part(progress *state, const uint8_t *in, size_t bytes, rhythm beat);
+
+/* Writes a stretch in two halves. If they take `most_bytes` or more, undoes that and returns false.
+ */
+static bool try_in_halves(progress *state, const uint8_t *in, size_t bytes, size_t most_bytes)
+{
+    encoder *coder = state->coder;
+    const size_t room = coder->room;
+    const size_t half = bytes / 2;
+    offer_part(state, in, half, rhythm_of(in, half, coder));
+    offer_part(state, in + half, bytes - half, rhythm_of(in + half, bytes - half, coder));
+    write_waiting(state, in + bytes);
+    if (!coder->overflowed && room - coder->room < most_bytes) {
+        return true;
     }
-    state->last_width = beat.width;
+    coder->next -= room - coder->room;
+    coder->room = room;
+    coder->overflowed = false;
+    state->waiting = in;
+    return false;
+}
+
+static void offer_part(progress *state, const uint8_t *in, size_t bytes, rhythm beat)
+{
     if (state->waiting == in) {
         state->opening = beat;
-        state->knows_opening = beat.is_clear;
+        state->knows_opening = beat.is_clear || bytes <= SHORT_ARRAY_BYTES;
     }
-    if (beat.width > 0 && !try_as_array(state, in, bytes, beat)) {
-        const size_t half = bytes / 2 / beat.width * beat.width;
-        offer_part(state, in, half, false);
-        offer_part(state, in + half, bytes - half, false);
+    outcome whole = try_as_array(state, in, bytes, beat);
+    /* A block far above its price shows that the sample missed a part which is unlike the rest. */
+    if (whole.is_suspect) {
+        if (try_in_halves(state, in, bytes, whole.written)) {
+            return;
+        }
+        whole = try_as_array(state, in, bytes, beat);
     }
+    if (whole.written > 0) {
+        advance_output(state->coder, whole.written);
+        state->waiting = in + bytes;
+        state->knows_opening = false;
+    }
+}
+/* NOLINTEND(misc-no-recursion) */
+
+/*
+ * A soft seam within one rhythm is most likely a part of one array. So is any seam that would cut
+ * off too little for a numbers block, if it is soft or within one rhythm.
+ */
+static bool is_not_worth_a_cut(bool is_soft, size_t shorter_bytes, bool keeps_rhythm,
+                               const encoder *coder)
+{
+    if (shorter_bytes < LEAST_NUMBERS_BYTES) {
+        return is_soft || keeps_rhythm;
+    }
+    return is_soft && keeps_rhythm && coder->effort->rules_out;
 }
 
 static void offer_window(progress *state, const uint8_t *in, size_t bytes)
 {
-    if (state->coder->effort->rules_out && state->coder->planes == HF_PLANES_AUTO &&
-        hf_is_all_text(in, bytes)) {
-        state->last_width = 0;
+    const encoder *coder = state->coder;
+    if (coder->effort->rules_out && coder->planes == HF_PLANES_AUTO && hf_is_all_text(in, bytes)) {
         return;
     }
-    size_t ends[MOST_PARTS];
-    const size_t parts = hf_find_seams(ends, in, bytes);
-    for (size_t i = 0, start = 0; i < parts; start = ends[i++]) {
-        offer_part(state, in + start, ends[i] - start, i > 0);
+    window_part parts[MOST_PARTS];
+    const rhythm whole = rhythm_of(in, bytes, coder);
+    const size_t count = hf_find_seams(parts, in, bytes, whole.width);
+    size_t start = 0;
+    rhythm beat = count == 1 ? whole : rhythm_of(in, parts[0].end, coder);
+    for (size_t i = 0; i + 1 < count; i++) {
+        const size_t seam = parts[i].end;
+        const rhythm next = rhythm_of(in + seam, parts[i + 1].end - seam, coder);
+        const size_t shorter = min_size(seam - start, parts[i + 1].end - seam);
+        if (is_not_worth_a_cut(parts[i].ends_softly, shorter, next.width == beat.width, coder)) {
+            beat = seam - start == shorter ? next : beat;
+            continue;
+        }
+        offer_part(state, in + start, seam - start, beat);
+        /* The greedy cutter takes long steps through an array, and would overrun the seam. */
+        if (beat.width > 1 || next.width > 1) {
+            write_waiting(state, in + seam);
+        }
+        start = seam;
+        beat = next;
     }
+    offer_part(state, in + start, bytes - start, beat);
 }
 
 void hf_cut_into_arrays(encoder *coder, const uint8_t *in, size_t bytes, segment work[SEGMENTS])
@@ -100,6 +153,7 @@ void hf_cut_into_arrays(encoder *coder, const uint8_t *in, size_t bytes, segment
     progress state = {.coder = coder, .work = work, .waiting = in};
     for (size_t at = 0, window = 0; at < bytes && !coder->overflowed; at += window) {
         window = next_stretch(bytes - at, WINDOW_BYTES);
+        hf_advance_running_crc(coder->crc, in + at + window, coder->kernels);
         offer_window(&state, in + at, window);
     }
     write_waiting(&state, in + bytes);

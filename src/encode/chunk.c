@@ -26,7 +26,8 @@ static bool uses_numbers(size_t bytes, const encode_settings *settings)
 /* Where the parts of the workspace start. It has the segments' counts first. */
 typedef struct workspace_map {
     unsigned widest;
-    size_t search, sample, sample_planes, planes, sparse, values, table, rival, end;
+    size_t crc, search, sample, sample_planes, planes, sparse, values, table;
+    size_t integers, corrections, exceptions, rival, end;
 } workspace_map;
 
 static workspace_map map_workspace(size_t bytes, const encode_settings *settings)
@@ -38,14 +39,19 @@ static workspace_map map_workspace(size_t bytes, const encode_settings *settings
     workspace_map map;
     map.widest =
         settings->planes == HF_PLANES_AUTO ? widest_rhythm(bytes) : (unsigned)settings->planes;
-    map.search = (size_t)SEGMENTS * map.widest * SYMBOLS * sizeof(uint32_t);
+    map.crc = (size_t)SEGMENTS * map.widest * SYMBOLS * sizeof(uint32_t);
+    map.search =
+        map.crc + divide_up(running_crc_entries(bytes) * sizeof(uint32_t), CACHE_LINE) * CACHE_LINE;
     map.sample = map.search + (searches ? hf_search_space_bytes() : 0);
     map.sample_planes = map.sample + sample;
     map.planes = map.sample_planes + plane_scratch_bytes(sample, map.widest);
     map.sparse = map.planes + plane_scratch_bytes(bytes, map.widest);
     map.values = map.sparse + (uses_sparse(settings) ? hf_sparse_scratch_bytes(bytes) : 0);
     map.table = map.values + window + window / 8 + 4 * (size_t)CACHE_LINE;
-    map.rival = map.table + window + CACHE_LINE;
+    map.integers = map.table + window + CACHE_LINE;
+    map.corrections = map.integers + window + 3 * (size_t)CACHE_LINE;
+    map.exceptions = map.corrections + window / 4 + CACHE_LINE;
+    map.rival = map.exceptions + window / 2;
     map.end = map.rival + (searches ? chunk_bound(bytes) : 0);
     return map;
 }
@@ -62,10 +68,11 @@ typedef struct chunk {
     const encode_settings *settings;
     uint8_t *space;
     workspace_map map;
+    running_crc crc;
     segment work[SEGMENTS];
 } chunk;
 
-static encoder start_encoder(const chunk *job, const effort *level, uint8_t *out)
+static encoder start_encoder(chunk *job, const effort *level, uint8_t *out)
 {
     uint8_t *const space = job->space;
     const workspace_map *map = &job->map;
@@ -81,9 +88,14 @@ static encoder start_encoder(const chunk *job, const effort *level, uint8_t *out
                     .sparse = space + map->sparse,
                     .values = next_cache_line(space + map->values),
                     .table = space + map->table,
+                    .integers = next_cache_line(space + map->integers),
+                    .corrections = space + map->corrections,
+                    .exceptions = space + map->exceptions,
                     .distinct_words = space + map->planes,
+                    .strips = next_cache_line(space + map->sparse),
                     .hash_slots = next_cache_line(space + map->sparse),
                     .differences = next_cache_line(space + map->sparse)},
+        .crc = &job->crc,
         .next = out,
         .room = chunk_bound(job->bytes),
     };
@@ -154,7 +166,12 @@ size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *work
     for (size_t at = 0; bytes <= PREFETCHED_BYTES && at < bytes; at += CACHE_LINE) {
         prefetch_soon(in, at);
     }
-    chunk job = {in, bytes, settings, workspace, map_workspace(bytes, settings), {{0}}};
+    chunk job = {.in = in,
+                 .bytes = bytes,
+                 .settings = settings,
+                 .space = workspace,
+                 .map = map_workspace(bytes, settings)};
+    job.crc = start_running_crc(in, (void *)(job.space + job.map.crc));
     uint32_t(*const counts)[SYMBOLS] = workspace;
     for (size_t i = 0; i < SEGMENTS; i++) {
         job.work[i].counts = counts + i * job.map.widest;

@@ -28,12 +28,15 @@ typedef struct effort {
     unsigned huffman_saving; /* A Huffman plane, against a stored one. */
     unsigned planes_saving;  /* Planes, against bytes as they are. */
     unsigned numbers_saving; /* A numbers block, against planes. */
+    unsigned scaled_saving;  /* A scaled block, against a numbers block. */
     unsigned table_saving;   /* A table, against the words themselves. */
     /* What time is worth, in bits of output. */
-    unsigned short_tree_bits;     /* Building a tree for a plane of a short array. */
-    unsigned sparse_bits;         /* Starting a sparse plane, */
-    unsigned sparse_bits_per_kib; /* and going through it. */
-    unsigned table_bits_per_kib;  /* Going through the words to build a table. */
+    unsigned short_tree_bits;      /* Building a tree for a plane of a short array. */
+    unsigned sparse_bits;          /* Starting a sparse plane, */
+    unsigned sparse_bits_per_kib;  /* and going through it. */
+    unsigned scale_bits_per_word;  /* Turning a word into an integer. */
+    unsigned table_bits_per_entry; /* Sorting a table. */
+    unsigned table_words_per_bit;  /* Going through the words to build it. */
 
     /* How a plane is written. */
     length_limiter limiter;

@@ -2,6 +2,7 @@
 #ifndef HF_ENCODE_ENCODER_H
 #define HF_ENCODE_ENCODER_H
 
+#include "block/running_crc.h"
 #include "encode/effort.h"
 #include "kernels/kernels.h"
 
@@ -13,12 +14,14 @@ typedef struct encoder_scratch {
     uint8_t *sparse;        /* The bitmaps and others of one sparse plane. */
     uint8_t *values;        /* A numbers block's ranks or values, and then their bitmap. */
     uint8_t *table;         /* The steps of its table. */
+    uint8_t *integers, *corrections, *exceptions; /* Of a scaled block. */
     /*
      * These are in use only while a candidate is chosen, when no plane is being written. So they
      * share the memory of `planes` and `sparse`.
      */
     uint8_t *distinct_words; /* The words that a table will hold, in the order of their arrival. */
     uint8_t *hash_slots;
+    uint8_t *strips;      /* Copies of lively spots. */
     uint8_t *differences; /* Of the words among which a row is sought. */
 } encoder_scratch;
 
@@ -29,6 +32,7 @@ typedef struct encoder {
     bool samples;     /* The chunk is long, so its counts need not be exact. */
     bool uses_sparse; /* Planes may be sparse, which release 1.0.0 cannot read. */
     encoder_scratch scratch;
+    running_crc *crc;
 
     uint8_t *next;
     size_t room;

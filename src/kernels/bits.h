@@ -2,6 +2,7 @@
 #ifndef HF_KERNELS_BITS_H
 #define HF_KERNELS_BITS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -83,6 +84,11 @@ static ALWAYS_INLINE void store_word(uint8_t *to, uint64_t value, unsigned size)
 static ALWAYS_INLINE uint64_t reverse_word(uint64_t word, unsigned size)
 {
     return __builtin_bswap64(word) >> (64 - 8 * size);
+}
+
+static ALWAYS_INLINE uint64_t load_ordered(const uint8_t *from, bool big_endian, unsigned size)
+{
+    return big_endian ? reverse_word(load_word(from, size), size) : load_word(from, size);
 }
 
 /* Calls an inline function whose last argument is a word's size, with that as a constant. */

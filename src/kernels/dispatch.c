@@ -31,6 +31,7 @@ static const kernel_table portable_kernels = {
     .undo_scale = hf_undo_scale_portable,
     .sample_values = hf_sample_values_portable,
     .look_up = hf_look_up_portable,
+    .count_distinct = hf_count_distinct_portable,
     .match_bits = hf_match_bits_portable,
     .measure_lags = hf_measure_lags_portable,
     .put_marks = hf_put_marks_portable,

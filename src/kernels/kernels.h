@@ -38,6 +38,8 @@ enum {
     /* `match_bits` compares this many bytes at each place, and takes places in such groups. */
     PATTERN_BYTES = 24,
     MATCH_GROUP = 64,
+    DISTINCT_UNIT = 128,
+    DISTINCT_BLOCK_BYTES = 1024,
 };
 
 /* How a payload is cut into lanes. Each holds `stride` symbols, and the last what is left. */
@@ -71,12 +73,17 @@ typedef struct word_steps {
     size_t lag_bytes[MAX_LAGS]; /* Each is one word or more, and whole. */
 } word_steps;
 
-/* Stretches of WORD_SPOT_BYTES, from each of which a sample keeps the first `kept_bytes`. */
+/*
+ * Stretches of WORD_SPOT_BYTES, from each of which a sample keeps the first `kept_bytes`. They
+ * would be `spacing` apart, but each is moved on by fewer than `slack` units, as spot_at() says.
+ */
 typedef struct word_spots {
     const uint8_t *first;
     size_t spacing;
     size_t count;
     size_t kept_bytes;
+    uint32_t slack, unit_bytes;
+    uint32_t seed; /* Grows as `first` does, so that a spot stays where it is. */
 } word_spots;
 
 /* Continues a CRC-32C register over `in`. The caller inverts it before and after. */
@@ -168,6 +175,12 @@ typedef uint32_t sample_values_kernel(uint8_t *out, const word_spots *spots,
 typedef bool look_up_kernel(uint8_t *out, const uint8_t *ranks, size_t count, const uint8_t *table,
                             size_t entries, unsigned size);
 
+/*
+ * About how many different words of 4 or 8 bytes there are, to within a few times DISTINCT_UNIT or
+ * a tenth. It overlooks any words after the last whole DISTINCT_BLOCK_BYTES.
+ */
+typedef size_t count_distinct_kernel(const uint8_t *in, size_t bytes, unsigned size);
+
 /* Sets misses[i] to the number of bits in which the pattern differs from the bytes at `in + i`. */
 typedef void match_bits_kernel(uint8_t *misses, size_t places, const uint8_t *in,
                                const uint8_t pattern[PATTERN_BYTES]);
@@ -206,6 +219,7 @@ typedef struct kernel_table {
     undo_scale_kernel *undo_scale;
     sample_values_kernel *sample_values;
     look_up_kernel *look_up;
+    count_distinct_kernel *count_distinct;
     match_bits_kernel *match_bits;
     measure_lags_kernel *measure_lags;
     put_marks_kernel *put_marks;
@@ -223,11 +237,23 @@ typedef enum kernel_level {
     KERNEL_LEVELS
 } kernel_level;
 
+/* Continues a CRC-32C register over up to MAX_SYMBOLS zeros, in far less time than reading them. */
+uint32_t hf_crc32c_of_zeros(uint32_t crc, size_t bytes);
+
 /* The best kernels that this CPU runs and HFILTER_CPU allows. Thread-safe. */
 const kernel_table *hf_kernels(void);
 
 /* One level's kernels, whatever HFILTER_CPU says, or NULL if this CPU cannot run them. */
 const kernel_table *hf_kernels_at(kernel_level level);
+
+/* Evenly spaced spots could all fall in the same few columns of a grid, such as its margin. */
+static inline const uint8_t *spot_at(const word_spots *spots, size_t index)
+{
+    const size_t even = index * spots->spacing;
+    const uint32_t mixed = (spots->seed + (uint32_t)even) * 0x9E3779B1U;
+    const uint64_t scatter = (uint32_t)((mixed >> 16) * mixed);
+    return spots->first + even + (size_t)(scatter * spots->slack >> 32) * spots->unit_bytes;
+}
 
 static inline common_word common_byte(uint8_t byte)
 {

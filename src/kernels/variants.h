@@ -41,6 +41,8 @@ undo_scale_kernel hf_undo_scale_portable, hf_undo_scale_neon, hf_undo_scale_avx2
 sample_values_kernel hf_sample_values_portable, hf_sample_values_neon, hf_sample_values_avx2,
     hf_sample_values_avx512;
 look_up_kernel hf_look_up_portable, hf_look_up_avx2;
+count_distinct_kernel hf_count_distinct_portable, hf_count_distinct_neon, hf_count_distinct_avx2,
+    hf_count_distinct_avx512;
 match_bits_kernel hf_match_bits_portable, hf_match_bits_neon, hf_match_bits_avx2,
     hf_match_bits_avx512;
 measure_lags_kernel hf_measure_lags_portable, hf_measure_lags_avx2, hf_measure_lags_avx512;

@@ -53,6 +53,15 @@ static inline unsigned dividend_bits(unsigned size)
     return size == 4 ? 25 : 52;
 }
 
+static inline void copy_long_word(uint8_t *to, const uint8_t *from, unsigned size)
+{
+    if (size == 4) {
+        memcpy(to, from, 4);
+    } else {
+        memcpy(to, from, 8);
+    }
+}
+
 static inline uint64_t power_of_five(unsigned exponent)
 {
     uint64_t power = 1;

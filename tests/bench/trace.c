@@ -7,7 +7,7 @@
 
 #include "block/scratch.h"
 #include "dice.h"
-#include "encode/lanes.h"
+#include "encode/write/lanes.h"
 #include "huffman/code.h"
 
 /* Codes have tables to build, so they get a block of a usual size. The rest need less. */
@@ -58,7 +58,8 @@ static size_t trace_code(const kernel_table *kernels, bool forward, const char *
     if (hf_build_prefix_code(&code, counts, LIMIT_QUICKLY, kernels) == 0) {
         fail(path, "its middle is one byte repeated");
     }
-    lane_map map = {.symbols = CODED_BYTES, .stride = choose_stride(CODED_BYTES, false)};
+    lane_map map = {.symbols = CODED_BYTES,
+                    .stride = choose_stride(CODED_BYTES, hf_effort_of(HF_LEVEL_DEFAULT))};
     map.lanes = (unsigned)divide_up(map.symbols, map.stride);
     if (forward) {
         TRACED(kernels->pack(parts, ROOM, &map, whole, &code));

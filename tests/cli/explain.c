@@ -133,7 +133,7 @@ static void test_unicode(void)
 
 static void test_delta(void)
 {
-    sh("bytes {0..255} > ramp; cat ramp{,,,}{,,,}{,,,} | hfilter -9 --planes=2 > ramp.hf");
+    sh("bytes {0..255} > ramp; cat ramp{,,,}{,,,}{,,,} | hfilter -5 --planes=2 > ramp.hf");
     sh_prints("huffcat --explain ramp.hf", "* plane 0: *, delta*");
     sh_prints("huffcat --explain=json ramp.hf", "*\"delta\": true*");
 }

@@ -1,5 +1,5 @@
 /* The encoder's use of wide records and sparse planes, judged by their effect. */
-#include "encode/detect.h"
+#include "encode/look/rhythm.h"
 #include "harness.h"
 
 static size_t size_with(blob input, int level, int planes)
@@ -103,8 +103,9 @@ static void test_text_is_told_from_records(void)
                 }
             }
         }
-        const likely_widths likely =
-            hf_likely_widths(input.data, input.size, true, &(encoder){.kernels = hf_kernels()});
+        const rhythm likely = hf_glance_at_rhythm(
+            input.data, input.size, true,
+            &(encoder){.kernels = hf_kernels(), .effort = hf_effort_of(HF_LEVEL_DEFAULT)});
         g_assert_cmpuint(likely.width, ==, count_ones(odd_spots) >= 3 ? width : 0);
     }
 }

@@ -195,7 +195,7 @@ static const raw_case raw_cases[] = {
     {"version-2", "8f48460a02", HF_VERSION_ERROR, "unknown format version 2"},
     {"kind-0", START "00", HF_DATA_ERROR, "invalid block kind"},
     {"kind-7", START "07", HF_VERSION_ERROR, "unknown block kind 7"},
-    {"kind-9", START "09", HF_VERSION_ERROR, "unknown block kind 9"},
+    {"kind-10", START "0a", HF_VERSION_ERROR, "unknown block kind 10"},
     {"kind-255", START "ff", HF_VERSION_ERROR, "unknown block kind 255"},
     {"size-0", START "01 000000 000000", HF_DATA_ERROR, "decoded size out of range"},
     {"size-above-limit", START "02 400001 000001", HF_DATA_ERROR, "decoded size out of range"},

@@ -4,7 +4,7 @@
 #include "ledger.h"
 
 /* As the page gives them. */
-#define INSPECTING_BOUND (6 * MIB)
+#define INSPECTING_BOUND (9 * MIB)
 
 static size_t memory_bound(int threads, bool pumped, bool default_blocks)
 {
@@ -65,7 +65,7 @@ static size_t worst_peak(int threads, bool pumped, bool inspecting, size_t large
                   HF_OK);
     const size_t sizes[] = {largest / 2, largest - 2, largest};
     for (size_t turn = 0; turn < 2 * COUNT_OF(sizes); turn++) {
-        for (uint8_t kind = 1; kind <= NUMBERS_KIND + 1; kind++) {
+        for (uint8_t kind = 1; kind <= SCALED_KIND + 1; kind++) {
             const size_t size = sizes[turn / 2];
             file.data[prefix_at] = kind;
             store_size(file.data + prefix_at + 1, size);
@@ -75,9 +75,8 @@ static size_t worst_peak(int threads, bool pumped, bool inspecting, size_t large
                 pumped && turn % 2
                     ? pump_all(&stream, file)
                     : decode_in_steps(&stream, file, room, turn % 2 ? file.size + MIB : 65536);
-            assert_status(status, kind <= HF_KIND_EXTENDED || kind == NUMBERS_KIND
-                                      ? HF_DATA_ERROR
-                                      : HF_VERSION_ERROR);
+            assert_status(status, kind == HF_KIND_SPARSE || kind > SCALED_KIND ? HF_VERSION_ERROR
+                                                                               : HF_DATA_ERROR);
         }
     }
     hf_end(&stream);
@@ -107,7 +106,7 @@ static void test_memory_of_inspecting(void)
         const size_t peak = worst_peak(1, pumped, true, largest);
         g_test_message("pumped %d, blocks of %zu: %zu", pumped, largest, peak);
         g_assert_cmpuint(peak, <=, memory_bound(1, pumped, default_blocks) + INSPECTING_BOUND);
-        g_assert_cmpuint(peak, >, 4 * largest + 3 * 960 * sizeof(hf_plane_info));
+        g_assert_cmpuint(peak, >, 4 * largest + 5 * 960 * sizeof(hf_plane_info));
     }
 }
 

@@ -1,5 +1,5 @@
 /* The encoder's use of numbers blocks, judged by what it finds and what that saves. */
-#include "encode/numbers/repeats.h"
+#include "encode/look/repeats.h"
 #include "harness.h"
 
 enum { LEVEL_WITHOUT = 5 };
@@ -22,6 +22,11 @@ static seen_block first_block(blob input, int level, int planes)
     return seen.blocks[0];
 }
 
+static bool holds_words(seen_block block)
+{
+    return block.info.numbers != NULL || block.info.scaled != NULL;
+}
+
 static bool has_lag(const hf_numbers_info *numbers, size_t lag)
 {
     return numbers->lags[0] == lag || numbers->lags[1] == lag || numbers->lags[2] == lag;
@@ -39,7 +44,8 @@ static void test_every_form_is_found(void)
                 uint8_t *word = grid.data + at;
                 const uint64_t value =
                     form % 2 ? reverse_word(load_word(word, size), size) : load_word(word, size);
-                const uint64_t spread = value * (0x9E3779B97F4A7C15U >> (80 - 8 * size));
+                const uint64_t spread =
+                    value * (0x9E3779B97F4A7C15U >> (80 - 8 * size)) + at / size % 3;
                 store_word(word,
                            form % 2 ? reverse_word(spread & largest_word(size), size) : spread,
                            size);
@@ -234,11 +240,10 @@ static void test_levels_that_write_them(void)
 {
     SCOPED(blob) grid = make_grid(1, (grid_shape){4, true, 300, 1, true, true}, 50 * KIB);
     for (int level = HF_LEVEL_MIN; level <= HF_LEVEL_MAX; level++) {
-        g_assert_cmpint(first_block(grid, level, HF_PLANES_AUTO).info.numbers != NULL, ==,
+        g_assert_cmpint(holds_words(first_block(grid, level, HF_PLANES_AUTO)), ==,
                         level > LEVEL_WITHOUT);
-        g_assert_cmpint(first_block(grid, level, 4).info.numbers != NULL, ==,
-                        level > LEVEL_WITHOUT);
-        g_assert_null(first_block(grid, level, HF_PLANES_OFF).info.numbers);
+        g_assert_cmpint(holds_words(first_block(grid, level, 4)), ==, level > LEVEL_WITHOUT);
+        g_assert_false(holds_words(first_block(grid, level, HF_PLANES_OFF)));
     }
 }
 

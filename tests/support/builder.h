@@ -47,6 +47,7 @@ bool add_extended_block(builder *file, const plane_plan *planes, unsigned width)
 
 /* The first byte of a numbers block, for which hfilter.h has no name. */
 #define NUMBERS_KIND ((hf_kind)8)
+#define SCALED_KIND ((hf_kind)9)
 
 enum { MOST_LAGS = 3, MOST_ENTRIES = 65536 };
 

@@ -5,37 +5,54 @@
 #ifndef HF_ENCODE_CANDIDATES_CONTEST_H
 #define HF_ENCODE_CANDIDATES_CONTEST_H
 
+#include "block/write.h"
 #include "encode/look/lags.h"
 #include "encode/look/repeats.h"
 #include "encode/look/rhythm.h"
 #include "encode/price/price.h"
 
+typedef struct contest contest;
+
+/* Adds the body of the contest's winner to a block, and returns false if it cannot. */
+typedef bool add_winner(block_writer *writer, const contest *choice, segment *work,
+                        const encoder *coder);
+
 /* An array of words that a block could hold, and what the look has found out about it. */
 typedef struct word_source {
     word_array words;
+    add_winner *add; /* For when one of its candidates wins. */
+    bool is_scaled;
     word_spots spots;
     word_repeats repeats;
     roughness rough;
     size_t row;         /* In words, or 0. */
     uint64_t side_bits; /* As in a candidate. */
-    uint64_t bits;      /* The price of its cheapest candidate. */
+    uint64_t bits;      /* The price of its cheapest candidate, or UINT64_MAX if it has none. */
 } word_source;
 
-typedef struct contest {
+struct contest {
     const uint8_t *in;
     size_t bytes;
     rhythm beat;
+    /* The first is the likeliest form of the input's own words. */
     size_t source_count;
-    word_source sources[MOST_FORMS];
+    word_source sources[MOST_FORMS + 1];
+    scaled_header scaled; /* Of the source that holds integers, if there is one. */
 
     /* The cheapest so far. Its bits are UINT64_MAX if there is none. */
     candidate best;
     const word_source *best_source;
     size_t entries; /* Of the table that turned the source's words into the candidate's, or 0. */
-} contest;
+};
+
+/* What a source's candidates must save, for being slower than the input's own words. */
+static inline unsigned saving_due(const word_source *source, const encoder *coder)
+{
+    return source->is_scaled ? coder->effort->scaled_saving : 0;
+}
 
 typedef void enter_candidates(contest *choice, const encoder *coder);
-enter_candidates hf_enter_words, hf_enter_table;
+enter_candidates hf_enter_words, hf_enter_scaled, hf_enter_table;
 
 /* Takes the samples of an array, all but for its row. */
 word_source hf_survey_words(word_array words, const contest *choice, const encoder *coder);
@@ -46,5 +63,8 @@ word_source hf_survey_words(word_array words, const contest *choice, const encod
  */
 candidate hf_cheapest_steps(const word_array *words, const word_source *source, bool as_they_are,
                             const contest *choice, const encoder *coder);
+
+/* The same for the source's own words, whose cheapest candidate then enters the contest. */
+void hf_enter_source(contest *choice, word_source *source, bool as_they_are, const encoder *coder);
 
 #endif

@@ -28,7 +28,8 @@ plane_layout hf_best_layout(const uint8_t *in, size_t bytes, rhythm beat, const 
     if (beat.divisor != 0) {
         const candidate narrow = priced_planes(in, bytes, beat.divisor, true, spots, coder);
         if (saves(narrow.bits, plain_bits, coder->effort->planes_saving)) {
-            return narrow.bits <= best.bits ? narrow.layout : best.layout;
+            return saves(best.bits, narrow.bits, coder->effort->planes_saving) ? best.layout
+                                                                               : narrow.layout;
         }
     }
     return saves(best.bits, plain_bits, saving) ? best.layout : as_it_is;

@@ -1,9 +1,11 @@
 /*
  * Read rightly, a word differs least from the one a record before it. Read in the wrong order or
- * from the wrong byte, its noisy end comes to the top. So for each size of word, the order and
- * alignment with the fewest digits are right. Between sizes and between widths, digits tell less.
+ * from the wrong byte, its noisy end comes to the top. So the form with the fewest digits is the
+ * likeliest.
  */
 #include "encode/look/form.h"
+
+#include "encode/look/lively.h"
 
 enum {
     /* Most words are aligned, so another lead must save this part of the digits. */
@@ -13,9 +15,12 @@ enum {
     /* A wide record must save this part against its divisor, as chance may have made it stand out.
      */
     WIDE_PENALTY = 16,
-    /* A form within this part of the best is too close to rule out. */
-    CLOSE_SHARE = 64,
+    /* A form within this many digits of the best, as of a few odd words, is too close to rule out.
+     */
+    CLOSE_DIGITS = 64,
     SIZES = 4,
+    SHORT_ARRAY_STRIPS = 8,
+    MOST_STRIPS = 16,
 };
 
 typedef struct rated_form {
@@ -23,10 +28,10 @@ typedef struct rated_form {
     uint32_t digits;
 } rated_form;
 
-/* The best form for each of two widths and each size, with the fewest digits first. */
+/* The best form for each of two widths, each size and each order, with the fewest digits first. */
 typedef struct ranking {
     size_t count;
-    rated_form form[2 * SIZES];
+    rated_form form[2 * SIZES * 2];
 } ranking;
 
 static void rank(ranking *list, rated_form form)
@@ -38,15 +43,14 @@ static void rank(ranking *list, rated_form form)
     list->form[at] = form;
 }
 
-static rated_form best_of_size(const word_array *records, word_spots spots, unsigned size,
-                               const encoder *coder)
+static rated_form best_lead(const word_array *records, word_spots spots, unsigned size,
+                            bool big_endian, const encoder *coder)
 {
     const uint8_t *const first = spots.first;
     rated_form best = {.digits = UINT32_MAX};
-    for (unsigned form = 0; form < (size == 1 ? 1 : 2 * size); form++) {
-        const size_t lead = form / 2;
+    for (size_t lead = 0; lead < size; lead++) {
         const word_array words = {records->start + lead, (records->count - lead) / size, size,
-                                  form % 2, records->record / size};
+                                  big_endian, records->record / size};
         spots.first = first + lead;
         uint32_t digits = sample_values(&words, spots, (lag_set){1, {words.record}}, coder);
         digits += lead == 0 ? 0 : digits / LEAD_PENALTY;
@@ -59,8 +63,9 @@ static void rank_sizes(ranking *list, const word_array *records, word_spots spot
                        const encoder *coder)
 {
     for (unsigned size = MAX_WORD_BYTES, halvings = 0; size > 0; size /= 2, halvings++) {
-        if (records->record % size == 0) {
-            rated_form form = best_of_size(records, spots, size, coder);
+        const unsigned orders = records->record % size != 0 ? 0 : size == 1 ? 1 : 2;
+        for (unsigned order = 0; order < orders; order++) {
+            rated_form form = best_lead(records, spots, size, order == 1, coder);
             form.digits += form.digits * halvings / HALVING_PENALTY;
             form.digits += is_wide ? form.digits / WIDE_PENALTY : 0;
             rank(list, form);
@@ -72,10 +77,11 @@ size_t hf_find_forms(word_array forms[MOST_FORMS], const uint8_t *in, size_t byt
                      const encoder *coder)
 {
     const word_array records = as_bytes(in, bytes, beat.width);
-    /* The last spot is left out, so that there is room to shift the others by a lead. */
-    word_spots spots = place_spots(&records, bytes, coder);
-    spots.count--;
-    spots = every_nth(spots, spots.count >= 2 * (size_t)LEAST_SPOTS ? 4 : 2);
+    const size_t strip_count = bytes <= SHORT_ARRAY_BYTES ? SHORT_ARRAY_STRIPS : MOST_STRIPS;
+    uint8_t *const strips = coder->scratch.strips;
+    hf_gather_lively(strips, strip_count, &records);
+    const word_spots spots = {
+        .first = strips + WORD_SPOT_BYTES, .spacing = STRIP_BYTES, .count = strip_count};
     ranking list;
     list.count = 0;
     if (beat.divisor != 0) {
@@ -85,7 +91,7 @@ size_t hf_find_forms(word_array forms[MOST_FORMS], const uint8_t *in, size_t byt
     rank_sizes(&list, &records, spots, beat.divisor != 0, coder);
 
     const uint32_t fewest = list.form[0].digits;
-    const uint32_t most = coder->effort->rules_out ? fewest + fewest / CLOSE_SHARE : UINT32_MAX;
+    const uint32_t most = coder->effort->rules_out ? fewest + CLOSE_DIGITS : UINT32_MAX;
     size_t count = 0;
     do {
         forms[count] = list.form[count].words;

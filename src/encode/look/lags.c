@@ -13,13 +13,22 @@ enum {
 
 roughness hf_measure_roughness(const word_array *words, word_spots spots, const encoder *coder)
 {
-    /* Every other spot is measured. Its far words are those of the spot before it. */
-    const size_t far = spots.spacing / words->size;
-    const size_t first = (size_t)(spots.first - words->start) / words->size;
-    roughness seen = {.spots = every_nth(spots_after(spots, words, first + far), 2)};
-    seen.words = (uint32_t)(seen.spots.count * WORD_SPOT_BYTES / words->size);
+    roughness seen = {.spots = every_nth(spots, 2)};
+    const size_t count = seen.spots.count;
+    seen.words = (uint32_t)(count * WORD_SPOT_BYTES / words->size);
     seen.near_digits = sample_values(words, seen.spots, (lag_set){1, {words->record}}, coder);
-    seen.far_digits = sample_values(words, seen.spots, (lag_set){1, {far}}, coder);
+
+    /* In a sample of the words themselves, each spot lies just after one that was far from it. */
+    word_spots whole = seen.spots;
+    whole.kept_bytes = WORD_SPOT_BYTES;
+    sample_values(words, whole, no_lags, coder);
+    const word_spots sampled = {.first = coder->scratch.sample + WORD_SPOT_BYTES,
+                                .spacing = WORD_SPOT_BYTES,
+                                .count = count - 1};
+    const word_steps far = {words->size, false, 1, {WORD_SPOT_BYTES}};
+    seen.far_digits =
+        (uint32_t)(coder->kernels->sample_values(coder->scratch.sample_planes, &sampled, &far) *
+                   count / (count - 1));
     return seen;
 }
 
@@ -64,8 +73,7 @@ static bool is_counter(const word_array *words, word_spots spots)
 {
     size_t rises = 0;
     for (size_t i = 1; i < spots.count; i++) {
-        const uint8_t *at = spots.first + i * spots.spacing;
-        rises += read_word(words, at) > read_word(words, at - spots.spacing);
+        rises += read_word(words, spot_at(&spots, i)) > read_word(words, spot_at(&spots, i - 1));
     }
     return 8 * rises >= 7 * spots.count;
 }

@@ -8,10 +8,10 @@ enum {
     /* A word is common if it is this part of all. */
     COMMON_SHARE = 10,
     /* If fewer words than this repeat, that may be chance. */
-    LEAST_REPEATED = 3,
+    LEAST_REPEATED = 2,
+    /* Words of two bytes are so few that chance repeats many. This part of them must repeat. */
+    SHORT_REPEATED_SHARE = 8,
     GAP_TEST_WORDS = 256,
-    /* This many words show enough repeats, and their places fit in 16 bits. */
-    MOST_SAMPLED_WORDS = 4096,
 };
 
 typedef struct tally {
@@ -19,7 +19,7 @@ typedef struct tally {
     size_t count;
     unsigned slot_bits;
     uint8_t *slots;  /* The last word in each. */
-    uint16_t *times; /* How often a slot has met its word again, other than in a run. */
+    uint16_t *times; /* How often a slot has met its word again. */
     uint16_t *again; /* The places in the sample at which a word was met again. */
 } tally;
 
@@ -77,53 +77,35 @@ static ALWAYS_INLINE bool varies_in_one_byte(const tally *seen, unsigned size)
     for (size_t place = 0; place < seen->count; place++) {
         varying |= word_at(seen, place, size) ^ first;
     }
-    return varying == 0 || varying >> lowest_bit(varying) / 8 * 8 <= UINT8_MAX;
-}
-
-/*
- * How many words of the array the sample has missed, by Chao and Lin's estimate from how many it
- * met once and twice. If none came twice, each that came once stands for its share of the array.
- */
-static size_t unseen_words(uint64_t once, uint64_t twice, uint64_t sampled, uint64_t all)
-{
-    const uint64_t rest = all - sampled;
-    return once == 0 ? 0 : (size_t)(once * once * rest / (2 * twice * rest + once * sampled));
+    return varying != 0 && varying >> lowest_bit(varying) / 8 * 8 <= UINT8_MAX;
 }
 
 static ALWAYS_INLINE word_repeats count_repeats(tally seen, size_t all, unsigned size)
 {
     const size_t listed = list_repeats(seen, size);
-    /* The low half of a slot's times counts all repeats, and the flags those outside a run. */
-    enum { MET_TWICE = 1 << 14, MET_THRICE = 1 << 15, TIMES_MASK = MET_TWICE - 1 };
     size_t repeated = 0;
-    size_t thrice = 0;
     size_t in_runs = 0;
     uint32_t commonest = 0; /* times << 16 | place */
     for (size_t i = 0; i < listed; i++) {
         const uint32_t place = seen.again[i];
         const uint64_t word = word_at(&seen, place, size);
-        const bool is_in_run = place > 0 && word == word_at(&seen, place - 1, size);
-        uint16_t *const times = seen.times + hash_word(word, seen.slot_bits);
-        const unsigned before = *times;
-        const unsigned flags = is_in_run ? 0 : (before & MET_TWICE) << 1 | MET_TWICE;
-        *times = (uint16_t)((before | flags) + 1);
-        in_runs += is_in_run;
-        repeated += (flags & ~before & MET_TWICE) != 0;
-        thrice += (flags & ~before & MET_THRICE) != 0;
-        const uint32_t entry = (uint32_t)(*times & TIMES_MASK) << 16 | place;
-        commonest = entry > commonest ? entry : commonest;
+        const uint32_t times = ++seen.times[hash_word(word, seen.slot_bits)];
+        in_runs += place > 0 && word == word_at(&seen, place - 1, size);
+        repeated += times == 1;
+        commonest = (times << 16 | place) > commonest ? times << 16 | place : commonest;
     }
     const size_t common = commonest >> 16;
-    const size_t met = seen.count - listed;
+    const size_t stale = in_runs > common ? in_runs : common;
     word_repeats found = {
         .has_common = common * COMMON_SHARE > seen.count,
         .common_at = commonest & 0xFFFF,
-        .fresh = (size_t)((uint64_t)(seen.count - (in_runs > common ? in_runs : common)) * all /
-                          seen.count),
+        .fresh = (size_t)((uint64_t)(seen.count - stale) * all / seen.count),
+        .met = seen.count - listed,
     };
-    if (repeated >= LEAST_REPEATED || 2 * repeated > met) {
-        found.distinct =
-            met + unseen_words(met - min_size(repeated, met), repeated - thrice, seen.count, all);
+    const size_t least =
+        size == RANK_BYTES ? (seen.count - common) / SHORT_REPEATED_SHARE : LEAST_REPEATED;
+    found.has_repeats = repeated >= least || 2 * repeated > found.met;
+    if (found.has_repeats) {
         found.are_bytes = varies_in_one_byte(&seen, size);
         test_gaps(&found, &seen, listed - common, size);
     }
@@ -150,7 +132,7 @@ word_repeats hf_count_repeats(const word_array *words, word_spots spots, const e
 
     word_repeats found = WITH_SIZE(size, count_repeats, seen, words->count);
     const size_t at = found.common_at * size;
-    const uint8_t *spot = spots.first + at / spots.kept_bytes * spots.spacing;
+    const uint8_t *spot = spot_at(&spots, at / spots.kept_bytes);
     found.common_at = ((size_t)(spot - words->start) + at % spots.kept_bytes) / size;
     return found;
 }

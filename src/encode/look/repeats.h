@@ -1,4 +1,4 @@
-/* What a sample's repeated words tell: whether one is common, and how many differ in all. */
+/* What a sample's repeated words tell: whether one is common, and whether they have gaps. */
 #ifndef HF_ENCODE_LOOK_REPEATS_H
 #define HF_ENCODE_LOOK_REPEATS_H
 
@@ -7,10 +7,10 @@
 typedef struct word_repeats {
     bool has_common;  /* One word is common enough for a mask. */
     size_t common_at; /* One of the places at which that word stands. */
-    /* The rest are estimates for the whole array. */
-    size_t fresh;    /* How many words are neither the commonest nor equal to the one before. */
-    size_t distinct; /* How many different words there are, or 0 if hardly any repeat. */
-    /* These are known only if `distinct` is. */
+    size_t fresh;     /* About how many of all the words are neither that one nor equal to the one
+                         before. */
+    size_t met;       /* How many different words the sample has. */
+    bool has_repeats; /* More than chance would bring. The fields below are known only if so. */
     unsigned fixed_bits; /* How many low bits never change, the commonest word aside. */
     bool are_dense;      /* Without those bits, the words leave few gaps between them. */
     bool are_bytes;      /* Only one byte of the words varies, so that one plane has it all. */

@@ -5,14 +5,15 @@
  */
 #include "encode/look/rhythm.h"
 
+#include "encode/look/lively.h"
 #include "hfilter.h"
 
 enum {
     /* Below this, a header for each plane costs more than planes can save. */
     LEAST_SPLIT_BYTES = 2048,
-    /* A longer look takes a glance at each of this many parts, if they are this long. */
-    MOST_GLANCES = 4,
-    LEAST_GLANCE_BYTES = 16 * 1024,
+    /* A longer look takes a glance at each part of this size, up to so many. */
+    PART_BYTES = 64 * 1024,
+    MOST_PARTS_SEEN = 3,
     /* A faint rhythm dips by this part of the distance around it. */
     FAINT_DIP_SHARE = 20,
     TEXT_SPOTS = 6,
@@ -146,26 +147,40 @@ static unsigned faint_width(const uint32_t at[])
     return lag;
 }
 
-/* The mean of a glance at each of so many equal parts. */
-static void measure(distances *seen, const uint8_t *in, size_t bytes, bool wide, size_t glances,
-                    const encoder *coder)
+static void glance(distances *seen, const uint8_t *in, size_t bytes, bool wide,
+                   const encoder *coder)
 {
     seen->is_text = coder->effort->rules_out && 2 * count_text_spots(in, bytes) > TEXT_SPOTS;
     seen->lags = wide && !seen->is_text ? widest_rhythm(bytes) : NARROW_LAGS;
-    const size_t part = bytes / glances;
     /* An odd spacing, so that the spots do not all see the same columns. */
-    const size_t spacing = (part / LAG_SPOTS - 2) | 1;
-    coder->kernels->measure_lags(seen->at, seen->lags, in, spacing);
-    for (size_t glance = 1; glance < glances; glance++) {
+    coder->kernels->measure_lags(seen->at, seen->lags, in, (bytes / LAG_SPOTS - 2) | 1);
+}
+
+/* Takes the mean of the glance that is in `seen`, and of one at the lively spots of each part. */
+static void look_longer(distances *seen, const uint8_t *in, size_t bytes, const encoder *coder)
+{
+    const size_t parts = min_size(divide_up(bytes, PART_BYTES), MOST_PARTS_SEEN);
+    for (size_t part = 0; part < parts; part++) {
+        const word_array plain = as_bytes(in + part * (bytes / parts), bytes / parts, 1);
+        hf_gather_lively(coder->scratch.strips, LAG_SPOTS, &plain);
         uint32_t more[MAX_WIDTH];
-        coder->kernels->measure_lags(more, seen->lags, in + glance * part, spacing - 26 * glance);
+        coder->kernels->measure_lags(more, seen->lags, coder->scratch.strips + WORD_SPOT_BYTES,
+                                     STRIP_BYTES);
         for (unsigned i = 0; i < seen->lags; i++) {
             seen->at[i] += more[i];
         }
     }
-    for (unsigned i = 0; i < seen->lags && glances > 1; i++) {
-        seen->at[i] /= (uint32_t)glances;
+    for (unsigned i = 0; i < seen->lags; i++) {
+        seen->at[i] /= (uint32_t)parts + 1;
     }
+}
+
+/* Little of machine code is blank, and any weak rhythm that it has is of 3, 5 or 7 bytes. */
+static bool is_like_a_program(const distances *seen, rhythm found)
+{
+    const unsigned width = found.width != 0 ? found.width : faint_width(seen->at);
+    return seen->at[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8 &&
+           (width == 0 || (width > 1 && width < NARROW_LAGS && width % 2 == 1));
 }
 
 static rhythm stated_rhythm(const encoder *coder)
@@ -182,7 +197,7 @@ rhythm hf_glance_at_rhythm(const uint8_t *in, size_t bytes, bool wide, const enc
         return (rhythm){0};
     }
     distances seen;
-    measure(&seen, in, bytes, wide, 1, coder);
+    glance(&seen, in, bytes, wide, coder);
     return rhythm_that_stands_out(&seen);
 }
 
@@ -191,23 +206,22 @@ rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
     if (coder->planes != HF_PLANES_AUTO) {
         return stated_rhythm(coder);
     }
+    const bool rules_out = coder->effort->rules_out;
     distances seen;
-    measure(&seen, in, bytes, true, 1, coder);
+    glance(&seen, in, bytes, true, coder);
     rhythm found = rhythm_that_stands_out(&seen);
-    if (found.is_clear || seen.is_text) {
+    if (found.is_clear) {
         return found;
     }
-    const size_t glances = min_size(bytes / LEAST_GLANCE_BYTES, MOST_GLANCES);
-    if (glances > 1) {
-        measure(&seen, in, bytes, true, glances, coder);
-        found = rhythm_that_stands_out(&seen);
+    if (rules_out && (seen.is_text || is_like_a_program(&seen, found))) {
+        return (rhythm){0};
     }
-    const bool is_noisy = seen.at[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8;
-    if (found.width == 0 && !(is_noisy && coder->effort->rules_out)) {
+    look_longer(&seen, in, bytes, coder);
+    found = rhythm_that_stands_out(&seen);
+    if (found.width == 0 && !(rules_out && is_like_a_program(&seen, found))) {
         found.width = faint_width(seen.at);
     }
-    if (found.width == 0 && !coder->effort->rules_out) {
-        found.width = 1;
-    }
+    /* Even text may have lines of one length. */
+    found.width += found.width == 0 && !rules_out;
     return found;
 }

@@ -15,8 +15,8 @@
 enum {
     COLUMNS = 8,
     SPOT_BYTES = 64,
-    /* A byte is compared with the one this far on: a whole number of records, for usual widths. */
-    LAG_BYTES = 24,
+    /* For a window with no rhythm of its own: a whole number of records, for all usual widths. */
+    USUAL_LAG = 24,
     /* Spots lie a multiple of this apart, so that those of an array start at the same field. */
     ALIGNMENT = 96,
     MOST_SPOTS = 64,
@@ -26,8 +26,14 @@ enum {
     /* One odd spot may be a header, so a part has this many. */
     LEAST_PART_SPOTS = 2,
     /* A seam's contrast is this many times the spots' variance, and this much more. */
-    CHANCE_CONTRAST = 12,
-    LEAST_CONTRAST = 600,
+    CHANCE_SHAPE_CONTRAST = 6,
+    LEAST_SHAPE_CONTRAST = 200,
+    CHANCE_LEVEL_CONTRAST = 20,
+    LEAST_LEVEL_CONTRAST = 800,
+    GLANCE_SHARE = 3,
+    /* A squared distance, as in is_soft(). */
+    SOFT_DISTANCE = 45,
+    ODD_DISTANCE = 300,
     /* A seam is then placed by this many more spots, between the two that lie beside it. */
     CLOSER_SPOTS = 16,
 };
@@ -40,23 +46,25 @@ typedef struct profile {
 
 typedef struct window {
     const uint8_t *in;
+    size_t lag; /* Each byte is compared with the one this far on. */
     size_t place[MOST_SPOTS];
     profile spot[MOST_SPOTS];
     profile sum_before[MOST_SPOTS + 1];
-    size_t *ends;
-    size_t parts;
+    window_part *parts;
+    size_t part_count;
+    bool is_glance; /* There are few spots, which are only to tell whether more are needed. */
 } window;
 
 /*
  * Each change counts from 0 to 4, roughly by its logarithm. Doubling drops its top bit, which is
  * often a number's sign, and so noise even in a column that is otherwise steady.
  */
-static profile profile_at(const uint8_t *spot)
+static profile profile_at(const uint8_t *spot, size_t lag)
 {
     uint8_t sums[2 * COLUMNS] = {0};
     for (size_t at = 0; at < SPOT_BYTES; at += sizeof sums) {
         for (size_t i = 0; i < sizeof sums; i++) {
-            const uint8_t up = (uint8_t)(2 * (spot[at + i + LAG_BYTES] - spot[at + i]));
+            const uint8_t up = (uint8_t)(2 * (spot[at + i + lag] - spot[at + i]));
             const uint8_t down = (uint8_t)-up;
             const uint8_t change = up < down ? up : down;
             sums[i] =
@@ -86,33 +94,47 @@ enum { MEAN_UNIT = 16 };
 /* Of the spots from `first` up to `end`. */
 static profile mean_profile(const window *seen, size_t first, size_t end)
 {
-    const uint16_t reciprocal = (uint16_t)((1U << 16) / (end - first));
+    const int32_t reciprocal = (int32_t)((MEAN_UNIT << 11) / (end - first));
     profile mean;
     for (size_t i = 0; i < COLUMNS; i++) {
-        const uint16_t sum =
-            (uint16_t)(seen->sum_before[end].rate[i] - seen->sum_before[first].rate[i]);
-        mean.rate[i] = (int16_t)((uint32_t)(uint16_t)(sum * MEAN_UNIT) * reciprocal >> 16);
+        const int32_t sum = seen->sum_before[end].rate[i] - seen->sum_before[first].rate[i];
+        mean.rate[i] = (int16_t)(sum * reciprocal / (1 << 11));
     }
     return mean;
 }
 
-/* How much of the spots' squared distance from their mean goes away if each side has its own. */
-static uint32_t contrast_at(const window *seen, size_t first, size_t split, size_t end)
-{
-    const uint32_t apart = (uint32_t)squared_distance(mean_profile(seen, first, split),
-                                                      mean_profile(seen, split, end));
-    return apart / (MEAN_UNIT * MEAN_UNIT) * (uint32_t)((split - first) * (end - split)) /
-           (uint32_t)(end - first);
-}
+/* A squared distance between profiles, in two parts that add up to it. */
+typedef struct unlikeness {
+    uint32_t level; /* What all the columns differ by alike. */
+    uint32_t shape; /* The rest. */
+} unlikeness;
 
-/* Taken from neighbours, so that a few seams add little to it. */
-static uint32_t variance_of(const window *seen, size_t first, size_t end)
+static unlikeness unlikeness_of(profile a, profile b)
 {
     int32_t sum = 0;
-    for (size_t i = first + 1; i < end; i++) {
-        sum += squared_distance(seen->spot[i], seen->spot[i - 1]);
+    for (size_t i = 0; i < COLUMNS; i++) {
+        sum += (int16_t)(a.rate[i] - b.rate[i]);
     }
-    return (uint32_t)sum / (2 * (uint32_t)(end - first - 1));
+    const uint32_t level = (uint32_t)((int64_t)sum * sum / COLUMNS);
+    return (unlikeness){level, (uint32_t)squared_distance(a, b) - level};
+}
+
+/*
+ * The contrast that makes a seam among these spots. Their variance is taken from neighbours, so
+ * that a few seams add little to it. A mask makes the level vary widely, but must not hide a new
+ * shape.
+ */
+static unlikeness least_contrast(const window *seen, size_t first, size_t end)
+{
+    unlikeness sum = {0, 0};
+    for (size_t i = first + 1; i < end; i++) {
+        const unlikeness step = unlikeness_of(seen->spot[i], seen->spot[i - 1]);
+        sum.level += step.level;
+        sum.shape += step.shape;
+    }
+    const uint32_t halves = 2 * (uint32_t)(end - first - 1);
+    return (unlikeness){LEAST_LEVEL_CONTRAST + CHANCE_LEVEL_CONTRAST * sum.level / halves,
+                        LEAST_SHAPE_CONTRAST + CHANCE_SHAPE_CONTRAST * sum.shape / halves};
 }
 
 /* The place that leaves most of the closer spots on the side whose mean they resemble. */
@@ -126,7 +148,8 @@ static size_t place_seam(const window *seen, size_t first, size_t split, size_t 
     int32_t lead = 0;
     int32_t best_lead = 0;
     for (size_t i = 0; i < CLOSER_SPOTS; i++) {
-        profile closer = profile_at(seen->in + from + steps * i / CLOSER_SPOTS * ALIGNMENT);
+        profile closer =
+            profile_at(seen->in + from + steps * i / CLOSER_SPOTS * ALIGNMENT, seen->lag);
         for (size_t column = 0; column < COLUMNS; column++) {
             closer.rate[column] *= MEAN_UNIT;
         }
@@ -139,19 +162,61 @@ static size_t place_seam(const window *seen, size_t first, size_t split, size_t 
     return seam;
 }
 
+/* Whether the lesser of two mean profiles is near to a multiple of the greater. */
+static bool is_soft(profile a, profile b)
+{
+    const profile zero = {{0}};
+    const int64_t aa = squared_distance(a, zero);
+    const int64_t bb = squared_distance(b, zero);
+    const int64_t ab = (aa + bb - squared_distance(a, b)) / 2;
+    return aa * bb - ab * ab < (aa > bb ? aa : bb) * SOFT_DISTANCE * MEAN_UNIT * MEAN_UNIT;
+}
+
+/*
+ * The split of these spots with the most contrast, if that makes a seam; or 0. The *contrast* is
+ * how much of the spots' squared distance from their mean goes away if each side has a mean of its
+ * own.
+ */
+static size_t find_split(const window *seen, size_t first, size_t end)
+{
+    const size_t least = seen->is_glance ? 1 : LEAST_PART_SPOTS;
+    if (end - first < 2 * least) {
+        return 0;
+    }
+    const unlikeness needed = least_contrast(seen, first, end);
+    const profile mean = mean_profile(seen, first, end);
+    profile excess = {{0}}; /* Of the spots so far, over as many of the mean. */
+    size_t split = 0;
+    /* In units of which a seam needs needed.level * needed.shape. A glance sees a third as much. */
+    uint64_t most = (uint64_t)needed.level * needed.shape * MEAN_UNIT * MEAN_UNIT /
+                    (seen->is_glance ? GLANCE_SHARE : 1);
+    for (size_t i = first + 1; i + least <= end; i++) {
+        for (size_t column = 0; column < COLUMNS; column++) {
+            excess.rate[column] = (int16_t)(excess.rate[column] - mean.rate[column] +
+                                            seen->spot[i - 1].rate[column] * MEAN_UNIT);
+        }
+        const unlikeness apart = unlikeness_of(excess, (profile){{0}});
+        const uint64_t weighed =
+            ((uint64_t)apart.level * needed.shape + (uint64_t)apart.shape * needed.level) *
+            (end - first);
+        const uint64_t pairs = (i - first) * (end - i);
+        if (weighed > most * pairs && i >= first + least) {
+            split = i;
+            most = weighed / pairs;
+        }
+    }
+    return split;
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): each call has fewer of the MOST_SPOTS spots. */
 static void list_seams(window *seen, size_t first, size_t end)
 {
-    size_t split = 0;
-    uint32_t contrast = LEAST_CONTRAST;
-    for (size_t i = first + LEAST_PART_SPOTS; i + LEAST_PART_SPOTS <= end; i++) {
-        const uint32_t here = contrast_at(seen, first, i, end);
-        split = here > contrast ? i : split;
-        contrast = here > contrast ? here : contrast;
-    }
-    if (split > 0 && contrast > LEAST_CONTRAST + CHANCE_CONTRAST * variance_of(seen, first, end)) {
+    const size_t split = find_split(seen, first, end);
+    if (split > 0) {
         list_seams(seen, first, split);
-        seen->ends[seen->parts++] = place_seam(seen, first, split, end);
+        seen->parts[seen->part_count++] = (window_part){
+            place_seam(seen, first, split, end),
+            is_soft(mean_profile(seen, first, split), mean_profile(seen, split, end))};
         list_seams(seen, split, end);
     }
 }
@@ -162,7 +227,7 @@ static void list_seams(window *seen, size_t first, size_t end)
  */
 static void take_profiles(window *seen, size_t bytes, size_t spots)
 {
-    const size_t steps = (bytes - SPOT_BYTES - LAG_BYTES) / ALIGNMENT;
+    const size_t steps = (bytes - SPOT_BYTES - seen->lag) / ALIGNMENT;
     const size_t steps_per_cell = steps / spots;
     uint32_t scatter = 0;
     for (size_t i = 0; i < spots; i++) {
@@ -173,7 +238,7 @@ static void take_profiles(window *seen, size_t bytes, size_t spots)
     }
     seen->sum_before[0] = (profile){{0}};
     for (size_t i = 0; i < spots; i++) {
-        seen->spot[i] = profile_at(seen->in + seen->place[i]);
+        seen->spot[i] = profile_at(seen->in + seen->place[i], seen->lag);
         for (size_t column = 0; column < COLUMNS; column++) {
             seen->sum_before[i + 1].rate[column] =
                 (int16_t)(seen->sum_before[i].rate[column] + seen->spot[i].rate[column]);
@@ -181,17 +246,34 @@ static void take_profiles(window *seen, size_t bytes, size_t spots)
     }
 }
 
-size_t hf_find_seams(size_t ends[MOST_PARTS], const uint8_t *in, size_t bytes)
+/* Where there are many seams, a few spots show none of them, but are unlike each other. */
+static bool has_odd_spot(const window *seen, size_t spots)
+{
+    bool is_odd = false;
+    for (size_t i = 1; i < spots; i++) {
+        is_odd |= unlikeness_of(seen->spot[i], seen->spot[i - 1]).shape > ODD_DISTANCE;
+    }
+    return is_odd;
+}
+
+size_t hf_find_seams(window_part parts[MOST_PARTS], const uint8_t *in, size_t bytes, unsigned width)
 {
     window seen;
+    seen.lag = width > 0 ? width : USUAL_LAG;
     seen.in = in;
-    seen.ends = ends;
-    seen.parts = 0;
+    seen.parts = parts;
+    seen.part_count = 0;
     if (bytes >= LEAST_BYTES) {
         const size_t spots = min_size(bytes / LEAST_BYTES_PER_SPOT, MOST_SPOTS);
-        take_profiles(&seen, bytes, spots);
-        list_seams(&seen, 0, spots);
+        seen.is_glance = true;
+        take_profiles(&seen, bytes, spots / GLANCE_SHARE);
+        if (has_odd_spot(&seen, spots / GLANCE_SHARE) ||
+            find_split(&seen, 0, spots / GLANCE_SHARE) > 0) {
+            seen.is_glance = false;
+            take_profiles(&seen, bytes, spots);
+            list_seams(&seen, 0, spots);
+        }
     }
-    ends[seen.parts] = bytes;
-    return seen.parts + 1;
+    parts[seen.part_count] = (window_part){bytes, false};
+    return seen.part_count + 1;
 }

@@ -52,8 +52,7 @@ static inline size_t array_bytes(const word_array *words)
 
 static inline uint64_t read_word(const word_array *words, const uint8_t *at)
 {
-    const uint64_t stored = load_word(at, words->size);
-    return words->big_endian ? reverse_word(stored, words->size) : stored;
+    return WITH_SIZE(words->size, load_ordered, at, words->big_endian);
 }
 
 static inline word_steps steps_for(const word_array *words, lag_set lags)
@@ -72,40 +71,39 @@ static inline size_t most_sample_bytes(size_t chunk_bytes, const effort *level)
     return min_size(spots * WORD_SPOT_BYTES, chunk_bytes) + WORD_SPOT_BYTES + SPARSE_SLACK;
 }
 
-/*
- * Up to `wanted` spots that do not overlap. Each starts a record, and has MAX_LAGS records before
- * it. There is one gap more than there are spots, and a gap is an odd number of records, so that
- * the spots do not line up in a grid whose rows' length is a power of two.
- */
+/* Up to `wanted` spots that do not overlap. Each starts a record, and has MAX_LAGS more before it.
+ * All could be shifted by a word. */
 static inline word_spots spread_spots(const word_array *words, size_t wanted)
 {
     const size_t bytes = array_bytes(words);
     const size_t record = record_bytes(words);
     const size_t kept = WORD_SPOT_BYTES / record;
-    const size_t margins = WORD_SPOT_BYTES + MAX_LAGS * record;
+    const size_t margins = WORD_SPOT_BYTES + MAX_LAGS * record + MAX_WORD_BYTES;
     const size_t records = (bytes - min_size(margins, bytes)) / record;
-    if (records < 2 * kept) {
-        return (word_spots){words->start, 0, 0, kept * record};
+    const size_t count = min_size(wanted, records / kept);
+    if (count == 0) {
+        return (word_spots){.first = words->start, .kept_bytes = kept * record};
     }
-    const size_t count = min_size(wanted, records / kept - 1);
-    const size_t most = records / (count + 1);
-    const size_t gap = most < kept + LEAST_SPOTS ? most : (most - 1) | 1;
-    return (word_spots){words->start + (MAX_LAGS + gap) * record, gap * record, count,
-                        kept * record};
+    const size_t gap = records / count;
+    return (word_spots){.first = words->start + MAX_LAGS * record,
+                        .spacing = gap * record,
+                        .count = count,
+                        .kept_bytes = kept * record,
+                        .slack = (uint32_t)(gap - kept + 1),
+                        .unit_bytes = (uint32_t)record};
 }
 
-/* The spots for an array's candidates. Every test takes some of these, as they are in the cache. */
-static inline word_spots place_spots(const word_array *words, size_t block_bytes,
-                                     const encoder *coder)
+/* How many spots the candidates for a block of this size are priced on. */
+static inline size_t spots_for(size_t block_bytes, const encoder *coder)
 {
     const size_t count =
         coder->effort->spots * min_size(block_bytes, FULL_SAMPLE_BYTES) / FULL_SAMPLE_BYTES;
-    return spread_spots(words, count > LEAST_SPOTS ? count : LEAST_SPOTS);
+    return count > LEAST_SPOTS ? count : LEAST_SPOTS;
 }
 
 /*
- * Those of the spots that have `reach` words before them. Some always do: the spots span three
- * quarters of the words or more, and no set of lags reaches much over half.
+ * Those of the spots that have `reach` words before them. Some always do: the spots span half of
+ * the words or more, and no set of lags reaches much over half.
  */
 static inline word_spots spots_after(word_spots spots, const word_array *words, size_t reach)
 {
@@ -113,6 +111,7 @@ static inline word_spots spots_after(word_spots spots, const word_array *words, 
     const size_t bytes = reach * words->size;
     const size_t dropped = bytes > before ? divide_up(bytes - before, spots.spacing) : 0;
     spots.first += dropped * spots.spacing;
+    spots.seed += (uint32_t)(dropped * spots.spacing);
     spots.count -= dropped;
     return spots;
 }
@@ -120,8 +119,19 @@ static inline word_spots spots_after(word_spots spots, const word_array *words, 
 /* Every nth spot, starting with the first. */
 static inline word_spots every_nth(word_spots spots, size_t n)
 {
-    return (word_spots){spots.first, n * spots.spacing, divide_up(spots.count, n),
-                        spots.kept_bytes};
+    spots.spacing *= n;
+    spots.count = divide_up(spots.count, n);
+    return spots;
+}
+
+/* Asks for the spots, `back` bytes before where they lie. The hardware cannot foresee those. */
+static inline void prefetch_spots(word_spots spots, size_t back)
+{
+    for (size_t i = 0; i < spots.count; i++) {
+        const uint8_t *const spot = spot_at(&spots, i) - back;
+        prefetch_soon(spot - spots.unit_bytes, 0);
+        prefetch_soon(spot, WORD_SPOT_BYTES - 1);
+    }
 }
 
 static inline size_t sample_bytes(word_spots spots)

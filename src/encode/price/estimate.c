@@ -51,15 +51,20 @@ static uint32_t flag_bits(size_t alike, size_t count)
                        weighted_log((uint32_t)alike) + weighted_log(total - (uint32_t)alike));
 }
 
-/* A bitmap with runs costs about what its changes do, but a byte of it takes at least a bit. */
+/*
+ * A bitmap with runs costs about what its changes do. But a byte of it takes at least a bit, unless
+ * the bitmap is itself a sparse plane, which spends more on each change.
+ */
 uint32_t hf_bitmap_bits(size_t alike, size_t changes, size_t count)
 {
     const uint32_t bits = flag_bits(alike, count);
-    if (changes == 0) {
+    if (changes == 0 || changes > count / 2) {
         return bits;
     }
     const uint32_t by_changes = flag_bits(changes, count);
-    return (uint32_t)min_size(bits, by_changes > count / 8 ? by_changes : count / 8);
+    const size_t if_sparse = by_changes + by_changes / 2 + SECOND_TREE_BITS;
+    return (uint32_t)min_size(bits,
+                              by_changes > count / 8 ? by_changes : min_size(if_sparse, count / 8));
 }
 
 uint32_t hf_sparse_overhead_bits(size_t bytes, const encoder *coder)

@@ -13,12 +13,17 @@ enum {
     /* Chance may favour a sample's deltas, so they are priced higher by this part. */
     DELTA_MARGIN = 64,
     ARRAY_SPOTS = 32,
+    /* A plane whose sample is one byte throughout often has a few others. Differences always have.
+     */
+    NEAR_RUN_BITS = 200,
 };
 
 /* The values that lie in the scratch for a sample. */
 typedef struct sample {
     size_t bytes;
     size_t whole_bytes; /* How many they stand for. */
+    size_t spot_bytes;  /* After so many, the next come from elsewhere. 0 if that is not known. */
+    bool are_differences;
 } sample;
 
 static uint32_t scale_up(size_t value, sample part)
@@ -27,13 +32,20 @@ static uint32_t scale_up(size_t value, sample part)
 }
 
 /* How often `byte` starts or stops coming, and once more for the edge. */
-static uint32_t count_changes(const uint8_t *symbols, size_t bytes, uint8_t byte)
+static uint32_t count_changes(const uint8_t *symbols, sample plane, uint8_t byte)
 {
-    uint16_t changes = 1;
-    for (size_t i = 1; i < bytes; i++) {
+    uint16_t changes = 0;
+    for (size_t i = 1; i < plane.bytes; i++) {
         changes = (uint16_t)(changes + ((symbols[i] == byte) != (symbols[i - 1] == byte)));
     }
-    return changes;
+    if (plane.spot_bytes < 2) {
+        return changes + 1U;
+    }
+    /* A change from one spot to the next is none in the array. */
+    for (size_t i = plane.spot_bytes; i < plane.bytes; i += plane.spot_bytes) {
+        changes = (uint16_t)(changes - ((symbols[i] == byte) != (symbols[i - 1] == byte)));
+    }
+    return (uint32_t)(changes * plane.spot_bytes / (plane.spot_bytes - 1)) + 1;
 }
 
 static uint32_t price_plane(const uint8_t *symbols, sample plane, const encoder *coder)
@@ -41,6 +53,11 @@ static uint32_t price_plane(const uint8_t *symbols, sample plane, const encoder 
     uint32_t counts[SYMBOLS];
     coder->kernels->count_bytes(counts, symbols, plane.bytes);
     const code_estimate seen = hf_estimate_code(counts, plane.bytes, coder->kernels);
+    if (seen.symbols == 1 && plane.bytes < plane.whole_bytes) {
+        const size_t as_sparse =
+            min_size(hf_sparse_overhead_bits(plane.whole_bytes, coder), plane.whole_bytes);
+        return NEAR_RUN_BITS + (plane.are_differences ? (uint32_t)as_sparse : 0);
+    }
     /* A small sample's entropy is too low, by about a bit for each symbol that it has. */
     const uint32_t missed = scale_up(seen.symbols, plane) - seen.symbols;
     code_estimate whole = {.symbols = seen.symbols,
@@ -49,7 +66,7 @@ static uint32_t price_plane(const uint8_t *symbols, sample plane, const encoder 
                            .other_bits = scale_up(seen.other_bits, plane) + missed};
     if (may_be_sparse(seen, plane.bytes) && plane.whole_bytes >= LEAST_BYTES_FOR_RUNS) {
         whole.changes =
-            scale_up(count_changes(symbols, plane.bytes, commonest_byte(counts, seen)), plane);
+            scale_up(count_changes(symbols, plane, commonest_byte(counts, seen)), plane);
     }
     return hf_plane_bits(whole, plane.whole_bytes, EXACT, coder);
 }
@@ -63,7 +80,8 @@ static void price_planes(uint32_t bits[], sample values, unsigned width, const e
         place_planes(planes, coder->scratch.sample_planes, values.bytes, width);
         coder->kernels->split(planes, width, coder->scratch.sample, values.bytes);
     }
-    const sample plane = {values.bytes / width, values.whole_bytes / width};
+    const sample plane = {values.bytes / width, values.whole_bytes / width,
+                          values.spot_bytes / width, values.are_differences};
     for (unsigned i = 0; i < width; i++) {
         bits[i] = plane.bytes > 0 ? price_plane(planes[i], plane, coder) : 0;
     }
@@ -73,10 +91,10 @@ static sample take_sample(const word_array *words, word_spots spots, lag_set lag
                           const encoder *coder)
 {
     sample_values(words, spots, lags, coder);
-    return (sample){sample_bytes(spots), array_bytes(words)};
+    return (sample){sample_bytes(spots), array_bytes(words), spots.kept_bytes, false};
 }
 
-/* Leaves only the others in the sample, and returns the price of the bitmap. */
+/* Leaves only the others in the sample, and prices the mask as a sparse plane's bitmap. */
 static uint32_t apply_mask(sample *values, common_word common, const encoder *coder)
 {
     uint8_t *const bitmap = coder->scratch.sample_planes;
@@ -84,12 +102,14 @@ static uint32_t apply_mask(sample *values, common_word common, const encoder *co
     values->bytes = coder->kernels->sift(bitmap, coder->scratch.sample, coder->scratch.sample,
                                          all.bytes, common);
     values->whole_bytes = scale_up(values->bytes, all);
+    values->spot_bytes = 0;
     size_t changes = 1;
     for (size_t at = 0; at + 1 < all.bytes / common.size / 8; at++) {
         const uint64_t bits = load_word(bitmap + at, 2);
         changes += count_ones((uint8_t)(bits ^ bits >> 1));
     }
-    return hf_bitmap_bits(values->whole_bytes / common.size, scale_up(changes, all),
+    return hf_sparse_overhead_bits(all.whole_bytes / common.size, coder) +
+           hf_bitmap_bits(values->whole_bytes / common.size, scale_up(changes, all),
                           all.whole_bytes / common.size);
 }
 
@@ -128,6 +148,7 @@ void hf_price(candidate *way, word_spots spots, const encoder *coder)
     price_planes(plain_bits, values, width, coder);
     if (way->tries_deltas) {
         take_differences(way, spots, values, coder);
+        values.are_differences = true;
         price_planes(delta_bits, values, width, coder);
     }
     for (unsigned i = 0; i < width; i++) {
@@ -151,7 +172,7 @@ size_t hf_count_zeros(const word_array *words, word_spots spots, lag_set lags, c
 uint64_t hf_price_array(const uint8_t *array, size_t bytes, unsigned width, const encoder *coder)
 {
     const word_array records = as_bytes(array, bytes, width);
-    sample values = {bytes, bytes};
+    sample values = {bytes, bytes, 0, false};
     if (bytes > 2 * (size_t)ARRAY_SPOTS * WORD_SPOT_BYTES) {
         values = take_sample(&records, spread_spots(&records, ARRAY_SPOTS), no_lags, coder);
     } else {

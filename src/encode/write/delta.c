@@ -59,8 +59,9 @@ static bool is_periodic(const counted_plane *plane, uint32_t near_bits)
 void hf_count_better_form(counted_plane *plane, uint8_t *symbols, const encoder *coder)
 {
     const size_t lag = plane->bytes / 5 | 1;
-    const word_spots spots = {symbols + lag, (plane->bytes - lag - WORD_SPOT_BYTES) / (SPOTS - 1),
-                              SPOTS, WORD_SPOT_BYTES};
+    const word_spots spots = {.first = symbols + lag,
+                              .spacing = (plane->bytes - lag - WORD_SPOT_BYTES) / (SPOTS - 1),
+                              .count = SPOTS};
     const uint32_t far = spot_bits(&spots, (word_steps){1, false, 1, {lag}}, coder);
     const uint32_t near = spot_bits(&spots, (word_steps){1, false, 1, {1}}, coder);
     plane->delta = near + SURE_SAVING_BITS < far && near + near / 2 < far;

@@ -75,7 +75,7 @@ static void emit_block(encoder *coder, const uint8_t *in, size_t bytes, counted_
         !coder->overflowed &&
         hf_begin_block(&writer, coder->next, coder->room, in, bytes, coder->kernels) &&
         add_body(&writer, planes, width, coder);
-    advance_output(coder, fits ? hf_end_block(&writer) : 0);
+    advance_output(coder, fits ? hf_end_block(&writer, coder->crc) : 0);
 }
 
 void hf_emit_segment(encoder *coder, const segment *part)

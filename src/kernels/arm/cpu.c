@@ -30,6 +30,7 @@ static bool raise_to_neon(kernel_table *table)
     table->apply_scale = hf_apply_scale_neon;
     table->undo_scale = hf_undo_scale_neon;
     table->sample_values = hf_sample_values_neon;
+    table->count_distinct = hf_count_distinct_neon;
     table->match_bits = hf_match_bits_neon;
     return true;
 }

@@ -8,6 +8,8 @@
  * therefore be removed if it is XORed into five later ones. That leaves 209 words
  * for the tables.
  */
+#include <assert.h>
+
 #include "kernels/portable/crc32c_streams.h"
 
 enum { VECTOR_BYTES = 16 };
@@ -24,6 +26,29 @@ static const size_t tap_distance[TAPS] = {209 - 144, 209 - 54, 209 - 39, 209 - 1
 static uint32_t after_zeros[8][256];
 /* after_stretch[n][b]: what a register holding b in its byte n becomes over a stretch of zeros. */
 static uint32_t after_stretch[4][256];
+
+/* zeros_factor[n]: what a register is multiplied by over 2^n zero bytes. */
+static uint32_t zeros_factor[23];
+static_assert(MAX_SYMBOLS < 1 << 23, "there is a factor for each digit of a size");
+
+/* Modulo the CRC's polynomial. As in a register, the top bit is the constant term. */
+static uint32_t multiply(uint32_t a, uint32_t b)
+{
+    uint32_t product = 0;
+    for (; a != 0; a <<= 1) {
+        product ^= b & -(a >> 31);
+        b = b >> 1 ^ (REFLECTED_POLYNOMIAL & -(b & 1));
+    }
+    return product;
+}
+
+uint32_t hf_crc32c_of_zeros(uint32_t crc, size_t bytes)
+{
+    for (; bytes != 0; bytes &= bytes - 1) {
+        crc = multiply(zeros_factor[lowest_bit(bytes)], crc);
+    }
+    return crc;
+}
 
 static uint32_t add_byte(uint32_t crc, uint8_t byte)
 {
@@ -59,6 +84,11 @@ void hf_crc32c_prepare(void)
         for (unsigned byte = 0; byte < 256; byte++) {
             after_zeros[n][byte] = add_byte(after_zeros[n - 1][byte], 0);
         }
+    }
+
+    zeros_factor[0] = 1U << (31 - 8);
+    for (size_t n = 1; n < sizeof zeros_factor / sizeof *zeros_factor; n++) {
+        zeros_factor[n] = multiply(zeros_factor[n - 1], zeros_factor[n - 1]);
     }
 
     /* By linearity, the entries for single bits give all the others. */

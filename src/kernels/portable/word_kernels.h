@@ -5,6 +5,7 @@
 #ifndef HF_KERNELS_PORTABLE_WORD_KERNELS_H
 #define HF_KERNELS_PORTABLE_WORD_KERNELS_H
 
+#include "kernels/portable/distinct.h"
 #include "kernels/portable/scale.h"
 #include "kernels/portable/words.h"
 #include "kernels/variants.h"
@@ -23,6 +24,11 @@ void AT_LEVEL(hf_undo_steps)(uint8_t *values, size_t bytes, const word_steps *st
 uint32_t AT_LEVEL(hf_sample_values)(uint8_t *out, const word_spots *spots, const word_steps *steps)
 {
     return WITH_SIZE(steps->size, sample_sized_values, out, *spots, *steps);
+}
+
+size_t AT_LEVEL(hf_count_distinct)(const uint8_t *in, size_t bytes, unsigned size)
+{
+    return size == 4 ? count_distinct(in, bytes, 4) : count_distinct(in, bytes, 8);
 }
 
 void AT_LEVEL(hf_match_bits)(uint8_t *misses, size_t places, const uint8_t *in,

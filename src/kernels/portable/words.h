@@ -24,11 +24,6 @@ typedef struct lag_pass {
  */
 static ALWAYS_INLINE size_t add_short_lag(lag_pass pass, unsigned size);
 
-static ALWAYS_INLINE uint64_t load_ordered(const uint8_t *from, bool big_endian, unsigned size)
-{
-    return big_endian ? reverse_word(load_word(from, size), size) : load_word(from, size);
-}
-
 static ALWAYS_INLINE void reverse_all(uint8_t *out, const uint8_t *in, size_t bytes, unsigned size)
 {
     size_t at = 0;
@@ -170,10 +165,10 @@ static ALWAYS_INLINE uint32_t sample_sized_values(uint8_t *out, word_spots spots
     for (size_t spot = 0; spot < spots.count;) {
         vector bits = {0};
         for (const size_t end = min_size(spot + BATCH_SPOTS, spots.count); spot < end; spot++) {
+            const uint8_t *const in = spot_at(&spots, spot);
             UNROLLED
             for (size_t at = 0; at < WORD_SPOT_BYTES; at += VECTOR_BYTES) {
-                const vector values =
-                    values_at(spots.first + spot * spots.spacing + at, &steps, size);
+                const vector values = values_at(in + at, &steps, size);
                 store_words(out + spot * spots.kept_bytes + at, values, size);
                 const vector digits = fill_digits(values, size);
                 const vector is_not_zero = lowest_bits(digits, size);

@@ -66,6 +66,7 @@ static bool raise_to_avx2(kernel_table *table)
     table->undo_scale = hf_undo_scale_avx2;
     table->sample_values = hf_sample_values_avx2;
     table->look_up = hf_look_up_avx2;
+    table->count_distinct = hf_count_distinct_avx2;
     table->match_bits = hf_match_bits_avx2;
     table->measure_lags = hf_measure_lags_avx2;
     table->put_marks = hf_put_marks_avx2;
@@ -100,6 +101,7 @@ static bool raise_to_avx512(kernel_table *table)
     table->apply_scale = hf_apply_scale_avx512;
     table->undo_scale = hf_undo_scale_avx512;
     table->sample_values = hf_sample_values_avx512;
+    table->count_distinct = hf_count_distinct_avx512;
     table->match_bits = hf_match_bits_avx512;
     return true;
 }
