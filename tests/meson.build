@@ -11,9 +11,11 @@ kernel_test_sources = files(
   'lib/kernels.c',
   'lib/kernel_bytes.c',
   'lib/kernel_codewords.c',
+  'lib/kernel_scale.c',
   'lib/kernel_sparse.c',
   'lib/kernel_words.c',
 )
+libm = cc.find_library('m', required: false)
 sanitized_flag = '-DSANITIZED=@0@'.format(get_option('b_sanitize') == 'none' ? 0 : 1)
 source_dir_flag = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())
 

@@ -39,7 +39,11 @@ endif
 # The tests that bear on the kernels or the system, with a stand-in for GLib.
 bare_tests = {'kernels': kernel_test_sources}
 if is_posix
-  bare_tests += {'damage': '../lib/damage.c', 'guard_pages': '../lib/guard_pages.c'}
+  bare_tests += {
+    'damage': '../lib/damage.c',
+    'float_state': '../lib/float_state.c',
+    'guard_pages': '../lib/guard_pages.c',
+  }
 elif is_windows
   foreach topic : ['pump', 'shortages', 'threads']
     bare_tests += {topic: ['../lib' / topic + '.c', thread_watch_source]}
@@ -51,6 +55,7 @@ bare_harness = static_library(
   'bare_harness',
   'glib/glib.c',
   '../lib/harness.c',
+  '../lib/integer_scale.c',
   c_args: source_dir_flag,
   dependencies: hfilter_internal_dep,
   kwargs: bare_settings,
@@ -60,7 +65,7 @@ foreach topic, sources : bare_tests
     topic,
     sources,
     c_args: [kernel_test_flag, source_dir_flag, sanitized_flag],
-    dependencies: [hfilter_internal_dep, cc.find_library('m', required: false)],
+    dependencies: [hfilter_internal_dep, libm],
     link_with: [bare_harness, bare_support],
     link_args: bare_link_flags,
     kwargs: bare_settings,

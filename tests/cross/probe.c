@@ -3,14 +3,15 @@
  *
  *   probe kernels     names the kernels that were chosen
  *   probe decode      decodes standard input
- *   probe compress    writes the streams of seeded inputs, and seeded numbers blocks, having
- * checked that they decode
+ *   probe compress    writes the streams of seeded inputs, and seeded numbers blocks and scaled
+ *                     blocks, having checked that they decode
  */
 #include <stdio.h>
 #include <string.h>
 
+#include "decimals.h"
 #include "drive.h"
-#include "random_numbers.h"
+#include "random_blocks.h"
 #include "samples.h"
 
 #ifdef _WIN32
@@ -74,13 +75,25 @@ static void compress_samples(void)
     compress_each_way(large, 3);
 }
 
-static void build_numbers(void)
+static void compress_decimals(void)
+{
+    for (unsigned i = 0; i < 2 * DECIMAL_KINDS; i++) {
+        SCOPED(blob) decimals = make_decimals(i, i / 2, 40 * KIB + i);
+        const blob input = slice(decimals, i % 3, decimals.size);
+        SCOPED(blob) stream = compressed(input, &(hf_options){.level = i % 2 ? 9 : 6});
+        SCOPED(outcome) result = run_decompressor(stream, NULL, AT_ONCE);
+        REQUIRE(count_scaled_blocks(stream) > 0 && same_bytes(result.output, input));
+        emit(stream);
+    }
+}
+
+static void build_blocks_of_words(void)
 {
     dice rng = {2};
     SCOPED(builder) file = {0};
     begin_stream(&file);
-    for (unsigned i = 0; i < 300; i++) {
-        add_random_numbers(&file, &rng, roll_shape(&rng, roll_size(&rng, 1, 5000)));
+    for (unsigned i = 0; i < 400; i++) {
+        add_random_block(&file, &rng, i % 4 ? NUMBERS_KIND : SCALED_KIND, roll_size(&rng, 4, 5000));
     }
     end_stream(&file);
     SCOPED(outcome) result = run_decompressor(file.stream, NULL, AT_ONCE);
@@ -102,7 +115,8 @@ int main(int argc, char **argv)
     } else {
         REQUIRE(strcmp(argv[1], "compress") == 0);
         compress_samples();
-        build_numbers();
+        compress_decimals();
+        build_blocks_of_words();
     }
     return fclose(stdout) != 0;
 }

@@ -25,7 +25,7 @@ emulated_kernels = static_library(
 )
 emulated = {
   'link_whole': emulated_kernels,
-  'dependencies': [harness, cc.find_library('m', required: false)],
+  'dependencies': harness,
   'override_options': no_unity,
 }
 emulated_test = {'protocol': 'tap', 'suite': 'emulated', 'timeout': 300}

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "block/frame.h"
+#include "decimals.h"
 #include "fuzz.h"
 #include "random_blocks.h"
 #include "random_extended.h"
@@ -20,17 +21,20 @@ static void save(const char *folder, const char *name, unsigned number, blob byt
     REQUIRE(fclose(file) == 0);
 }
 
-/* Two in three are numbers blocks. Most are small, as a mutation there is quick, and more likely to
- * matter. */
+/*
+ * A third are numbers blocks, and a third scaled. Most are small, as a mutation there is quick, and
+ * more likely to matter.
+ */
 static void save_bare_blocks(const char *folder, dice *rng)
 {
     static const hf_kind others[] = {HF_KIND_STORED,  HF_KIND_RUN,    HF_KIND_HUFFMAN,
                                      HF_KIND_HUFFMAN, HF_KIND_PLANES, HF_KIND_EXTENDED,
                                      HF_KIND_EXTENDED};
-    for (unsigned i = 0; i < 600; i++) {
+    for (unsigned i = 0; i < 750; i++) {
         SCOPED(builder) file = {0};
-        const hf_kind kind = i % 3 > 0 ? NUMBERS_KIND : others[i % COUNT_OF(others)];
-        add_random_block(&file, rng, kind, roll_size(rng, 2, i % 10 == 0 ? MOST_BARE_BYTES : 600));
+        const hf_kind kinds[] = {others[i % COUNT_OF(others)], NUMBERS_KIND, SCALED_KIND};
+        add_random_block(&file, rng, kinds[i % 3],
+                         roll_size(rng, 4, i % 10 == 0 ? MOST_BARE_BYTES : 600));
         SCOPED(blob) bare = copy_of(slice(file.stream, 0, BARE_PREFIX_BYTES));
         append(&bare, slice(file.stream, PREFIX_BYTES, file.stream.size - CHECKSUM_BYTES));
         save(folder, "bare", i, bare);
@@ -77,12 +81,13 @@ int main(int argc, char **argv)
         end_stream(&file);
         save(argv[1], "extended", i, file.stream);
     }
-    for (unsigned i = 0; i < 60; i++) {
+    for (unsigned i = 0; i < 100; i++) {
         SCOPED(builder) file = {0};
         begin_stream(&file);
-        add_random_block(&file, &rng, NUMBERS_KIND, roll_size(&rng, 70, 9000));
+        add_random_block(&file, &rng, i % 2 ? NUMBERS_KIND : SCALED_KIND,
+                         roll_size(&rng, 70, 9000));
         end_stream(&file);
-        save(argv[1], "numbers", i, file.stream);
+        save(argv[1], "words", i, file.stream);
     }
     save_bare_blocks(argv[3], &rng);
     for (unsigned i = 0; i < 6 * SAMPLE_KINDS; i++) {
@@ -90,6 +95,12 @@ int main(int argc, char **argv)
         SCOPED(blob) stream = compressed(plain, NULL);
         save(argv[1], "encoded", i, stream);
         save(argv[2], "sample", i, plain);
+    }
+    for (unsigned i = 0; i < 2 * DECIMAL_KINDS; i++) {
+        SCOPED(blob) plain = make_decimals(i, i / 2, i % 2 ? 8 * KIB : 20 * KIB);
+        SCOPED(blob) stream = compressed(plain, NULL);
+        save(argv[1], "decimals", i, stream);
+        save(argv[2], "decimals", i, plain);
     }
     return 0;
 }

@@ -6,21 +6,11 @@
 #include "random_numbers.h"
 #include "verdicts.h"
 
-#define BAD_LEAD "lead out of range"
-#define NO_WORD "no whole word"
-#define BAD_LAG "lag out of range"
 #define BAD_ENTRIES "table size out of range"
 #define BAD_COUNT "mask count out of range"
-#define BAD_WIDTH "plane width out of range"
 #define BAD_ORDER "table out of order"
-#define BAD_RANK "rank beyond the table"
 #define BAD_BITMAP "bitmap does not match the other values"
-#define BAD_BODY "body size mismatch"
-#define CUT_HEADER "header runs past the block"
 
-#define N0 "00000000 "
-#define N1 "00000001 "
-#define N2 "00000010 "
 #define N3 "00000011 "
 #define WIDTH_2 "00000010; "
 

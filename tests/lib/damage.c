@@ -2,7 +2,7 @@
 #include "harness.h"
 #include "random_blocks.h"
 #include "random_extended.h"
-#include "random_numbers.h"
+#include "random_scaled.h"
 
 static const hf_options concatenated = {.flags = HF_CONCATENATED};
 
@@ -126,6 +126,58 @@ static void test_idle_bits_of_numbers(void)
     damage_everywhere(file.stream, file.content);
 }
 
+/* Each size of word, with integers or floats, and with and without corrections and exceptions. */
+static void test_scaled_blocks(void)
+{
+    dice rng = {7};
+    for (unsigned turn = 0; turn < 12;) {
+        scaled_shape shape = roll_scaled_words(&rng, turn % 2 ? 8 : 4, roll(&rng, 4, 12));
+        shape.field_count = 1 + turn % 5 / 3;
+        shape.corrected = turn >= 4;
+        shape.count = turn >= 8 ? roll(&rng, 1, shape.words / 2) : 0;
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_scaled(&file, &rng, shape);
+        end_stream(&file);
+        if (file.stream.size <= 200 && shape.fields[0].is_float == (int)(turn / 2 % 2)) {
+            damage_everywhere(file.stream, file.content);
+            turn++;
+        }
+    }
+}
+
+/*
+ * No word of the first block depends on its integer: the factor is 0, or the word is the fill word
+ * or an exception, and the last field has no word. In the second, only bits above the dividend's
+ * are stored.
+ */
+static void test_idle_bits_of_scaled(void)
+{
+    uint8_t corrections[] = {0, MARK_OF_FILL, MARK_OF_EXCEPTION};
+    const scaled_shape unused = {
+        .word_bytes = 4,
+        .words = sizeof corrections,
+        .integer_bytes = 1,
+        .field_count = 4,
+        .fields = {{.is_float = true}, {.factor = 1}, {true, 1, 2, 3, 4}, {.factor = 1}},
+        .corrected = true,
+        .count = 1,
+    };
+    const scaled_shape beyond = {.word_bytes = 8,
+                                 .words = 3,
+                                 .integer_bytes = 1,
+                                 .field_count = 1,
+                                 .fields = {{true, 2, 0, 1999, (uint64_t)1 << 52}}};
+    const blob marks = {corrections, sizeof corrections, 0};
+    SCOPED(scaled_plan) first = plan_scaled(unused, text_blob("abc"), marks, text_blob("word"));
+    SCOPED(scaled_plan) second = plan_scaled(beyond, text_blob("abc"), (blob){0}, (blob){0});
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    g_assert_true(add_scaled_block(&file, &first) && add_scaled_block(&file, &second));
+    end_stream(&file);
+    damage_everywhere(file.stream, file.content);
+}
+
 /* A flip of the delta changes no decoded byte here: only the header shows it. */
 static void test_idle_bits(void)
 {
@@ -194,7 +246,7 @@ static void assert_order_rejected(const builder *file, const survey *seen, const
 static void misplace_every_block(const builder *file)
 {
     SCOPED(survey) seen = inspect(file->stream, HF_INSPECT_SIZES, AT_ONCE);
-    size_t order[16] = {0};
+    size_t order[18] = {0};
     g_assert_cmpuint(seen.count, <, COUNT_OF(order));
     for (size_t a = 0; a < seen.count; a++) {
         for (size_t i = 0; i + 1 < seen.count; i++) {
@@ -223,8 +275,8 @@ static void test_dropped_repeated_and_swapped(void)
 {
     SCOPED(builder) file = {0};
     begin_stream(&file);
-    static const hf_kind kinds[] = {HF_KIND_STORED, HF_KIND_RUN,      HF_KIND_HUFFMAN,
-                                    HF_KIND_PLANES, HF_KIND_EXTENDED, NUMBERS_KIND};
+    static const hf_kind kinds[] = {HF_KIND_STORED,   HF_KIND_RUN,  HF_KIND_HUFFMAN, HF_KIND_PLANES,
+                                    HF_KIND_EXTENDED, NUMBERS_KIND, SCALED_KIND};
     for (size_t i = 0; i < 2 * COUNT_OF(kinds); i++) {
         add_random_block(&file, &(dice){4}, kinds[i / 2], 100);
     }
@@ -251,6 +303,8 @@ int main(int argc, char **argv)
     g_test_add_func("/damage/idle-bits", test_idle_bits);
     g_test_add_func("/damage/numbers-blocks", test_numbers_blocks);
     g_test_add_func("/damage/idle-bits-of-numbers", test_idle_bits_of_numbers);
+    g_test_add_func("/damage/scaled-blocks", test_scaled_blocks);
+    g_test_add_func("/damage/idle-bits-of-scaled", test_idle_bits_of_scaled);
     g_test_add_func("/damage/64-long-lanes", test_64_long_lanes);
     g_test_add_func("/damage/encoders-blocks", test_encoders_blocks);
     g_test_add_func("/damage/dropped-repeated-and-swapped", test_dropped_repeated_and_swapped);

@@ -1,6 +1,6 @@
 /* The examples in hfilter(5), read from the page itself. */
-#include "builder.h"
 #include "harness.h"
+#include "random_numbers.h"
 #include "reference_decoder.h"
 
 /* The page's literal displays, in order. */
@@ -12,7 +12,10 @@ enum {
     EXTENDED_BYTES,
     EXTENDED_STREAM,
     NUMBERS_BYTES,
-    NUMBERS_STREAM
+    NUMBERS_STREAM,
+    SCALED_BYTES,
+    SCALED_STREAM,
+    SCALED_DIVISIONS
 };
 
 /* Every match of the pattern's first group. */
@@ -156,6 +159,70 @@ static void test_numbers_example(void)
     g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
 }
 
+static const uint8_t scaled_integers[] = {0, 1, 0, 3, 0, 2};
+static const uint8_t scaled_corrections[] = {0, 0, MARK_OF_FILL, 1, MARK_OF_EXCEPTION, 0};
+
+static array_plan stored_array(const void *bytes, size_t size)
+{
+    return (array_plan){1, {{.kind = HF_KIND_STORED, .symbols = {(uint8_t *)bytes, size, 0}}}};
+}
+
+static void test_scaled_example(void)
+{
+    SCOPED(blob) bytes = hex_display(SCALED_BYTES);
+    SCOPED(blob) shown = hex_display(SCALED_STREAM);
+    require_decodes_to(shown, bytes, AT_ONCE);
+
+    const scaled_plan plan = {
+        .shape = {.word_bytes = 4,
+                  .big_endian = true,
+                  .words = 6,
+                  .integer_bytes = 1,
+                  .field_count = 1,
+                  .fields = {{.is_float = true, .decimal_places = 1, .base = 201, .factor = 2}},
+                  .corrected = true,
+                  .fill = 0xc61c3c00,
+                  .count = 1},
+        .integers = {.shape = {.word_bytes = 1, .words = 6},
+                     .values = stored_array(scaled_integers, 6),
+                     .content = {(uint8_t *)scaled_integers, 6, 0}},
+        .corrections = stored_array(scaled_corrections, 6),
+        .exceptions = stored_array("\x7f\xc0\0\1", 4),
+        .content = bytes,
+    };
+    SCOPED(builder) file = {0};
+    begin_stream(&file);
+    g_assert_true(add_scaled_block(&file, &plan));
+    end_stream(&file);
+    g_assert_cmpmem(file.stream.data, file.stream.size, shown.data, shown.size);
+}
+
+/* Each row follows from the stream by the page's own steps, and ends in the word that is shown. */
+static void test_scaled_divisions(void)
+{
+    SCOPED(blob) bytes = hex_display(SCALED_BYTES);
+    g_autoptr(GPtrArray) rows = find_in_display("^(\\d.*)$", SCALED_DIVISIONS);
+    unsigned row = 0;
+    for (unsigned i = 0; i < sizeof scaled_integers; i++) {
+        if (scaled_corrections[i] >= MARK_OF_EXCEPTION) {
+            continue;
+        }
+        const unsigned x = 201 + 2U * scaled_integers[i];
+        const unsigned tenths = x * 524288;
+        const unsigned nearest = (tenths + 5) / 10;
+        const unsigned encoding = 0x41800000 + nearest - 8388608;
+        const int correction = scaled_corrections[i] / 2 ^ -(scaled_corrections[i] % 2);
+        const unsigned word = encoding + (unsigned)correction;
+        g_autofree char *expected = g_strdup_printf(
+            "%u  %u  %u  %u.%u       %u  %x  %2d          %x", i, scaled_integers[i], x,
+            tenths / 10, tenths % 10, nearest, encoding, correction, word);
+        g_assert_cmpuint(row, <, rows->len);
+        g_assert_cmpstr(rows->pdata[row++], ==, expected);
+        g_assert_cmphex(__builtin_bswap32((uint32_t)get_number(bytes, 4, i)), ==, word);
+    }
+    g_assert_cmpuint(row, ==, rows->len);
+}
+
 static void test_crc_check_value(void)
 {
     g_autofree char *shown = from_page("^\\.Dq 123456789\nit is\n\\.Li 0x(\\w+)", 0);
@@ -171,6 +238,8 @@ int main(int argc, char **argv)
     g_test_add_func("/format-page/example-bits", test_example_bits);
     g_test_add_func("/format-page/extended-example", test_extended_example);
     g_test_add_func("/format-page/numbers-example", test_numbers_example);
+    g_test_add_func("/format-page/scaled-example", test_scaled_example);
+    g_test_add_func("/format-page/scaled-divisions", test_scaled_divisions);
     g_test_add_func("/format-page/crc-check-value", test_crc_check_value);
     return g_test_run();
 }

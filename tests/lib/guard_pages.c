@@ -4,11 +4,12 @@
  */
 #include <sys/resource.h>
 
+#include "decimals.h"
 #include "harness.h"
 #include "ledger.h"
 #include "random_blocks.h"
 #include "random_extended.h"
-#include "random_numbers.h"
+#include "random_scaled.h"
 
 static const fence_side sides[] = {FENCE_BEFORE, FENCE_AFTER};
 
@@ -61,6 +62,17 @@ static void test_compress(const void *side)
     }
 }
 
+/* The words start and end at various distances from the fence. */
+static void test_compress_decimals(const void *side)
+{
+    dice rng = {5};
+    for (size_t turn = 0; turn < 2 * DECIMAL_KINDS; turn++) {
+        SCOPED(blob) input = make_decimals(turn, turn / 2, roll(&rng, 16 * KIB, 40 * KIB));
+        const hf_options options = {.level = turn % 2 ? HF_LEVEL_DEFAULT : HF_LEVEL_MAX};
+        compress_fenced(slice(input, turn % 8, input.size), options, *(const fence_side *)side);
+    }
+}
+
 /* A payload that only just pays ends closest to the end of the room. */
 static void test_compress_barely(const void *side)
 {
@@ -83,11 +95,11 @@ static hf_status decode_fenced(blob stream, size_t room, int threads, fence_side
 
 static builder one_block(dice *rng, size_t turn)
 {
-    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_HUFFMAN, HF_KIND_EXTENDED,
-                                    NUMBERS_KIND};
+    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_HUFFMAN, HF_KIND_EXTENDED, NUMBERS_KIND,
+                                    SCALED_KIND};
     builder file = {0};
     begin_stream(&file);
-    const size_t size = roll(rng, 0, 9) == 0 ? roll(rng, 40000, 80000) : roll_size(rng, 2, 10000);
+    const size_t size = roll(rng, 0, 9) == 0 ? roll(rng, 40000, 80000) : roll_size(rng, 4, 10000);
     add_random_block(&file, rng, kinds[turn % COUNT_OF(kinds)], size);
     end_stream(&file);
     return file;
@@ -97,7 +109,7 @@ static builder one_block(dice *rng, size_t turn)
 static void test_decompress(const void *side)
 {
     dice rng = {2};
-    for (size_t turn = 0; turn < 28 * (END_SIZE + 1); turn++) {
+    for (size_t turn = 0; turn < 30 * (END_SIZE + 1); turn++) {
         SCOPED(builder) file = one_block(&rng, turn / (END_SIZE + 1));
         const size_t missing = turn % (END_SIZE + 1);
         const blob stream = slice(file.stream, 0, file.stream.size - missing);
@@ -120,7 +132,7 @@ static void test_decompress_damaged(const void *side)
         const size_t body_end = file.stream.size - END_SIZE - CHECKSUM_SIZE;
         const size_t from = roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1);
         memset(file.stream.data + from, 0xFF, body_end - 1 - from);
-        const blob stream = slice(file.stream, 0, file.stream.size - turn / 4 % 4);
+        const blob stream = slice(file.stream, 0, file.stream.size - turn / 5 % 4);
         rejected +=
             decode_fenced(stream, file.content.size, 1, *(const fence_side *)side) == HF_DATA_ERROR;
     }
@@ -164,13 +176,24 @@ static void test_decompress_fullest(const void *data)
     }
 }
 
+/* Ends a stream of one block. It decodes, and is refused once a byte of its body is changed. */
+static void decode_sound_and_changed(builder *file, dice *rng, fence_side side)
+{
+    const size_t body_end = file->stream.size - CHECKSUM_SIZE;
+    end_stream(file);
+    assert_decodes_fenced(file, side);
+
+    uint8_t *byte = &file->stream.data[roll(rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1)];
+    *byte = (uint8_t) ~*byte;
+    assert_status(decode_fenced(file->stream, file->content.size, 1, side), HF_DATA_ERROR);
+}
+
 /*
  * With no lead or tail, the words themselves lie against the fence. A changed byte then makes ranks
  * beyond the table, and bitmaps that ask for more others than there are.
  */
-static void test_decompress_numbers(const void *data)
+static void test_decompress_numbers(const void *side)
 {
-    const fence_side side = *(const fence_side *)data;
     dice rng = {4};
     for (size_t turn = 0; turn < 4 * 150; turn++) {
         numbers_shape shape = roll_shape_of_words(&rng, 1U << turn % 4, 1 + turn / 4);
@@ -178,13 +201,21 @@ static void test_decompress_numbers(const void *data)
         SCOPED(builder) file = {0};
         begin_stream(&file);
         add_random_numbers(&file, &rng, shape);
-        const size_t body_end = file.stream.size - CHECKSUM_SIZE;
-        end_stream(&file);
-        assert_decodes_fenced(&file, side);
+        decode_sound_and_changed(&file, &rng, *(const fence_side *)side);
+    }
+}
 
-        uint8_t *byte = &file.stream.data[roll(&rng, HEADER_SIZE + PREFIX_SIZE, body_end - 1)];
-        *byte = (uint8_t) ~*byte;
-        assert_status(decode_fenced(file.stream, file.content.size, 1, side), HF_DATA_ERROR);
+/* Here it also makes corrections that ask for more exceptions than there are. */
+static void test_decompress_scaled(const void *side)
+{
+    dice rng = {6};
+    for (size_t turn = 0; turn < 2 * 100; turn++) {
+        scaled_shape shape = roll_scaled_words(&rng, turn % 2 ? 8 : 4, 1 + turn / 2);
+        shape.lead_bytes = shape.tail_bytes = 0;
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        add_random_scaled(&file, &rng, shape);
+        decode_sound_and_changed(&file, &rng, *(const fence_side *)side);
     }
 }
 
@@ -214,6 +245,20 @@ static void test_decompress_fullest_numbers(const void *data)
     }
 }
 
+static void test_decompress_fullest_scaled(const void *side)
+{
+    for (unsigned bytes = 4; bytes <= 8; bytes *= 2) {
+        const size_t sizes[] = {bytes, 2 * bytes, 64 * bytes + 1, 7001 * bytes - 1, 256 * KIB};
+        for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
+            SCOPED(builder) file = {0};
+            begin_stream(&file);
+            add_fullest_scaled(&file, bytes, 1 + i % 2, sizes[i / 2]);
+            end_stream(&file);
+            assert_decodes_fenced(&file, *(const fence_side *)side);
+        }
+    }
+}
+
 static void add_for_each_side(const char *name, GTestDataFunc test)
 {
     for (size_t i = 0; i < COUNT_OF(sides); i++) {
@@ -228,11 +273,14 @@ int main(int argc, char **argv)
     start_tests(&argc, &argv);
     add_for_each_side("fence-faults", test_fence_faults);
     add_for_each_side("compress", test_compress);
+    add_for_each_side("compress-decimals", test_compress_decimals);
     add_for_each_side("compress-barely", test_compress_barely);
     add_for_each_side("decompress", test_decompress);
     add_for_each_side("decompress-damaged", test_decompress_damaged);
     add_for_each_side("decompress-fullest", test_decompress_fullest);
     add_for_each_side("decompress-numbers", test_decompress_numbers);
     add_for_each_side("decompress-fullest-numbers", test_decompress_fullest_numbers);
+    add_for_each_side("decompress-scaled", test_decompress_scaled);
+    add_for_each_side("decompress-fullest-scaled", test_decompress_fullest_scaled);
     return g_test_run();
 }

@@ -3,7 +3,7 @@
 #include "ledger.h"
 #include "random_blocks.h"
 #include "random_extended.h"
-#include "random_numbers.h"
+#include "random_scaled.h"
 
 /* NOLINTNEXTLINE(misc-no-recursion): the plan bounds it. */
 static void assert_plane_matches(const hf_plane_info *seen, const plane_plan *plan)
@@ -91,7 +91,7 @@ typedef struct expectation {
 static void check_extended(void *opaque, const hf_block_info *block)
 {
     expectation *expected = opaque;
-    g_assert_null(block->numbers);
+    g_assert_true(block->numbers == NULL && block->scaled == NULL);
     if (block->full_kind != HF_KIND_EXTENDED) {
         g_assert_cmpint(block->full_kind, ==, block->kind);
         g_assert_cmpint(block->width, ==, block->plane_count);
@@ -140,14 +140,17 @@ static void assert_array_matches(const hf_plane_info *const *seen, const array_p
     g_assert_null(seen[plan->width]);
 }
 
-static void assert_numbers_match(const hf_block_info *block, const numbers_plan *plan)
+/* The fields that came before a block's kind show it as one stored plane. */
+static void assert_stands_in_everywhere(const hf_block_info *block, blob content)
 {
-    assert_stand_in(block, plan->content);
+    assert_stand_in(block, content);
     g_assert_cmpint(block->full_kind, ==, HF_KIND_EXTENDED);
     g_assert_cmpint(block->width, ==, 1);
     g_assert_true(block->all_planes[0] == block->planes[0]);
+}
 
-    const hf_numbers_info *seen = block->numbers;
+static void assert_numbers_match(const hf_numbers_info *seen, const numbers_plan *plan)
+{
     const numbers_shape *shape = &plan->shape;
     g_assert_cmpint(seen->word_bytes, ==, shape->word_bytes);
     g_assert_cmpint(seen->big_endian != 0, ==, shape->big_endian);
@@ -171,7 +174,8 @@ static void check_numbers(void *opaque, const hf_block_info *block)
     numbers_expectation *expected = opaque;
     const size_t index = expected->visits++;
     if (index < COUNT_OF(expected->plans)) {
-        assert_numbers_match(block, &expected->plans[index]);
+        assert_stands_in_everywhere(block, expected->plans[index].content);
+        assert_numbers_match(block->numbers, &expected->plans[index]);
     } else {
         g_assert_null(block->numbers);
     }
@@ -200,6 +204,68 @@ static void test_numbers(void)
     }
 }
 
+static void assert_scaled_matches(const hf_scaled_info *seen, const scaled_plan *plan)
+{
+    const scaled_shape *shape = &plan->shape;
+    g_assert_cmpint(seen->word_bytes, ==, shape->word_bytes);
+    g_assert_cmpint(seen->big_endian != 0, ==, shape->big_endian);
+    g_assert_cmpint(seen->lead_bytes, ==, shape->lead_bytes);
+    g_assert_cmpint(seen->integer_bytes, ==, shape->integer_bytes);
+    g_assert_cmpint(seen->field_count, ==, shape->field_count);
+    for (unsigned i = 0; i < shape->field_count; i++) {
+        const hf_scaled_field *field = &seen->fields[i];
+        g_assert_cmpint(field->is_float != 0, ==, shape->fields[i].is_float);
+        g_assert_cmpint(field->decimal_places, ==, shape->fields[i].decimal_places);
+        g_assert_cmpint(field->binary_places, ==, shape->fields[i].binary_places);
+        g_assert_cmphex(field->base, ==, shape->fields[i].base);
+        g_assert_cmphex(field->factor, ==, shape->fields[i].factor);
+    }
+    g_assert_cmphex(seen->fill, ==, shape->fill);
+    assert_numbers_match(seen->integers, &plan->integers);
+    assert_array_matches(seen->corrections, &plan->corrections);
+    assert_array_matches(seen->exceptions, &plan->exceptions);
+}
+
+typedef struct scaled_expectation {
+    scaled_plan plans[2];
+    size_t visits;
+} scaled_expectation;
+
+static void check_scaled(void *opaque, const hf_block_info *block)
+{
+    scaled_expectation *expected = opaque;
+    const size_t index = expected->visits++;
+    if (index < COUNT_OF(expected->plans)) {
+        assert_stands_in_everywhere(block, expected->plans[index].content);
+        assert_scaled_matches(block->scaled, &expected->plans[index]);
+        g_assert_null(block->numbers);
+    } else {
+        g_assert_null(block->scaled);
+    }
+}
+
+static void test_scaled(void)
+{
+    dice rng = {5};
+    for (unsigned turn = 0; turn < 40; turn++) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        scaled_expectation expected = {0};
+        for (size_t i = 0; i < COUNT_OF(expected.plans); i++) {
+            const scaled_shape shape = roll_scaled_shape(&rng, roll_size(&rng, 4, 3000));
+            expected.plans[i] = add_planned_scaled(&file, &rng, shape);
+        }
+        add_random_block(&file, &rng, turn % 2 ? NUMBERS_KIND : HF_KIND_EXTENDED, 100);
+        end_stream(&file);
+
+        visit_blocks(file.stream, check_scaled, &expected);
+        g_assert_cmpuint(expected.visits, ==, 4);
+        for (size_t i = 0; i < COUNT_OF(expected.plans); i++) {
+            free_scaled_plan(&expected.plans[i]);
+        }
+    }
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): the format bounds it. */
 static unsigned planes_within(const hf_plane_info *plane)
 {
@@ -224,17 +290,27 @@ static void test_most_planes(void)
     g_assert_cmpuint(planes, ==, HF_WIDTH_MAX * (1 + 2 + 4 + 8));
 }
 
+static unsigned planes_of_array(const hf_plane_info *const *planes)
+{
+    unsigned count = 0;
+    for (; *planes != NULL; planes++) {
+        count += planes_within(*planes);
+    }
+    return count;
+}
+
 static void count_array_planes(void *opaque, const hf_block_info *block)
 {
-    if (block->numbers == NULL) {
-        return;
+    unsigned *count = opaque;
+    const hf_numbers_info *numbers = block->numbers;
+    if (block->scaled != NULL) {
+        numbers = block->scaled->integers;
+        *count += planes_of_array(block->scaled->corrections) +
+                  planes_of_array(block->scaled->exceptions);
     }
-    const hf_plane_info *const *arrays[] = {block->numbers->table, block->numbers->bitmap,
-                                            block->numbers->values};
-    for (size_t i = 0; i < COUNT_OF(arrays); i++) {
-        for (const hf_plane_info *const *plane = arrays[i]; *plane != NULL; plane++) {
-            *(unsigned *)opaque += planes_within(*plane);
-        }
+    if (numbers != NULL) {
+        *count += planes_of_array(numbers->table) + planes_of_array(numbers->bitmap) +
+                  planes_of_array(numbers->values);
     }
 }
 
@@ -254,11 +330,11 @@ static blob plan_staircases(array_plan *array, size_t size, const char stairs[4]
  * Steps of 0x0101 or more would overflow a word, so only the other two arrays nest fully. Each
  * byte of the bitmap has one bit set, and each entry equals its rank.
  */
-static void test_most_planes_of_numbers(void)
+static numbers_plan numbers_with_most_planes(void)
 {
     enum { BITMAP_BYTES = HF_WIDTH_MAX * 333, WORDS = 8 * BITMAP_BYTES, ENTRIES = 0x0404 + 1 };
-    SCOPED(numbers_plan)
-    plan = {.shape = {.word_bytes = 2, .words = WORDS, .entries = ENTRIES, .count = BITMAP_BYTES}};
+    numbers_plan plan = {
+        .shape = {.word_bytes = 2, .words = WORDS, .entries = ENTRIES, .count = BITMAP_BYTES}};
     SCOPED(blob) steps = make_room(2 * ENTRIES);
     for (size_t rank = 1; rank < ENTRIES; rank++) {
         set_number(steps, 2, rank, 1);
@@ -271,13 +347,32 @@ static void test_most_planes_of_numbers(void)
         const size_t word = 8 * i + (size_t)__builtin_ctz(bitmap.data[i]);
         memcpy(plan.content.data + 2 * word, others.data + 2 * i, 2);
     }
-    SCOPED(builder) file = {0};
-    begin_stream(&file);
-    g_assert_true(add_numbers_block(&file, &plan));
-    end_stream(&file);
-    unsigned planes = 0;
-    visit_blocks(file.stream, count_array_planes, &planes);
-    g_assert_cmpuint(planes, >=, HF_WIDTH_MAX * (1 + 2 * (1 + 2 + 4 + 8)));
+    return plan;
+}
+
+/* In the scaled block the corrections and exceptions nest fully too. */
+static void test_most_planes_of_words(void)
+{
+    enum { NESTED = 1 + 2 + 4 + 8 };
+    SCOPED(scaled_plan) plan = {.integers = numbers_with_most_planes()};
+    const size_t words = plan.integers.shape.words;
+    plan.shape = (scaled_shape){
+        .word_bytes = 4, .words = words, .integer_bytes = 2, .field_count = 1, .corrected = true};
+    SCOPED(blob) corrections = plan_staircases(&plan.corrections, words, "\xfe\1\2\3");
+    plan.shape.count = words / 4;
+    SCOPED(blob) exceptions = plan_staircases(&plan.exceptions, words, "\1\2\3\4");
+    plan.content = scaled_words_of(&plan.shape, plan.integers.content, corrections, exceptions);
+
+    for (unsigned arrays = 2; arrays <= 4; arrays += 2) {
+        SCOPED(builder) file = {0};
+        begin_stream(&file);
+        g_assert_true(arrays == 2 ? add_numbers_block(&file, &plan.integers)
+                                  : add_scaled_block(&file, &plan));
+        end_stream(&file);
+        unsigned planes = 0;
+        visit_blocks(file.stream, count_array_planes, &planes);
+        g_assert_cmpuint(planes, >=, HF_WIDTH_MAX * (1 + arrays * NESTED));
+    }
 }
 
 static void test_places_and_sizes(void)
@@ -285,7 +380,7 @@ static void test_places_and_sizes(void)
     dice rng = {2};
     SCOPED(builder) file = {0};
     static const hf_kind kinds[] = {HF_KIND_STORED,   HF_KIND_RUN,  HF_KIND_HUFFMAN, HF_KIND_PLANES,
-                                    HF_KIND_EXTENDED, NUMBERS_KIND, HF_KIND_END};
+                                    HF_KIND_EXTENDED, NUMBERS_KIND, SCALED_KIND,     HF_KIND_END};
     hf_block_info expected[2 * COUNT_OF(kinds)];
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         const hf_kind kind = kinds[i % COUNT_OF(kinds)];
@@ -293,7 +388,7 @@ static void test_places_and_sizes(void)
             begin_stream(&file);
         }
         expected[i] = (hf_block_info){.offset = file.stream.size};
-        expected[i].full_kind = kind == NUMBERS_KIND ? HF_KIND_EXTENDED : kind;
+        expected[i].full_kind = kind >= NUMBERS_KIND ? HF_KIND_EXTENDED : kind;
         expected[i].kind = expected[i].full_kind == HF_KIND_EXTENDED ? HF_KIND_PLANES : kind;
         if (kind == HF_KIND_END) {
             end_stream(&file);
@@ -320,9 +415,9 @@ static void test_places_and_sizes(void)
             g_assert_cmpuint(info->decoded_bytes, ==, expected[i].decoded_bytes);
             g_assert_cmpint(info->plane_count > 0, ==,
                             depth == HF_INSPECT_CODES && info->kind != HF_KIND_END);
-            g_assert_cmpint(info->numbers != NULL, ==,
-                            depth == HF_INSPECT_CODES &&
-                                kinds[i % COUNT_OF(kinds)] == NUMBERS_KIND);
+            const hf_kind told = depth == HF_INSPECT_CODES ? kinds[i % COUNT_OF(kinds)] : 0;
+            g_assert_cmpint(info->numbers != NULL, ==, told == NUMBERS_KIND);
+            g_assert_cmpint(info->scaled != NULL, ==, told == SCALED_KIND);
         }
     }
 }
@@ -389,8 +484,9 @@ int main(int argc, char **argv)
     g_test_add_func("/inspect/planes-and-codes", test_planes_and_codes);
     g_test_add_func("/inspect/extended-planes", test_extended_planes);
     g_test_add_func("/inspect/numbers", test_numbers);
+    g_test_add_func("/inspect/scaled", test_scaled);
     g_test_add_func("/inspect/most-planes", test_most_planes);
-    g_test_add_func("/inspect/most-planes-of-numbers", test_most_planes_of_numbers);
+    g_test_add_func("/inspect/most-planes-of-words", test_most_planes_of_words);
     g_test_add_func("/inspect/places-and-sizes", test_places_and_sizes);
     g_test_add_func("/inspect/what-each-depth-checks", test_what_each_depth_checks);
     g_test_add_func("/inspect/needs-no-room", test_needs_no_room);

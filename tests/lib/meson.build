@@ -2,6 +2,7 @@ harness = declare_dependency(
   link_with: static_library(
     'harness',
     'harness.c',
+    'integer_scale.c',
     'specimen.c',
     'verdicts.c',
     support_sources,
@@ -13,7 +14,7 @@ harness = declare_dependency(
   ),
   compile_args: source_dir_flag,
   include_directories: support_include,
-  dependencies: [glib, hfilter_internal_dep],
+  dependencies: [glib, hfilter_internal_dep, libm],
 )
 watch_threads = ['-Wl,--wrap=pthread_create', '-Wl,--wrap=pthread_attr_init']
 
@@ -22,12 +23,15 @@ at_every_level = [
   'arrays',
   'bad_headers',
   'bad_numbers',
+  'bad_scaled',
   'codes',
   'damage',
+  'float_state',
   'golden',
   'guard_pages',
   'inspect',
   'legal_numbers',
+  'legal_scaled',
   'legal_streams',
   'numbers',
   'properties',
@@ -39,6 +43,7 @@ at_every_level = [
 at_one_level = [
   'bounds',
   'choices',
+  'float_bits',
   'format_page',
   'misuse',
   'range',
@@ -72,7 +77,7 @@ test(
     'kernels',
     kernel_test_sources,
     c_args: kernel_test_flag,
-    dependencies: [harness, cc.find_library('m', required: false)],
+    dependencies: harness,
     override_options: no_unity,
   ),
   protocol: 'tap',

@@ -55,6 +55,7 @@ static void test_cut_at_every_byte(void)
     }
     add_random_block(&file, &rng, HF_KIND_EXTENDED, 60);
     add_random_block(&file, &rng, NUMBERS_KIND, 60);
+    add_random_block(&file, &rng, SCALED_KIND, 60);
     end_stream(&file);
     SCOPED(survey) seen = inspect(file.stream, HF_INSPECT_SIZES, AT_ONCE);
     SCOPED(blob) empty = compressed((blob){0}, NULL);

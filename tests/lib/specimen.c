@@ -36,10 +36,11 @@ void add_stream(specimen *sample, blob plain, const hf_options *options)
 
 void add_extended_stream(specimen *sample, dice *rng, size_t block_size, size_t blocks)
 {
+    static const hf_kind kinds[] = {HF_KIND_EXTENDED, NUMBERS_KIND, SCALED_KIND};
     SCOPED(builder) file = {0};
     begin_stream(&file);
     for (size_t i = 0; i < blocks; i++) {
-        add_random_block(&file, rng, i % 2 ? NUMBERS_KIND : HF_KIND_EXTENDED, block_size);
+        add_random_block(&file, rng, kinds[i % COUNT_OF(kinds)], block_size);
     }
     end_stream(&file);
     add_coded(sample, file.content, file.stream);

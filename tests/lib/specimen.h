@@ -30,7 +30,7 @@ void add_stream(specimen *sample, blob plain, const hf_options *options);
 /* A stream with blocks of every kind, each of at most `block_size` bytes. */
 void add_mixed_stream(specimen *sample, dice *rng, size_t block_size, size_t blocks);
 
-/* A stream of random extended and numbers blocks in turn, each of `block_size` bytes. */
+/* A stream of random extended, numbers and scaled blocks in turn, each of `block_size` bytes. */
 void add_extended_stream(specimen *sample, dice *rng, size_t block_size, size_t blocks);
 
 /* Undoes all damage. */

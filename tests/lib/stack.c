@@ -3,8 +3,10 @@
 #include <pthread.h>
 #include <stdio.h>
 
+#include "decimals.h"
 #include "harness.h"
 #include "random_extended.h"
+#include "random_scaled.h"
 #include "salvaging.h"
 
 #define STACK_LIMIT (48 * KIB)
@@ -146,12 +148,21 @@ static void test_grids(void)
     }
 }
 
+static void test_decimals(void)
+{
+    for (decimal_kind kind = 0; kind < DECIMAL_KINDS; kind++) {
+        SCOPED(blob) decimals = make_decimals(1, kind, INPUT_BYTES);
+        check(code_at_every_level, decimals, "decimals");
+    }
+}
+
 static void test_blocks_that_the_encoder_never_writes(void)
 {
     SCOPED(builder) file = {0};
     begin_stream(&file);
     add_fullest_extended(&file, 1, 64 * KIB);
     add_fullest_extended(&file, HF_WIDTH_MAX, 256 * KIB);
+    add_fullest_scaled(&file, 8, 2, 64 * KIB);
     end_stream(&file);
     check(decode_in_every_way, file.stream, "the deepest planes");
 
@@ -191,6 +202,7 @@ int main(int argc, char **argv)
     start_tests(&argc, &argv);
     g_test_add_func("/stack/samples", test_samples);
     g_test_add_func("/stack/grids", test_grids);
+    g_test_add_func("/stack/decimals", test_decimals);
     g_test_add_func("/stack/blocks-that-the-encoder-never-writes",
                     test_blocks_that_the_encoder_never_writes);
     return g_test_run();

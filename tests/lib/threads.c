@@ -113,7 +113,7 @@ static void test_concatenated_legal_streams(void)
     }
     /* Those streams may all be too short to share out. In this one, the scratch has to grow. */
     begin_stream(&file);
-    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_EXTENDED, NUMBERS_KIND};
+    static const hf_kind kinds[] = {HF_KIND_PLANES, HF_KIND_EXTENDED, NUMBERS_KIND, SCALED_KIND};
     for (size_t i = 0; i < 3 * COUNT_OF(kinds); i++) {
         add_random_block(&file, &rng, kinds[i / 3], 140 * KIB);
     }

@@ -26,7 +26,19 @@ typedef struct body_case {
 /* Adds a test for each. */
 void add_body_cases(const char *folder, hf_kind kind, const body_case *cases, size_t count);
 
-/* Spellings of some letters, of a width, and of planes. */
+/* Causes that numbers blocks and scaled blocks share. */
+#define BAD_LEAD "lead out of range"
+#define NO_WORD "no whole word"
+#define BAD_LAG "lag out of range"
+#define BAD_WIDTH "plane width out of range"
+#define BAD_RANK "rank beyond the table"
+#define BAD_BODY "body size mismatch"
+#define CUT_HEADER "header runs past the block"
+
+/* Spellings of some numbers and letters, of a width, and of planes. */
+#define N0 "00000000 "
+#define N1 "00000001 "
+#define N2 "00000010 "
 #define A "01100001 "
 #define B "01100010 "
 #define C "01100011 "

@@ -1,22 +1,9 @@
-#include "builder.h"
+#include "builder_parts.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "reference_decoder.h"
-
-/* How much larger than its decoded size a body may be. */
-enum { MOST_SURPLUS = 8192 };
-
-typedef struct bit_string {
-    blob bytes;
-    size_t bits;
-} bit_string;
-
-static void free_bit_string(bit_string *string)
-{
-    free_blob(&string->bytes);
-}
 
 void free_builder(builder *file)
 {
@@ -24,28 +11,11 @@ void free_builder(builder *file)
     free_blob(&file->content);
 }
 
-static void put(bit_string *string, uint64_t value, unsigned bits)
-{
-    REQUIRE(value >> bits == 0);
-    const size_t first = string->bits / 8;
-    string->bits += bits;
-    extend(&string->bytes, (string->bits + 7) / 8 - string->bytes.size);
-    value <<= -string->bits % 8;
-    for (size_t at = string->bytes.size; at > first; value >>= 8) {
-        string->bytes.data[--at] |= (uint8_t)value;
-    }
-}
-
 static void put_number(blob *out, uint64_t value, unsigned bytes)
 {
     while (bytes-- > 0) {
         append_byte(out, (uint8_t)(value >> 8 * bytes));
     }
-}
-
-static unsigned digits(uint64_t number)
-{
-    return number == 0 ? 0 : 64 - (unsigned)__builtin_clzll(number);
 }
 
 /* Ends a block or an end marker with its checksum. */
@@ -95,8 +65,7 @@ static void frame_block(builder *file, hf_kind kind, blob description, blob payl
     seal(file, header, content);
 }
 
-/* `header` has all but the prefix. */
-static void frame_prefix_last(builder *file, hf_kind kind, blob *header, blob body, blob content)
+void frame_prefix_last(builder *file, hf_kind kind, blob *header, blob body, blob content)
 {
     SCOPED(blob) prefix = prefix_of(kind, content.size, body.size);
     append(header, prefix);
@@ -209,7 +178,7 @@ static void put_fields(bit_string *description, blob *payloads, const plane_plan
     }
 }
 
-static blob interleave(const plane_plan *planes, unsigned width)
+blob interleave(const plane_plan *planes, unsigned width)
 {
     size_t size = 0;
     for (unsigned i = 0; i < width; i++) {
@@ -274,7 +243,7 @@ static void put_extended_plane(blob *header, blob *body, const plane_plan *plane
 }
 /* NOLINTEND(misc-no-recursion) */
 
-static void put_extended_body(blob *header, blob *body, const plane_plan *planes, unsigned width)
+void put_extended_body(blob *header, blob *body, const plane_plan *planes, unsigned width)
 {
     append_byte(header, width);
     append_byte(body, width);
@@ -293,66 +262,6 @@ bool add_extended_block(builder *file, const plane_plan *planes, unsigned width)
         return false;
     }
     frame_prefix_last(file, HF_KIND_EXTENDED, &header, body, content);
-    return true;
-}
-
-void free_array_plan(array_plan *array)
-{
-    for (unsigned i = 0; i < array->width; i++) {
-        free_plane_plan(&array->planes[i]);
-    }
-    array->width = 0;
-}
-
-void free_numbers_plan(numbers_plan *plan)
-{
-    free_array_plan(&plan->table);
-    free_array_plan(&plan->bitmap);
-    free_array_plan(&plan->values);
-    free_blob(&plan->content);
-}
-
-static blob describe_numbers(const numbers_shape *shape)
-{
-    const unsigned field_bits = digits(shape->words);
-    bit_string description = {0};
-    put(&description, digits(shape->word_bytes) - 1, 2);
-    put(&description, shape->big_endian, 1);
-    put(&description, shape->lead_bytes, 3);
-    put(&description, shape->lag_count, 2);
-    for (unsigned i = 0; i < shape->lag_count; i++) {
-        put(&description, shape->lags[i], field_bits);
-    }
-    put(&description, shape->entries, field_bits);
-    put(&description, shape->count, field_bits);
-    for (unsigned left = shape->count > 0 ? value_bytes_of(shape) : 0; left > 0; left--) {
-        put(&description, (uint8_t)(shape->common >> 8 * (left - 1)), 8);
-    }
-    return description.bytes;
-}
-
-bool add_numbers_block(builder *file, const numbers_plan *plan)
-{
-    const numbers_shape *shape = &plan->shape;
-    const blob content = plan->content;
-    REQUIRE(content.size == decoded_bytes_of(shape));
-    SCOPED(blob) header = describe_numbers(shape);
-    SCOPED(blob) body = copy_of(header);
-    append(&body, slice(content, 0, shape->lead_bytes));
-    append(&body, slice(content, content.size - shape->tail_bytes, content.size));
-    if (shape->entries > 0) {
-        put_extended_body(&header, &body, plan->table.planes, plan->table.width);
-        SCOPED(blob) steps = interleave(plan->table.planes, plan->table.width);
-        append(&header, steps);
-    }
-    if (shape->count > 0) {
-        put_extended_body(&header, &body, plan->bitmap.planes, plan->bitmap.width);
-    }
-    put_extended_body(&header, &body, plan->values.planes, plan->values.width);
-    if (body.size > content.size + MOST_SURPLUS) {
-        return false;
-    }
-    frame_prefix_last(file, NUMBERS_KIND, &header, body, content);
     return true;
 }
 
@@ -383,7 +292,7 @@ void add_spelt_body(builder *file, hf_kind kind, const char *body, blob content)
     for (const char *end; (end = strpbrk(body, ";.")) != NULL; body = end + 1) {
         SCOPED(blob) part = unspell(body);
         append(&body_bytes, part);
-        if (*end == ';') {
+        if (*end == ';' || kind == SCALED_KIND) {
             append(&header_bytes, part);
         }
     }

@@ -45,7 +45,7 @@ void add_block(builder *file, const plane_plan *planes, unsigned width);
 /* Returns false, and adds nothing, if the body would be larger than the format allows. */
 bool add_extended_block(builder *file, const plane_plan *planes, unsigned width);
 
-/* The first byte of a numbers block, for which hfilter.h has no name. */
+/* The first bytes of numbers blocks and scaled blocks, for which hfilter.h has no names. */
 #define NUMBERS_KIND ((hf_kind)8)
 #define SCALED_KIND ((hf_kind)9)
 
@@ -91,6 +91,34 @@ void free_numbers_plan(numbers_plan *plan);
 /* As add_extended_block(). */
 bool add_numbers_block(builder *file, const numbers_plan *plan);
 
+enum { MOST_FIELDS = 16, MARK_OF_EXCEPTION = 254, MARK_OF_FILL = 255 };
+
+/* The description of a scaled block, and the sizes that follow from it. */
+typedef struct scaled_shape {
+    unsigned word_bytes;
+    bool big_endian;
+    unsigned lead_bytes, tail_bytes;
+    size_t words;
+    unsigned integer_bytes;
+    unsigned field_count;
+    hf_scaled_field fields[MOST_FIELDS];
+    bool corrected;
+    uint64_t fill;
+    size_t count; /* Of exceptions. */
+} scaled_shape;
+
+typedef struct scaled_plan {
+    scaled_shape shape;
+    numbers_plan integers;
+    array_plan corrections, exceptions;
+    blob content; /* As in a numbers_plan. */
+} scaled_plan;
+
+void free_scaled_plan(scaled_plan *plan);
+
+/* As add_extended_block(). */
+bool add_scaled_block(builder *file, const scaled_plan *plan);
+
 /*
  * Adds a block, legal or not, whose description and payload are spelt in the digits 0 and 1. Spaces
  * are ignored, and each is padded with zeros. The sizes and checksum are right for `content`.
@@ -98,7 +126,7 @@ bool add_numbers_block(builder *file, const numbers_plan *plan);
 void add_spelt_block(builder *file, hf_kind kind, const char *description, const char *payload,
                      blob content);
 
-/* The same for kind 6 or 8. Each part of the header ends in ';', and each other part in '.'. */
+/* The same for kind 6, 8 or 9. Each part ends in ';' if it is surely header, or else in '.'. */
 void add_spelt_body(builder *file, hf_kind kind, const char *body, blob content);
 
 /* The canonical codeword of each symbol whose length is not 0. */

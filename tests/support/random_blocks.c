@@ -4,6 +4,7 @@
 
 #include "random_extended.h"
 #include "random_numbers.h"
+#include "random_scaled.h"
 
 /* A vector decoder has a quicker path for codes in which this many bits tell the length. */
 enum { PEEK_BITS = 7 };
@@ -94,6 +95,10 @@ void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size)
         add_random_numbers(file, rng, roll_shape(rng, size));
         return;
     }
+    if (kind == SCALED_KIND) {
+        add_random_scaled(file, rng, roll_scaled_shape(rng, size));
+        return;
+    }
     const bool split = kind == HF_KIND_PLANES;
     const unsigned width = split ? (unsigned)roll(rng, 2, smaller(size, HF_PLANES_MAX)) : 1;
     plane_plan planes[HF_PLANES_MAX] = {0};
@@ -111,13 +116,14 @@ void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size)
 
 void add_random_stream(builder *file, dice *rng, size_t most)
 {
-    static const hf_kind kinds[] = {
-        HF_KIND_STORED, HF_KIND_RUN,      HF_KIND_HUFFMAN,  HF_KIND_HUFFMAN, HF_KIND_PLANES,
-        HF_KIND_PLANES, HF_KIND_EXTENDED, HF_KIND_EXTENDED, NUMBERS_KIND,    NUMBERS_KIND};
+    static const hf_kind kinds[] = {HF_KIND_STORED,   HF_KIND_RUN,      HF_KIND_HUFFMAN,
+                                    HF_KIND_HUFFMAN,  HF_KIND_PLANES,   HF_KIND_PLANES,
+                                    HF_KIND_EXTENDED, HF_KIND_EXTENDED, NUMBERS_KIND,
+                                    NUMBERS_KIND,     SCALED_KIND,      SCALED_KIND};
     begin_stream(file);
     for (size_t blocks = roll(rng, 0, 4); blocks > 0; blocks--) {
         const hf_kind kind = kinds[roll(rng, 0, COUNT_OF(kinds) - 1)];
-        add_random_block(file, rng, kind, roll_size(rng, 2, most));
+        add_random_block(file, rng, kind, roll_size(rng, kind == SCALED_KIND ? 4 : 2, most));
     }
     end_stream(file);
 }

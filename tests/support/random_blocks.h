@@ -25,10 +25,10 @@ void roll_layout(dice *rng, plane_plan *plane, size_t size);
 /* A stored, run or Huffman plane. The caller frees the symbols. */
 plane_plan roll_plane(dice *rng, hf_kind kind, size_t size);
 
-/* Adds a legal block of that kind. Planes need a size of at least 2. */
+/* Adds a legal block of that kind. Planes need a size of at least 2, and scaled words 4. */
 void add_random_block(builder *file, dice *rng, hf_kind kind, size_t size);
 
-/* Adds a stream of up to four blocks, of any kinds and of 2 to `most` bytes each. */
+/* Adds a stream of up to four blocks, of any kinds and of at most `most` bytes each. */
 void add_random_stream(builder *file, dice *rng, size_t most);
 
 #endif

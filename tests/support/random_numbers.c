@@ -9,7 +9,7 @@
 /* Lags of up to this many bytes cover two of the widest vectors, and a little more. */
 enum { NEAR_LAG_BYTES = 144 };
 
-static uint64_t get_number(blob array, unsigned bytes, size_t i)
+uint64_t get_number(blob array, unsigned bytes, size_t i)
 {
     uint64_t number = 0;
     for (unsigned byte = 0; byte < bytes; byte++) {
@@ -25,6 +25,12 @@ void set_number(blob array, unsigned bytes, size_t i, uint64_t number)
     }
 }
 
+void append_word(blob *out, unsigned bytes, bool big_endian, uint64_t word)
+{
+    set_number((blob){extend(out, bytes), bytes, 0}, bytes, 0,
+               big_endian ? __builtin_bswap64(word) >> (64 - 8 * bytes) : word);
+}
+
 static blob zero_bytes(size_t size)
 {
     blob bytes = {0};
@@ -32,13 +38,12 @@ static blob zero_bytes(size_t size)
     return bytes;
 }
 
-static uint64_t roll_bits(dice *rng, unsigned bits)
+uint64_t roll_bits(dice *rng, unsigned bits)
 {
     return bits == 0 ? 0 : roll_word(rng) >> (64 - bits);
 }
 
-/* From 1 to `most`, and often either end. */
-static size_t roll_extent(dice *rng, size_t most)
+size_t roll_extent(dice *rng, size_t most)
 {
     const size_t way = roll(rng, 0, 7);
     return way == 0 ? 1 : way == 1 ? most : way < 5 ? roll(rng, 1, most) : roll_size(rng, 1, most);
@@ -196,8 +201,7 @@ static blob content_of(dice *rng, const numbers_shape *shape, blob steps, blob v
     for (size_t i = 0; i < shape->words; i++) {
         const uint64_t value = get_number(values, value_bytes_of(shape), i);
         const uint64_t word = shape->entries > 0 ? get_number(table, bytes, (size_t)value) : value;
-        set_number((blob){extend(&content, bytes), bytes, 0}, bytes, 0,
-                   shape->big_endian ? __builtin_bswap64(word) >> (64 - 8 * bytes) : word);
+        append_word(&content, bytes, shape->big_endian, word);
     }
     for (unsigned i = 0; i < shape->tail_bytes; i++) {
         append_byte(&content, (uint8_t)roll_word(rng));
@@ -206,7 +210,7 @@ static blob content_of(dice *rng, const numbers_shape *shape, blob steps, blob v
 }
 
 /* Half of the arrays have a plane for each byte of their numbers, as an encoder's would. */
-static void plan_numbers(array_plan *array, dice *rng, blob numbers, unsigned number_bytes)
+void plan_numbers(array_plan *array, dice *rng, blob numbers, unsigned number_bytes)
 {
     size_t width = 1;
     if (rng != NULL) {
@@ -256,15 +260,21 @@ static void plan_block(numbers_plan *plan, dice *rng, blob steps, blob coded)
     }
 }
 
+numbers_plan roll_numbers(dice *rng, numbers_shape shape, unsigned most_bits)
+{
+    shape.common &= largest_number(value_bytes_of(&shape));
+    numbers_plan plan = {.shape = shape};
+    SCOPED(blob) steps = roll_steps(rng, &shape, most_bits);
+    SCOPED(blob) coded = roll_coded(rng, &shape, most_bits);
+    plan_block(&plan, rng, steps, coded);
+    return plan;
+}
+
 /* Three arrays can outgrow the body. Each further try has less noise in them. */
 numbers_plan add_planned_numbers(builder *file, dice *rng, numbers_shape shape)
 {
-    shape.common &= largest_number(value_bytes_of(&shape));
     for (unsigned most_bits = 64;; most_bits /= 4) {
-        numbers_plan plan = {.shape = shape};
-        SCOPED(blob) steps = roll_steps(rng, &shape, most_bits);
-        SCOPED(blob) coded = roll_coded(rng, &shape, most_bits);
-        plan_block(&plan, rng, steps, coded);
+        numbers_plan plan = roll_numbers(rng, shape, most_bits);
         if (add_numbers_block(file, &plan)) {
             return plan;
         }
@@ -277,11 +287,10 @@ void add_random_numbers(builder *file, dice *rng, numbers_shape shape)
     SCOPED(numbers_plan) plan = add_planned_numbers(file, rng, shape);
 }
 
-void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, unsigned width,
-                         size_t size)
+numbers_plan fullest_numbers(unsigned word_bytes, bool with_table, unsigned width, size_t size)
 {
     const size_t words = size / word_bytes;
-    SCOPED(numbers_plan) plan = {0};
+    numbers_plan plan = {0};
     plan.shape = (numbers_shape){
         .word_bytes = word_bytes,
         .big_endian = true,
@@ -306,5 +315,12 @@ void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, un
     plan_block(&plan, NULL, steps, coded);
     free_array_plan(&plan.values);
     plan_array(&plan.values, NULL, coded, width);
+    return plan;
+}
+
+void add_fullest_numbers(builder *file, unsigned word_bytes, bool with_table, unsigned width,
+                         size_t size)
+{
+    SCOPED(numbers_plan) plan = fullest_numbers(word_bytes, with_table, width, size);
     REQUIRE(add_numbers_block(file, &plan));
 }

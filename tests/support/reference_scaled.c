@@ -102,12 +102,11 @@ static description read_description(reader *in, uint64_t n)
 }
 
 /* Bits beyond the word's are dropped when it is written, which takes each modulus. */
-static uint64_t make_word(const description *d, uint64_t i, uint64_t n, uint8_t correction)
+static uint64_t make_word(const description *d, const scale *s, uint64_t n, uint8_t correction)
 {
     if (correction == FILL) {
         return d->fill_word;
     }
-    const scale *s = &d->scales[i % d->fields];
     uint64_t x = s->base + s->factor * n;
     if (s->is_float) {
         x = reference_float(x, (unsigned)d->w, s->p, s->q);
@@ -118,14 +117,16 @@ static uint64_t make_word(const description *d, uint64_t i, uint64_t n, uint8_t 
 static void write_words(const description *d, const uint8_t *integers, const uint8_t *corrections,
                         const uint8_t *exceptions, uint8_t *out)
 {
-    for (uint64_t i = 0; i < d->m; i++, out += d->w) {
+    for (uint64_t i = 0, field = 0; i < d->m; i++, out += d->w) {
         if (corrections[i] == EXCEPTION) {
             memcpy(out, exceptions, (size_t)d->w);
             exceptions += d->w;
         } else {
             const uint64_t n = number_in(integers, d->c, i);
-            write_word(out, d->w, d->big_endian, make_word(d, i, n, corrections[i]));
+            write_word(out, d->w, d->big_endian,
+                       make_word(d, &d->scales[field], n, corrections[i]));
         }
+        field = field + 1 < d->fields ? field + 1 : 0;
     }
 }
 
