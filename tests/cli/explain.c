@@ -209,6 +209,48 @@ static void test_numbers(void)
         "\"values\": [{*}, {\"kind\": \"run\", *}]}\n{*\"end\"*}\n");
 }
 
+static void test_scaled(void)
+{
+    sh("for form in table tree dot; do\n"
+       "  huffcat --explain=$form " GOLDEN "scaled-example.hf | sed 's/\\\\n/;/g' |\n"
+       "    grep -Eo '(block 0|field |integers:|plane [a-z])[^\";]*' > $form\n"
+       "done; cmp table tree; cmp table dot");
+    sh_prints("cat table",
+              "block 0 at byte 5: scaled, 24 bytes coded in 51, 4-byte big-endian words, "
+              "fill 0xc61c3c00, 1 exception\n"
+              "field 0: float (201 + 2 n) / 10^1\n"
+              "integers: 1 byte each, coded as 1-byte words\n"
+              "plane integers.values.0: stored, 6 bytes\n"
+              "plane corrections.0: stored, 6 bytes\nplane exceptions.0: stored, 4 bytes\n");
+    sh_prints(
+        "huffcat --explain=json " GOLDEN "scaled-example.hf",
+        "{\"offset\": 5, \"kind\": \"scaled\", \"coded_bytes\": 51, \"bytes\": 24, \"bits\": 128, "
+        "\"codes\": [], \"word_bytes\": 4, \"big_endian\": true, \"lead_bytes\": 0, "
+        "\"integer_bytes\": 1, \"fields\": [{\"float\": true, \"decimal_places\": 1, "
+        "\"binary_places\": 0, \"base\": \"0xc9\", \"factor\": \"0x02\"}], "
+        "\"fill\": \"0xc61c3c00\", \"integers\": {\"word_bytes\": 1, *\"values\": [{*}]}, "
+        "\"corrections\": [{*}], \"exceptions\": [{*}]}\n{*\"end\"*}\n");
+    sh_prints(
+        "huffcat --explain " GOLDEN "scaled-fields.hf",
+        "* field 0: integer -302714 - 1 n\n* field 2: float (2251799813685245 + 0 n) / 10^4 / "
+        "2^29\n*words after 1 byte\n field 0: *\n field 15: *");
+}
+
+/* These have all five arrays, and lack each in turn. */
+static void test_others_read_scaled(void)
+{
+    if (need("command -v jq && command -v dot", "jq and Graphviz")) {
+        sh("cat " GOLDEN "scaled-{fields,fullest}.hf | huffcat --explain=json | jq -es '\n"
+           "  map(select(.kind == \"scaled\")) | length == 19 and all(\n"
+           "    .bits == ([(.integers | .table, .bitmap, .values), .corrections, .exceptions |\n"
+           "      .[].bits] | add) and has(\"fill\") == (.corrections != []))'");
+        sh("huffcat --explain=dot " GOLDEN "scaled-fullest.hf > graph\n"
+           "grep -q 'plane integers.values.1.others.others.others: ' graph\n"
+           "same $(dot -Tsvg graph | grep -c 'class=\"cluster\"') "
+           "$(grep -o 'cluster_[a-z0-9_]* ' graph | sort -u | wc -l)");
+    }
+}
+
 /* Every form has each of the 960 planes once, under a name of its own. */
 static void test_widest_and_deepest(void)
 {
@@ -255,6 +297,8 @@ int main(int argc, char **argv)
     cli_test_add("/explain/compressed-input", test_compressed_input);
     cli_test_add("/explain/sparse-planes", test_sparse_planes);
     cli_test_add("/explain/numbers", test_numbers);
+    cli_test_add("/explain/scaled", test_scaled);
+    cli_test_add("/explain/others-read-scaled", test_others_read_scaled);
     cli_test_add("/explain/widest-and-deepest", test_widest_and_deepest);
     cli_test_add("/explain/damaged-input", test_damaged_input);
     cli_test_add("/explain/streams-its-output", test_streams_its_output);

@@ -107,7 +107,9 @@ static void print_block(const block_view *block)
     }
     print("  subgraph cluster_b%" PRIu64 " {\n    label=\"", block->number);
     view_print_block_title(block);
-    print("; total %" PRIu64 " bits\";\n", view_payload_bits(block->info));
+    print("; total %" PRIu64 " bits", view_payload_bits(block->info));
+    view_print_scales(block->info, "\\n");
+    print("\";\n");
     plane_view plane;
     for (int i = 0; (plane = view_plane(block->info, i)).info != NULL; i++) {
         print_plane(block, plane);

@@ -79,10 +79,17 @@ bool view_lists_planes(const hf_block_info *block)
     return block->full_kind == HF_KIND_PLANES || block->full_kind == HF_KIND_EXTENDED;
 }
 
-array_view view_array(const hf_numbers_info *numbers, int number)
+array_view view_numbers_array(const hf_numbers_info *numbers, int number)
 {
-    const array_view arrays[VIEW_ARRAYS] = {
+    const array_view arrays[VIEW_NUMBERS_ARRAYS] = {
         {"table", numbers->table}, {"bitmap", numbers->bitmap}, {"values", numbers->values}};
+    return arrays[number];
+}
+
+array_view view_scaled_array(const hf_scaled_info *scaled, int number)
+{
+    const array_view arrays[VIEW_SCALED_ARRAYS] = {{"corrections", scaled->corrections},
+                                                   {"exceptions", scaled->exceptions}};
     return arrays[number];
 }
 
@@ -91,22 +98,33 @@ int view_lags(const hf_numbers_info *numbers)
     return (numbers->lags[0] != 0) + (numbers->lags[1] != 0) + (numbers->lags[2] != 0);
 }
 
+/* Counts `number` down by the array's planes, and fills in `plane` at the one where it is 0. */
+static void find_in_array(plane_view *plane, int *number, const char *prefix, array_view array)
+{
+    for (int i = 0; array.planes[i] != NULL; i++) {
+        if ((*number)-- == 0) {
+            plane->info = array.planes[i];
+            snprintf(plane->name, sizeof plane->name, "%s%s.%d", prefix, array.name, i);
+        }
+    }
+}
+
 plane_view view_plane(const hf_block_info *block, int number)
 {
     plane_view plane = {0};
-    if (block->numbers == NULL) {
+    const hf_scaled_info *scaled = block->scaled;
+    const hf_numbers_info *numbers = scaled != NULL ? scaled->integers : block->numbers;
+    if (numbers == NULL) {
         plane.info = number < block->width ? block->all_planes[number] : NULL;
         snprintf(plane.name, sizeof plane.name, "%d", number);
         return plane;
     }
-    for (int i = 0; i < VIEW_ARRAYS; i++) {
-        const array_view array = view_array(block->numbers, i);
-        for (int k = 0; array.planes[k] != NULL; k++) {
-            if (number-- == 0) {
-                plane.info = array.planes[k];
-                snprintf(plane.name, sizeof plane.name, "%s.%d", array.name, k);
-            }
-        }
+    for (int i = 0; i < VIEW_NUMBERS_ARRAYS; i++) {
+        find_in_array(&plane, &number, scaled != NULL ? "integers." : "",
+                      view_numbers_array(numbers, i));
+    }
+    for (int i = 0; scaled != NULL && i < VIEW_SCALED_ARRAYS; i++) {
+        find_in_array(&plane, &number, "", view_scaled_array(scaled, i));
     }
     return plane;
 }
@@ -152,6 +170,9 @@ const char *view_kind(hf_kind kind)
 
 const char *view_block_kind(const hf_block_info *block)
 {
+    if (block->scaled != NULL) {
+        return "scaled";
+    }
     return block->numbers != NULL ? "numbers" : view_kind(block->full_kind);
 }
 
@@ -174,17 +195,28 @@ static void print_traits(const hf_plane_info *plane)
     }
 }
 
+static void print_words(int word_bytes, bool big_endian, int lead_bytes)
+{
+    const char *order = big_endian ? " big-endian" : " little-endian";
+    print("%d-byte%s words", word_bytes, word_bytes > 1 ? order : "");
+    if (lead_bytes > 0) {
+        print_count(" after ", (uint64_t)lead_bytes, "byte");
+    }
+}
+
+static size_t array_bytes(const hf_plane_info *const *planes)
+{
+    size_t bytes = 0;
+    for (; *planes != NULL; planes++) {
+        bytes += (*planes)->bytes;
+    }
+    return bytes;
+}
+
 static void print_steps(const hf_numbers_info *numbers)
 {
-    const char *order = numbers->big_endian ? " big-endian" : " little-endian";
-    print(", %d-byte%s words", numbers->word_bytes, numbers->word_bytes > 1 ? order : "");
-    if (numbers->lead_bytes > 0) {
-        print_count(" after ", (uint64_t)numbers->lead_bytes, "byte");
-    }
-    size_t table_bytes = 0;
-    for (int i = 0; numbers->table[i] != NULL; i++) {
-        table_bytes += numbers->table[i]->bytes;
-    }
+    print_words(numbers->word_bytes, numbers->big_endian, numbers->lead_bytes);
+    const size_t table_bytes = array_bytes(numbers->table);
     if (table_bytes > 0) {
         print(", table of %zu", table_bytes / (size_t)numbers->word_bytes);
     }
@@ -194,6 +226,53 @@ static void print_steps(const hf_numbers_info *numbers)
     if (numbers->bitmap[0] != NULL) {
         print(", common 0x%02" PRIx64, numbers->common);
     }
+}
+
+static void print_scaled_words(const hf_scaled_info *scaled)
+{
+    print_words(scaled->word_bytes, scaled->big_endian, scaled->lead_bytes);
+    if (scaled->corrections[0] != NULL) {
+        print(", fill 0x%02" PRIx64, scaled->fill);
+        print_count(", ", array_bytes(scaled->exceptions) / (size_t)scaled->word_bytes,
+                    "exception");
+    }
+}
+
+/* A base or factor wraps round, so one with its top bit set is best read as negative. */
+static void print_signed(const char *plus, const char *minus, uint64_t word, int word_bytes)
+{
+    const uint64_t top_bit = (uint64_t)1 << (8 * word_bytes - 1);
+    print("%s%" PRIu64, word < top_bit ? plus : minus, word < top_bit ? word : 2 * top_bit - word);
+}
+
+static void print_field(const hf_scaled_field *field, int word_bytes)
+{
+    print("%s", field->is_float ? "float (" : "integer ");
+    print_signed("", "-", field->base, word_bytes);
+    print_signed(" + ", " - ", field->factor, word_bytes);
+    print(" n");
+    if (field->is_float) {
+        print(") / 10^%d", field->decimal_places);
+    }
+    if (field->binary_places > 0) {
+        print(" / 2^%d", field->binary_places);
+    }
+}
+
+void view_print_scales(const hf_block_info *block, const char *separator)
+{
+    const hf_scaled_info *scaled = block->scaled;
+    if (scaled == NULL) {
+        return;
+    }
+    for (int i = 0; i < scaled->field_count; i++) {
+        print("%sfield %d: ", separator, i);
+        print_field(&scaled->fields[i], scaled->word_bytes);
+    }
+    print("%sintegers: ", separator);
+    print_count("", (uint64_t)scaled->integer_bytes, "byte");
+    print(" each, coded as ");
+    print_steps(scaled->integers);
 }
 
 void view_print_block_title(const block_view *block)
@@ -209,7 +288,7 @@ void view_print_block_title(const block_view *block)
         print_count("", info->decoded_bytes, "byte");
         return;
     }
-    if (view_lists_planes(info) && info->numbers == NULL) {
+    if (view_lists_planes(info) && info->numbers == NULL && info->scaled == NULL) {
         print_count(info->full_kind == HF_KIND_EXTENDED ? "extended, " : "", (uint64_t)info->width,
                     "plane");
     } else {
@@ -217,7 +296,11 @@ void view_print_block_title(const block_view *block)
     }
     print_count(", ", info->decoded_bytes, "byte");
     print(" coded in %zu", info->coded_bytes);
-    if (info->numbers != NULL) {
+    if (info->scaled != NULL) {
+        print(", ");
+        print_scaled_words(info->scaled);
+    } else if (info->numbers != NULL) {
+        print(", ");
         print_steps(info->numbers);
     } else if (!view_lists_planes(info)) {
         print_traits(info->all_planes[0]);
@@ -265,6 +348,7 @@ void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves))
         print("\n");
     }
     view_print_block_title(block);
+    view_print_scales(block->info, "\n ");
     print("\n");
     plane_view plane;
     for (int i = 0; (plane = view_plane(block->info, i)).info != NULL; i++) {

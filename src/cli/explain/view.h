@@ -14,17 +14,19 @@ typedef struct block_view {
 /* A block's own plane, or the bitmap or others of a sparse one. */
 typedef struct plane_view {
     const hf_plane_info *info;
-    char name[sizeof "bitmap.63.others.others.others"];
+    char name[sizeof "integers.bitmap.63.others.others.others"];
 } plane_view;
 
-/* One of the arrays of a numbers block. */
+/* One of the arrays of a numbers block or a scaled one. */
 typedef struct array_view {
     const char *name;
     const hf_plane_info *const *planes; /* NULL follows the last. */
 } array_view;
 
-enum { VIEW_ARRAYS = 3 };
-array_view view_array(const hf_numbers_info *numbers, int number);
+/* A scaled block has a numbers block's arrays, for its integers, and then its own. */
+enum { VIEW_NUMBERS_ARRAYS = 3, VIEW_SCALED_ARRAYS = 2 };
+array_view view_numbers_array(const hf_numbers_info *numbers, int number);
+array_view view_scaled_array(const hf_scaled_info *scaled, int number);
 
 /* How many lags it has. */
 int view_lags(const hf_numbers_info *numbers);
@@ -88,6 +90,9 @@ const char *view_block_kind(const hf_block_info *block);
 /* These print a one-line description, without a newline or anything that needs escaping. */
 void view_print_block_title(const block_view *block);
 void view_print_plane_title(const plane_view *plane);
+
+/* Describes a scaled block's fields and integers, each after `separator`. For others, nothing. */
+void view_print_scales(const hf_block_info *block, const char *separator);
 
 /* The frame of both forms for the terminal. `draw` is called for each plane that has leaves. */
 void view_print_block(const block_view *block, void (*draw)(leaf_list *leaves));
