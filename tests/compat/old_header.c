@@ -5,13 +5,13 @@
 
 #include "hfilter.h"
 
-enum { MOST_BYTES = HF_BLOCK_SIZE_MAX, EXTENDED = 6, NUMBERS = 8 };
+enum { MOST_BYTES = HF_BLOCK_SIZE_MAX, EXTENDED = 6, NUMBERS = 8, SCALED = 9 };
 
 typedef struct findings {
     const uint8_t *coded;
     size_t coded_bytes;
     size_t decoded_bytes;
-    unsigned extended_blocks, numbers_blocks;
+    unsigned blocks[256]; /* By their first byte. */
 } findings;
 
 /* Returns the plane's size. */
@@ -48,13 +48,41 @@ static size_t check_nested_plane(const hf_plane_info *plane)
 /* Release 1.1.0 added these fields. They must never show a kind that it lacks. */
 static void check_all_planes(const hf_block_info *block, uint8_t first_byte)
 {
-    g_assert_cmpint(block->full_kind, ==, first_byte == NUMBERS ? HF_KIND_EXTENDED : first_byte);
+    g_assert_cmpint(block->full_kind, ==, first_byte >= NUMBERS ? HF_KIND_EXTENDED : first_byte);
     g_assert_cmpint(block->width, <=, HF_WIDTH_MAX);
     size_t bytes = 0;
     for (int i = 0; i < block->width; i++) {
         bytes += check_nested_plane(block->all_planes[i]);
     }
     g_assert_cmpuint(bytes, ==, block->decoded_bytes);
+}
+#endif
+
+#if KNOWS_NUMBERS
+static size_t check_array(const hf_plane_info *const *planes)
+{
+    size_t bytes = 0;
+    for (; *planes != NULL; planes++) {
+        bytes += check_nested_plane(*planes);
+    }
+    return bytes;
+}
+
+/* Release 1.2.0 added this field. What it shows must add up to the block, as no scaled one would.
+ */
+static void check_numbers(const hf_block_info *block, uint8_t first_byte)
+{
+    const hf_numbers_info *numbers = block->numbers;
+    g_assert_cmpint(numbers != NULL, ==, first_byte == NUMBERS);
+    if (numbers == NULL) {
+        return;
+    }
+    const size_t word_bytes = (size_t)numbers->word_bytes;
+    const size_t words = (block->decoded_bytes - (size_t)numbers->lead_bytes) / word_bytes;
+    const size_t value_bytes = check_array(numbers->table) > 0 ? 2 : word_bytes;
+    const size_t bitmap_bytes = check_array(numbers->bitmap);
+    const size_t values = check_array(numbers->values) / value_bytes;
+    g_assert_true(bitmap_bytes == 0 ? values == words : bitmap_bytes == (words + 7) / 8);
 }
 #endif
 
@@ -74,15 +102,17 @@ static void check_block(void *opaque, const hf_block_info *block)
     g_assert_cmpuint(block->offset + block->coded_bytes, <=, found->coded_bytes);
     found->decoded_bytes += bytes;
     const uint8_t first_byte = found->coded[block->offset];
-    found->extended_blocks += first_byte == EXTENDED;
-    found->numbers_blocks += first_byte == NUMBERS;
-    if (first_byte == EXTENDED || first_byte == NUMBERS) {
+    found->blocks[first_byte]++;
+    if (first_byte >= EXTENDED) {
         g_assert_cmpint(block->kind, ==, HF_KIND_PLANES);
         g_assert_cmpint(block->plane_count, ==, 1);
         g_assert_cmpint(block->planes[0]->kind, ==, HF_KIND_STORED);
     }
 #ifdef HF_WIDTH_MAX
     check_all_planes(block, first_byte);
+#endif
+#if KNOWS_NUMBERS
+    check_numbers(block, first_byte);
 #endif
 }
 
@@ -106,8 +136,9 @@ static void test_golden_stream(const void *name)
     gsize coded_bytes = 0;
     g_assert_true(g_file_get_contents(path, &coded, &coded_bytes, NULL));
     const findings found = inspect((const uint8_t *)coded, coded_bytes);
-    g_assert_cmpuint(
-        g_str_has_prefix(name, "numbers") ? found.numbers_blocks : found.extended_blocks, >, 0);
+    g_assert_cmpuint(found.blocks[EXTENDED] > 0, ==, g_str_has_prefix(name, "extended"));
+    g_assert_cmpuint(found.blocks[NUMBERS] > 0, ==, g_str_has_prefix(name, "numbers"));
+    g_assert_cmpuint(found.blocks[SCALED] > 0, ==, g_str_has_prefix(name, "scaled"));
 
     g_autofree uint8_t *decoded = g_malloc(MOST_BYTES);
     size_t bytes = MOST_BYTES;
@@ -149,8 +180,9 @@ static void test_round_trip(void)
 
         const findings found = inspect(coded, coded_bytes);
         g_assert_cmpuint(found.decoded_bytes, ==, bytes);
-        g_assert_cmpint(found.extended_blocks + found.numbers_blocks > 0, ==, level > 2);
-        g_assert_true(level > 5 || found.numbers_blocks == 0);
+        const unsigned blocks_of_words = found.blocks[NUMBERS] + found.blocks[SCALED];
+        g_assert_cmpint(found.blocks[EXTENDED] + blocks_of_words > 0, ==, level > 2);
+        g_assert_true(level > 5 || blocks_of_words == 0);
 
         size_t room = bytes;
         g_assert_cmpint(hf_decompress_buffer(decoded, &room, coded, coded_bytes, NULL), ==, HF_OK);
@@ -166,10 +198,12 @@ static void test_header_is_old(void)
 int main(int argc, char **argv)
 {
     static const char *const streams[] = {
-        "extended-every-width", "extended-smallest", "extended-nested",  "extended-fullest",
-        "extended-largest",     "numbers-example",   "numbers-smallest", "numbers-every-lead",
-        "numbers-lags",         "numbers-tables",    "numbers-masks",    "numbers-wide",
-        "numbers-fullest",      "numbers-largest"};
+        "extended-every-width", "extended-smallest", "extended-nested",    "extended-fullest",
+        "extended-largest",     "numbers-example",   "numbers-smallest",   "numbers-every-lead",
+        "numbers-lags",         "numbers-tables",    "numbers-masks",      "numbers-wide",
+        "numbers-fullest",      "numbers-largest",   "scaled-example",     "scaled-smallest",
+        "scaled-every-lead",    "scaled-fields",     "scaled-corrections", "scaled-fullest",
+        "scaled-largest"};
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(streams); i++) {
         g_autofree char *path = g_strconcat("/old-header/golden/", streams[i], NULL);
