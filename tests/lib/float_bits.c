@@ -1,7 +1,7 @@
 /*
  * Every bit pattern comes back from a scaled block, and every quotient is rounded rightly. These
  * try seeded stretches of the patterns. With `-m slow` they try all 2^32 floats and all their
- * dividends, which takes about a quarter of an hour.
+ * dividends, which takes some minutes.
  */
 #include <inttypes.h>
 #include <stdio.h>

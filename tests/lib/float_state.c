@@ -3,6 +3,9 @@
  * state. This also runs under qemu, with the x87 and on AArch64.
  */
 #include <fenv.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <unistd.h>
 
 #include "decimals.h"
 #include "harness.h"
@@ -201,39 +204,54 @@ static void test_built_blocks(void)
 
 typedef struct pump_ends {
     blob input, output;
+    size_t late_bytes; /* By this much output the stream has helpers, and input is left for them. */
+    pthread_t caller;
+    atomic_bool helper_has_read;
 } pump_ends;
 
 static ptrdiff_t read_and_check(void *opaque, void *buffer, size_t room, int may_wait)
 {
     (void)may_wait;
     require_state_kept();
-    blob *input = &((pump_ends *)opaque)->input;
-    const size_t count = smaller(room, input->size);
-    memcpy(buffer, input->data, count);
-    *input = slice(*input, count, input->size);
+    pump_ends *ends = opaque;
+    const size_t count = smaller(smaller(room, 16 * KIB), ends->input.size);
+    memcpy(buffer, ends->input.data, count);
+    ends->input = slice(ends->input, count, ends->input.size);
+    if (!pthread_equal(pthread_self(), ends->caller)) {
+        ends->helper_has_read = true;
+    }
     return (ptrdiff_t)count;
 }
 
+/* On a busy machine the caller could do all the work, so it waits until a helper has taken some. */
 static int write_and_check(void *opaque, const void *data, size_t bytes)
 {
     require_state_kept();
-    append(&((pump_ends *)opaque)->output, (blob){(uint8_t *)data, bytes, 0});
+    pump_ends *ends = opaque;
+    for (int naps = 0; ends->output.size > ends->late_bytes && !ends->helper_has_read; naps++) {
+        REQUIRE(naps < 100000);
+        usleep(1000);
+    }
+    append(&ends->output, (blob){(uint8_t *)data, bytes, 0});
     return 0;
 }
 
 static void assert_pumps_to(hf_stream *stream, blob input, blob output)
 {
-    pump_ends ends = {.input = slice(input, 0, input.size)};
+    pump_ends ends = {.input = slice(input, 0, input.size),
+                      .late_bytes = output.size * 3 / 5,
+                      .caller = pthread_self()};
     assert_status(hf_pump(stream, read_and_check, write_and_check, &ends), HF_STREAM_END);
     hf_end(stream);
+    g_assert_true(ends.helper_has_read);
     assert_bytes(ends.output, output);
     free_blob(&ends.output);
 }
 
-/* Helpers inherit the caller's state, and call its reader and writer in that state. */
+/* Helpers inherit the caller's state, and code and call its reader and writer in that state. */
 static void test_threads(void)
 {
-    SCOPED(pair) coded = code_decimals(HF_LEVEL_DEFAULT, 384 * KIB, 64 * KIB);
+    SCOPED(pair) coded = code_decimals(HF_LEVEL_DEFAULT, 512 * KIB, 64 * KIB);
     coded.options.threads = 3;
     enter((setting){FE_UPWARD, true, true, false});
     hf_stream stream = HF_STREAM_INIT;
