@@ -97,8 +97,8 @@ static inline uint64_t round_product(uint64_t float_bits, uint64_t divisor_bits,
 
 typedef uint64_t float_operation(uint64_t word, uint64_t divisor_bits, unsigned size);
 
-static inline vector for_each_word(float_operation *operate, vector words, vector divisors,
-                                   unsigned size)
+static ALWAYS_INLINE vector for_each_word(float_operation *operate, vector words, vector divisors,
+                                          unsigned size)
 {
     uint8_t bytes[2][VECTOR_BYTES];
     store_words(bytes[0], words, size);
