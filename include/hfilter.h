@@ -108,6 +108,17 @@ HF_API const char *hf_kernels_name(void);
 #define HF_SEEKABLE 2U
 
 /*
+ * Since 1.3.0, a flag for compressing: start a new stream at places that the
+ * content decides, 640 KiB to 3 MiB apart. A small change to the input then changes
+ * little of the output. Decode it with HF_CONCATENATED.
+ *
+ * Output that stops between two streams would pass for whole. So an end marker is
+ * held back until more follows it, and hf_pump() gives it and the next header to
+ * the writer together, in a short write of their own.
+ */
+#define HF_RSYNCABLE 4U
+
+/*
  * A replacement for malloc() and free(). `allocate` returns memory aligned as
  * malloc()'s is, or NULL. `release` is never given NULL. Both are called only
  * from the thread that calls the library.
@@ -145,7 +156,7 @@ typedef struct hf_options {
      * give it a megabyte or more, and two blocks for each thread.
      */
     int threads;
-    /* Any of HF_CONCATENATED and HF_SEEKABLE, or 0. */
+    /* Any of HF_CONCATENATED, HF_SEEKABLE and HF_RSYNCABLE, or 0. */
     unsigned flags;
     /* How many bytes of input are gathered and coded at a time. */
     size_t block_size;

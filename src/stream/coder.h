@@ -38,6 +38,7 @@ struct hf_state {
     hf_status fault;   /* HF_OK, or an error that waits for more input to refine its message. */
     bool finishing;    /* The last call had HF_FINISH... */
     size_t input_left; /* ...and left this much input. */
+    bool is_pumped;    /* hf_pump() is making the calls. */
     char message[160];
 
     /* Output that is ready, and waits for room. */

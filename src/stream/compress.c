@@ -8,11 +8,18 @@
  * A relay cannot serve hf_compress() as well. It ends with the call, and a call of one block or
  * less has nothing to share. Jobs that outlast such calls make two threads 1.5 times as fast.
  *
+ * With HF_RSYNCABLE, the output is a series of streams. A job never reaches across a cut between
+ * two, and all input passes through the cutter as it is taken. A joint, which is one stream's end
+ * marker and the next one's header, is output only once a block is ready to follow it.
+ *
  * Every stream starts as it would on one thread. Helpers come with all the memory that the
  * stream can ever need, or not at all, so they are never the cause of a shortage.
  */
+#include <assert.h>
+
 #include "encode/chunk.h"
 #include "stream/crew.h"
+#include "stream/cutter.h"
 #include "stream/pump.h"
 
 /* The search's jobs vary most in length, and a longer ring rides that out. */
@@ -27,6 +34,8 @@ static size_t least_handed_over(const effort *level)
     return level->searches ? 4 * 1024 : 64 * 1024;
 }
 
+enum { JOINT_BYTES = END_MARKER_BYTES + STREAM_HEADER_BYTES };
+
 typedef enum compress_phase { WRITE_HEADER, WRITE_BLOCKS, FINISHED } compress_phase;
 
 typedef struct compress_job {
@@ -34,16 +43,22 @@ typedef struct compress_job {
     size_t in_bytes;
     uint8_t *out;
     size_t out_bytes;
+    bool ends_at_cut;
 } compress_job;
 
 typedef struct compressor {
     hf_state base;
     compress_phase phase;
     uint32_t checksum; /* Of the last block that was sealed. */
+    uint64_t sealed;   /* The plain bytes in the sealed blocks since the last header. */
     uint64_t total;    /* The bytes in all the jobs so far. */
     size_t gathered;   /* The bytes in the next job's own buffer: less than a chunk. */
     bool settling;     /* The jobs in flight are to be output before more input is asked for. */
-    uint8_t marker[END_MARKER_BYTES];
+    uint8_t marker[JOINT_BYTES];
+
+    cutter cutter;
+    bool is_at_cut;  /* The input that is taken, and not yet in a job, ends at a cut. */
+    bool owes_joint; /* The last job that was sealed ends at a cut. */
 
     encode_settings encoding;
     size_t batch_bytes; /* Small chunks are batched up to this, with threads or in a relay. */
@@ -79,7 +94,36 @@ static const compress_job *seal_job(compressor *self, unsigned slot)
 {
     const compress_job *job = job_in(self, slot);
     self->checksum = hf_seal_blocks(job->out, job->out_bytes, self->checksum, self->base.kernels);
+    self->sealed += job->in_bytes;
+    self->owes_joint = job->ends_at_cut;
     return job;
+}
+
+/* Makes the joint in `marker`, and starts the next stream. */
+static void make_joint(compressor *self)
+{
+    hf_write_end_marker(self->marker, self->sealed, self->checksum, self->base.kernels);
+    hf_write_stream_header(self->marker + END_MARKER_BYTES);
+    self->checksum = 0;
+    self->sealed = 0;
+    self->owes_joint = false;
+}
+
+/* Returns how many of the bytes, which are about to be taken, come before the next cut. */
+static size_t take_to_cut(compressor *self, const uint8_t *in, size_t bytes)
+{
+    if (!self->base.settings.rsyncable) {
+        return bytes;
+    }
+    return self->is_at_cut ? 0 : hf_find_cut(&self->cutter, in, bytes, &self->is_at_cut);
+}
+
+static void close_job(compressor *self, compress_job *job, size_t bytes)
+{
+    job->in_bytes = bytes;
+    job->ends_at_cut = self->is_at_cut;
+    self->is_at_cut = false;
+    self->total += bytes;
 }
 
 static void retire_job(compressor *self, hf_stream *stream)
@@ -166,8 +210,9 @@ static bool start_job(compressor *self, hf_stream *stream, size_t ready)
 {
     const settings *chosen = &self->base.settings;
     const bool hand_over = should_hand_over(self, stream, ready);
-    const size_t bytes =
+    const size_t most =
         min_size(ready, self->crew.threads > 1 ? self->batch_bytes : chosen->block_size);
+    const size_t bytes = self->gathered + take_to_cut(self, stream->next_in, most - self->gathered);
     const unsigned slot = hf_pool_next_slot(self->crew.pool);
 
     const size_t bound = blocks_bound(bytes, chosen->block_size);
@@ -183,13 +228,12 @@ static bool start_job(compressor *self, hf_stream *stream, size_t ready)
     }
     compress_job *job = job_in(self, slot);
     job->in = direct_in ? stream->next_in : self->crew.in[slot].data;
-    job->in_bytes = bytes;
     job->out = direct_out ? stream->next_out : self->crew.out[slot].data;
     if (direct_in) {
         consume_input(stream, bytes);
     }
     self->gathered = 0;
-    self->total += bytes;
+    close_job(self, job, bytes);
 
     if (hand_over) {
         hf_pool_submit(self->crew.pool);
@@ -219,10 +263,20 @@ static bool should_settle(const compressor *self, const hf_stream *stream)
            (stream->avail_in == 0 && self->base.pending_bytes == 0);
 }
 
+/* How much input could go into jobs now. */
+static size_t ready_bytes(const compressor *self, const hf_stream *stream, hf_flush flush)
+{
+    if (self->is_at_cut) {
+        return self->gathered;
+    }
+    const size_t unstarted = self->gathered + stream->avail_in;
+    return unstarted - (flush == HF_NO_FLUSH ? unstarted % self->base.settings.block_size : 0);
+}
+
 static hf_status run_compressor(hf_stream *stream, hf_flush flush)
 {
     compressor *self = (compressor *)stream->state;
-    const settings *chosen = &self->base.settings;
+    const uint64_t out_before = stream->total_out;
     self->settling |= flush != HF_NO_FLUSH || should_settle(self, stream);
     if (self->phase == WRITE_HEADER) {
         hf_write_stream_header(self->marker);
@@ -233,23 +287,39 @@ static hf_status run_compressor(hf_stream *stream, hf_flush flush)
             return HF_STREAM_END;
         }
         const unsigned in_flight = hf_pool_in_flight(self->crew.pool);
-        const size_t unstarted = self->gathered + stream->avail_in;
-        const size_t ready =
-            unstarted - (flush == HF_NO_FLUSH ? unstarted % chosen->block_size : 0);
+        const size_t ready = ready_bytes(self, stream, flush);
 
-        if (in_flight > 0 && (in_flight == self->crew.slots || (self->settling && ready == 0) ||
-                              hf_pool_oldest_is_done(self->crew.pool))) {
+        if (self->owes_joint && (in_flight > 0 || ready > 0)) {
+            /* hf_pump() writes what each call gives, and a joint is to have a write of its own. */
+            if (self->base.is_pumped && stream->total_out > out_before) {
+                return HF_OK;
+            }
+            make_joint(self);
+            write_marker(self, JOINT_BYTES, WRITE_BLOCKS);
+            if (self->base.is_pumped) {
+                hf_drain_pending(stream);
+                return HF_OK;
+            }
+        } else if (in_flight > 0 &&
+                   (in_flight == self->crew.slots || (self->settling && ready == 0) ||
+                    hf_pool_oldest_is_done(self->crew.pool))) {
             retire_job(self, stream);
         } else if (ready > 0) {
             if (!start_job(self, stream, ready)) {
                 return fail_for_memory(&self->base);
             }
         } else if (flush == HF_FINISH) {
-            hf_write_end_marker(self->marker, self->total, self->checksum, self->base.kernels);
+            hf_write_end_marker(self->marker, self->sealed, self->checksum, self->base.kernels);
             write_marker(self, END_MARKER_BYTES, FINISHED);
         } else {
-            self->settling = false;
-            return gather_job(self, stream, unstarted) ? HF_OK : fail_for_memory(&self->base);
+            const size_t rest = take_to_cut(self, stream->next_in, stream->avail_in);
+            if (!gather_job(self, stream, self->gathered + rest)) {
+                return fail_for_memory(&self->base);
+            }
+            if (!self->is_at_cut) {
+                self->settling = false;
+                return HF_OK;
+            }
         }
     }
     return HF_OK;
@@ -257,20 +327,39 @@ static hf_status run_compressor(hf_stream *stream, hf_flush flush)
 
 /* ---- From a reader to a writer ------------------------------------------ */
 
+/* So that what a read brings beyond one cut cannot hold another, and is quick to move. */
+static_assert((size_t)RELAY_JOB_BYTES < SHORTEST_STREAM_BYTES, "a read is shorter than a stream");
+
+/* Brings the stream's input to `to`, and reads more, unless a cut has left a whole chunk over. */
+static take_result fetch_for_job(compressor *self, uint8_t *to, bool may_wait)
+{
+    hf_stream *stream = self->io->stream;
+    const settings *chosen = &self->base.settings;
+    if (stream->avail_in >= chosen->block_size) {
+        hf_move_input(stream, to);
+        return TOOK_PART;
+    }
+    if (hf_relay_is_outgrown(&self->staff, self->total + self->batch_bytes)) {
+        return TOOK_ALL;
+    }
+    const size_t most = chosen->rsyncable ? stream->avail_in + RELAY_JOB_BYTES : SIZE_MAX;
+    return hf_pump_read(self->io, to, min_size(self->batch_bytes, most), may_wait);
+}
+
 static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
 {
     compressor *self = context;
     compress_job *job = job_in(self, slot);
     hf_stream *stream = self->io->stream;
-    if (hf_relay_is_outgrown(&self->staff, self->total + self->batch_bytes)) {
-        return TOOK_ALL;
-    }
-    const take_result read =
-        hf_pump_read(self->io, self->crew.in[slot].data, self->batch_bytes, may_wait);
-    job->in_bytes = stream->avail_in - stream->avail_in % self->base.settings.block_size;
-    if (job->in_bytes == 0) {
+    const size_t held = stream->avail_in;
+    const take_result read = fetch_for_job(self, self->crew.in[slot].data, may_wait);
+    const size_t taken = held + take_to_cut(self, stream->next_in + held, stream->avail_in - held);
+    const size_t bytes = self->is_at_cut ? taken : taken - taken % self->base.settings.block_size;
+    if (bytes == 0) {
         return read;
     }
+    close_job(self, job, bytes);
+    take_to_cut(self, stream->next_in + taken, stream->avail_in - taken);
     job->in = self->crew.in[slot].data;
     job->out = self->crew.out[slot].data;
     if (self->phase == WRITE_HEADER) {
@@ -278,14 +367,19 @@ static take_result take_from_reader(void *context, unsigned slot, bool may_wait)
         job->out += STREAM_HEADER_BYTES;
         self->phase = WRITE_BLOCKS;
     }
-    consume_input(stream, job->in_bytes);
-    self->total += job->in_bytes;
+    consume_input(stream, bytes);
     return TOOK_JOB;
 }
 
 static bool give_to_writer(void *context, unsigned slot)
 {
     compressor *self = context;
+    if (self->owes_joint) {
+        make_joint(self);
+        if (!hf_pump_write(self->io, self->marker, JOINT_BYTES)) {
+            return false;
+        }
+    }
     const compress_job *job = seal_job(self, slot);
     const uint8_t *start = self->crew.out[slot].data; /* The stream's header may come first. */
     return hf_pump_write(self->io, start, (size_t)(job->out - start) + job->out_bytes);
@@ -328,7 +422,11 @@ static void reset_compressor(hf_state *state)
     self->staff = (staffing){0};
     self->phase = WRITE_HEADER;
     self->checksum = 0;
+    self->sealed = 0;
     self->total = 0;
+    self->cutter = (cutter){0};
+    self->is_at_cut = false;
+    self->owes_joint = false;
     self->settling = false;
     self->gathered = 0;
 }
@@ -372,8 +470,10 @@ size_t hf_compress_bound(size_t in_bytes, const hf_options *options)
     if (hf_resolve_options(&chosen, options, COMPRESSING) != NULL) {
         return 0;
     }
+    /* Each cut adds a joint, and parts a chunk in two. */
+    const size_t cuts = chosen.rsyncable ? in_bytes / SHORTEST_STREAM_BYTES : 0;
     /* What is added is far less than the input, so a sum that wraps comes out smaller. */
-    const size_t bound =
-        STREAM_HEADER_BYTES + blocks_bound(in_bytes, chosen.block_size) + END_MARKER_BYTES;
+    const size_t bound = STREAM_HEADER_BYTES + blocks_bound(in_bytes, chosen.block_size) +
+                         cuts * (JOINT_BYTES + BLOCK_OVERHEAD) + END_MARKER_BYTES;
     return bound > in_bytes ? bound : 0;
 }

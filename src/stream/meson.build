@@ -2,6 +2,7 @@ library_sources += files(
   'buffers.c',
   'compress.c',
   'crew.c',
+  'cutter.c',
   'decode_team.c',
   'decompress.c',
   'landmarks.c',

@@ -23,7 +23,7 @@ static const char *check_common(const hf_options *options)
     if (options->threads < 0 || options->threads > HF_THREADS_MAX) {
         return "threads must be from 1 to 64";
     }
-    if ((options->flags & ~(HF_CONCATENATED | HF_SEEKABLE)) != 0) {
+    if ((options->flags & ~(HF_CONCATENATED | HF_SEEKABLE | HF_RSYNCABLE)) != 0) {
         return "unknown flag in the options";
     }
     for (size_t i = 0; i < sizeof options->reserved / sizeof options->reserved[0]; i++) {
@@ -51,6 +51,7 @@ const char *hf_resolve_options(settings *resolved, const hf_options *options, di
         .threads = options->threads != 0 ? (unsigned)options->threads : 1,
         .concatenated = (options->flags & HF_CONCATENATED) != 0,
         .seekable = (options->flags & HF_SEEKABLE) != 0,
+        .rsyncable = (options->flags & HF_RSYNCABLE) != 0,
         .allocator = options->allocator != NULL ? *options->allocator : hf_default_allocator(),
     };
     const char *fault = check_common(options);

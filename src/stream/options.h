@@ -15,6 +15,7 @@ typedef struct settings {
     unsigned threads;
     bool concatenated;
     bool seekable;
+    bool rsyncable;
     hf_allocator allocator;
 } settings;
 

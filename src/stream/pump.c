@@ -104,7 +104,9 @@ hf_status hf_pump(hf_stream *stream, hf_reader *read, hf_writer *write, void *op
         state->status = hf_fail(state, HF_USAGE_ERROR, "pumping needs a reader and a writer");
     } else if (state->status == HF_OK) {
         pump io = {.stream = stream, .read = read, .write = write, .opaque = opaque};
+        state->is_pumped = true;
         state->status = run_pump(&io);
+        state->is_pumped = false;
         stream->next_out = NULL;
         stream->avail_out = 0;
         stream->avail_in = state->status < 0 ? 0 : stream->avail_in;

@@ -165,6 +165,11 @@ const contender contenders[] = {
     {"hfilter", hfilter_compress, hfilter_decompress, {0}},
     {"hfilter-noplanes", hfilter_compress, hfilter_decompress, {.planes = HF_PLANES_OFF}},
     {"hfilter-T2", hfilter_compress, hfilter_decompress, {.threads = 2}},
+    {"hfilter-rsync", hfilter_compress, hfilter_decompress, {.flags = HF_RSYNCABLE}},
+    {"hfilter-rsync-T2",
+     hfilter_compress,
+     hfilter_decompress,
+     {.threads = 2, .flags = HF_RSYNCABLE}},
     {"hfilter-9", hfilter_compress, hfilter_decompress, {.level = 9}},
     {"hfilter-9-T2", hfilter_compress, hfilter_decompress, {.level = 9, .threads = 2}},
 #ifdef HAVE_ZLIB

@@ -51,7 +51,7 @@ at_one_level = [
   'restarts',
   'streaming',
 ]
-with_threads = ['forks', 'pump', 'shortages', 'threads']
+with_threads = ['forks', 'pump', 'rsyncable', 'shortages', 'threads']
 
 foreach topic : at_every_level + at_one_level + with_threads
   program = executable(
