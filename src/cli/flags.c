@@ -28,6 +28,9 @@ static const flag flags[] = {
     {'c', MAIN, "stdout", "", "write to standard output"},
     {'c', MAIN, "to-stdout", "", "the same"},
     {'o', MAIN, "output", "=FILE", "write to FILE"},
+    {KEY_OUTPUT_DIR_FLAT, MAIN, "output-dir-flat", "=DIR", "write each output directly in DIR"},
+    {KEY_OUTPUT_DIR_MIRROR, MAIN, "output-dir-mirror", "=DIR",
+     "write each output at its input's path under DIR"},
     {'S', BOTH, "suffix", "=SUFFIX", "use SUFFIX in place of .hf"},
     {'k', MAIN, "keep", "", "keep the source (default)"},
     {KEY_RM, MAIN, "rm", "", "remove the source once the output is safely on disk"},
@@ -35,10 +38,13 @@ static const flag flags[] = {
     {KEY_NO_SPARSE, BOTH, "no-sparse", "", "write zeros in full, and leave no holes"},
     {'f', BOTH, "force", "", "overwrite, allow terminals; with -dc, copy other data"},
     {'r', BOTH, "recursive", "", "do the files in directories, following no symlink"},
+    {KEY_EXCLUDE_COMPRESSED, MAIN, "exclude-compressed", "",
+     "skip files with a suffix such as .gz or .jpg"},
     {'1', MAIN, "fast", "", "compress fastest; levels are -1 to -9 (default -6)"},
     {'9', MAIN, "best", "", "compress smallest"},
     {'B', MAIN, "block-size", "=SIZE", "bytes coded at a time: 1KiB to 4MiB (default 256KiB)"},
     {KEY_PLANES, MAIN, "planes", "=WIDTH", "bytes per record: auto (default), off, or 2 to 64"},
+    {KEY_RSYNCABLE, MAIN, "rsyncable", "", "keep a small change small, for rsync and backups"},
     {KEY_FLUSH_TIMEOUT, MAIN, "flush-timeout", "=MS",
      "hold no input back for over MS milliseconds"},
     {'T', BOTH, "threads", "=N", "use up to N threads (default 0: one per CPU, up to 4)"},
@@ -51,7 +57,13 @@ static const flag flags[] = {
     {'V', BOTH, "version", "", "show the version and the kernels in use"},
 };
 
-enum { FLAG_COUNT = sizeof flags / sizeof flags[0], CHOICES_BYTES = 200 };
+enum { FLAG_COUNT = sizeof flags / sizeof flags[0], CHOICES_BYTES = 200, NAME_COLUMNS = 17 };
+
+/* Any start of these fitted only one option in an earlier release, and so still means that. */
+static const struct {
+    const char *start;
+    const char *name;
+} old_short_forms[] = {{"ex", "explain"}, {"no-", "no-progress"}, {"output", "output"}};
 
 /* A second name follows the first, which keeps the letter. */
 static bool has_letter(const flag *entry)
@@ -110,10 +122,11 @@ static int read_name(flag_reader *reader, char *word)
     const char *name = word + 2;
     size_t name_bytes = strcspn(name, "=");
     char *attached = name[name_bytes] == '=' ? word + 2 + name_bytes + 1 : NULL;
-    /* --n, --no and --no- fitted only this option in release 1.0.0, and so still mean it. */
-    if (name_bytes > 0 && strncmp(name, "no-", name_bytes) == 0) {
-        name = "no-progress";
-        name_bytes = strlen(name);
+    for (size_t i = 0; i < sizeof old_short_forms / sizeof old_short_forms[0]; i++) {
+        if (name_bytes > 0 && strncmp(name, old_short_forms[i].start, name_bytes) == 0) {
+            name = old_short_forms[i].name;
+            name_bytes = strlen(name);
+        }
     }
     const flag *match = NULL;
     int matches = 0;
@@ -179,8 +192,13 @@ void flags_print_help(bool as_cat)
         } else {
             print("      ");
         }
-        const int value_columns = 17 - (int)strlen(entry->name);
-        print("--%s%-*s %s\n", entry->name, value_columns, entry->value, entry->help);
+        print("--%s%s", entry->name, entry->value);
+        int padding = NAME_COLUMNS - (int)(strlen(entry->name) + strlen(entry->value));
+        if (padding < 0) {
+            print("\n");
+            padding = (int)strlen("  -x, --") + NAME_COLUMNS;
+        }
+        print("%*s %s\n", padding, "", entry->help);
     }
     print("\nThe exit status is 0 on success, 1 on any failure and 2 on bad usage.\n"
           "The manual is hfilter(1).\n");

@@ -7,15 +7,19 @@
 
 /* An option's key is its letter, or one of these if it has none. */
 enum {
-    KEY_EXPLAIN = UCHAR_MAX + 1,
+    KEY_EXCLUDE_COMPRESSED = UCHAR_MAX + 1,
+    KEY_EXPLAIN,
     KEY_FLUSH_TIMEOUT,
     KEY_NO_PROGRESS,
     KEY_NO_SPARSE,
     KEY_NO_SYNC,
+    KEY_OUTPUT_DIR_FLAT,
+    KEY_OUTPUT_DIR_MIRROR,
     KEY_PLANES,
     KEY_PROGRESS,
     KEY_RANGE,
     KEY_RM,
+    KEY_RSYNCABLE,
     KEY_SALVAGE
 };
 

@@ -2,6 +2,7 @@
 
 #include "explain/explain.h"
 #include "files/signals.h"
+#include "files/suffix.h"
 #include "flow/coding.h"
 #include "report/list.h"
 #include "report/message.h"
@@ -78,8 +79,20 @@ static bool process(const source *in, const options *opts)
     return remove_if_asked(in, out.kind, opts);
 }
 
+/* A name that leads to no file is an error, whatever its suffix. */
+static bool is_excluded(const place *at, const options *opts)
+{
+    struct stat status;
+    return opts->excludes_compressed && suffix_shows_compression(at->name, opts) &&
+           fstatat(at->folder, at->name, &status, 0) == 0 && !S_ISDIR(status.st_mode);
+}
+
 bool job_run(const place *at, const options *opts)
 {
+    if (at != NULL && is_excluded(at, opts)) {
+        note(at->path, "skipped: already compressed");
+        return true;
+    }
     source in;
     if (!source_open(&in, at, !opts->recursive)) {
         return false;

@@ -1,4 +1,5 @@
 /* The programs hfilter and huffcat, which is hfilter -dc. */
+#include "files/outdir.h"
 #include "files/signals.h"
 #include "files/walk.h"
 #include "flags.h"
@@ -51,6 +52,7 @@ static bool run(const options *opts)
             ok = false;
         }
     }
+    outdir_finish(opts);
     list_total(opts);
     return ok;
 }

@@ -114,6 +114,16 @@ static bool set_explain(options *opts, const char *text)
     return set_action(opts, ACTION_EXPLAIN);
 }
 
+static bool set_output_dir(options *opts, const char *path, bool mirrors)
+{
+    if (opts->output_dir != NULL && opts->mirrors != mirrors) {
+        return fail(NULL, "use only one of --output-dir-flat and --output-dir-mirror");
+    }
+    opts->output_dir = path;
+    opts->mirrors = mirrors;
+    return path[0] != '\0' || fail(NULL, "the output directory's name is empty");
+}
+
 /* Takes an option that has a value, or that can clash with another. */
 static bool apply_checked(options *opts, int key, const char *value)
 {
@@ -136,6 +146,9 @@ static bool apply_checked(options *opts, int key, const char *value)
         return parse_number(value, 0, FLUSH_TIMEOUT_MS_MAX, &opts->flush_timeout_ms) ||
                fail(NULL, "bad flush timeout '%.40s': use 0 to %d milliseconds", value,
                     FLUSH_TIMEOUT_MS_MAX);
+    case KEY_OUTPUT_DIR_FLAT:
+    case KEY_OUTPUT_DIR_MIRROR:
+        return set_output_dir(opts, value, key == KEY_OUTPUT_DIR_MIRROR);
     case 'S':
         opts->suffix = value;
         return (value[0] != '\0' && strchr(value, '/') == NULL) ||
@@ -165,6 +178,12 @@ static bool apply(options *opts, int key, char *value)
         return true;
     case KEY_SALVAGE:
         opts->salvage = true;
+        return true;
+    case KEY_RSYNCABLE:
+        opts->codec.flags |= HF_RSYNCABLE;
+        return true;
+    case KEY_EXCLUDE_COMPRESSED:
+        opts->excludes_compressed = true;
         return true;
     case KEY_NO_SYNC:
         opts->no_sync = true;
@@ -227,6 +246,12 @@ static bool check_combination(const options *opts)
     if (opts->output != NULL && (opts->to_stdout || opts->action != ACTION_CODE)) {
         return fail(NULL, "-o cannot be used with -c, -t, -l or --explain");
     }
+    if (opts->output_dir != NULL && (opts->output != NULL || opts->to_stdout ||
+                                     opts->action != ACTION_CODE || opts->has_range)) {
+        return fail(NULL,
+                    "--output-dir-%s cannot be used with -c, -o, -t, -l, --explain or --range",
+                    opts->mirrors ? "mirror" : "flat");
+    }
     if (many_inputs && opts->output != NULL) {
         return fail(NULL, "-o takes a single input; use -c to join several");
     }
@@ -260,6 +285,9 @@ static void fill_in_implied(options *opts)
     }
     if (opts->decode) {
         opts->codec.flags = HF_CONCATENATED;
+    }
+    if (opts->decode || opts->action != ACTION_CODE) {
+        opts->excludes_compressed = false;
     }
     if (opts->codec.threads == 0) {
         opts->codec.threads = default_threads();

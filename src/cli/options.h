@@ -29,6 +29,7 @@ typedef struct options {
     bool no_sync;
     bool no_sparse;
     bool recursive;
+    bool excludes_compressed;
     bool salvage;
     bool has_range;
     bool range_is_from_end;
@@ -37,7 +38,9 @@ typedef struct options {
     verbosity verbosity;
     progress_mode progress;
     const struct explain_form *form;
-    const char *output; /* From -o, or NULL. */
+    const char *output;     /* From -o, or NULL. */
+    const char *output_dir; /* From --output-dir-flat or --output-dir-mirror, or NULL. */
+    bool mirrors;           /* It is the latter. */
     const char *suffix;
     int flush_timeout_ms; /* 0 for none. */
     hf_options codec;     /* With block_size and threads filled in. */

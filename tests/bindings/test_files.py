@@ -301,3 +301,14 @@ def test_numpy(path):
     with hfilter.open(path) as file, np.load(file) as arrays:
         assert np.array_equal(arrays["second"], values.T)
         assert np.array_equal(arrays["first"], values)
+
+
+def test_a_file_from_rsyncable(tmp_path):
+    path = tmp_path / "streams.hf"
+    path.write_bytes(run("hfilter", "--rsyncable", data=DATA).stdout)
+    assert path.read_bytes().count(STREAM[:5]) > 1
+    with hfilter.open(path) as file:
+        assert file.read() == DATA
+        for offset in range(len(DATA) - MIB, 0, -300 * KIB):
+            file.seek(offset)
+            assert file.read(MIB) == DATA[offset : offset + MIB]

@@ -37,6 +37,7 @@ static void test_bash(void)
     sh_prints("bash offer hfilter --explain = t", "table\ntree\n");
     sh_prints("bash offer hfilter --planes o", "off\n");
     sh_prints("bash offer hfilter --planes 6", "6\n60\n61\n62\n63\n64\n");
+    sh_prints("mkdir tree; bash offer hfilter --output-dir-mirror = t", "tree\n");
     sh_prints("bash offer hfilter -kd te; bash offer huffcat sm", "text.hf\nsmall.hf\n");
 }
 

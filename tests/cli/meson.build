@@ -41,11 +41,13 @@ cli_topics = [
   'manual',
   'permissions',
   'range',
+  'rsyncable',
   'safety',
   'salvage',
   'sparse',
   'streams',
   'terminal',
+  'trees',
 ]
 foreach topic : cli_topics
   test(

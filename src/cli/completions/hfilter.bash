@@ -29,6 +29,11 @@ _hfilter()
         -S | --suffix | --suffix= | --flush-timeout | --flush-timeout=) return ;;
         --range | --range=) return ;;
         -o | --output | --output=) decode='' ;;
+        --output-dir-flat | --output-dir-flat= | --output-dir-mirror | --output-dir-mirror=)
+            compopt -o filenames 2>/dev/null
+            mapfile -t COMPREPLY < <(compgen -d -- "$word")
+            return
+            ;;
         *)
             if [[ $word == -* ]]; then
                 choices='--test --list --explain --suffix --force --recursive --threads --quiet
@@ -36,7 +41,8 @@ _hfilter()
                     --version'
                 [[ $1 == *huffcat ]] || choices+=' --compress --decompress --stdout --output
                     --keep --rm --fast --best --block-size --planes --flush-timeout
-                    --no-sync --no-name --to-stdout --uncompress'
+                    --no-sync --no-name --to-stdout --uncompress --rsyncable
+                    --output-dir-flat --output-dir-mirror --exclude-compressed'
             fi
             ;;
     esac

@@ -90,6 +90,14 @@ static bool has_mode(int fd, mode_t mode)
     return fstat(fd, &status) == 0 && (status.st_mode & 07777) == mode;
 }
 
+/* For a copy that could not get its model's group. */
+static mode_t mode_without_group(mode_t mode)
+{
+    /* Anyone may have moved between "group" and "others", so both get what both had. */
+    const mode_t common = (mode >> 3) & mode & S_IRWXO;
+    return (mode & ~(mode_t)(S_ISGID | S_IRWXG | S_IRWXO)) | (mode_t)(common << 3 | common);
+}
+
 /* The plan has the model's mode and group, and `from` is open on the model. */
 static void copy_permissions(metadata *plan, int from, const draft *file)
 {
@@ -97,10 +105,7 @@ static void copy_permissions(metadata *plan, int from, const draft *file)
     const bool same_group =
         check(fchown(file->fd, (uid_t)-1, plan->group), path, "cannot set the group");
     if (!same_group) {
-        /* Anyone may have moved between "group" and "others", so both get what both had. */
-        const mode_t common = (plan->mode >> 3) & plan->mode & S_IRWXO;
-        plan->mode &= ~(mode_t)(S_ISGID | S_IRWXG | S_IRWXO);
-        plan->mode |= (mode_t)(common << 3 | common);
+        plan->mode = mode_without_group(plan->mode);
     }
     bool has_acl = false;
     if (!match_acl(from, file->fd, same_group, &has_acl)) {
@@ -189,4 +194,32 @@ void metadata_hand_over(const metadata *plan, int fd, const char *path)
     if ((mode & SET_ID) != 0) {
         check(fchmod(fd, mode), path, "cannot set the set-ID bits");
     }
+}
+
+/* ---- Folders ----------------------------------------------------------- */
+
+/* A path often passes through folders that are not ours, so a narrower mode is not worth a warning.
+ */
+mode_t metadata_mirror_folder(int model, int fd, const char *path)
+{
+    struct stat status;
+    if (model < 0 || fstat(model, &status) != 0) {
+        (void)drop_inherited_acl(fd);
+        return S_IRWXU;
+    }
+    const bool same_group = fchown(fd, (uid_t)-1, status.st_gid) == 0;
+    mode_t mode = status.st_mode & (PERMISSIONS | S_ISGID | S_ISVTX);
+    mode = same_group ? mode : mode_without_group(mode);
+    bool has_acl = false;
+    if (!match_acl(model, fd, same_group, &has_acl)) {
+        mode &= ~(mode_t)(S_IRWXG | S_IRWXO);
+    }
+    if (!has_mode(fd, mode | S_IRWXU)) {
+        (void)fchmod(fd, mode | S_IRWXU);
+    }
+    /* Whoever may give files away gives their folders too, or the owner could not reach them. */
+    if (status.st_uid != our_user() && our_user() == 0) {
+        check(fchown(fd, status.st_uid, (gid_t)-1), path, "cannot set the owner");
+    }
+    return mode;
 }

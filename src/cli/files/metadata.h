@@ -37,4 +37,10 @@ bool metadata_gives_away(const metadata *plan);
 /* Sets the owner, and then the set-ID bits, which that would clear. */
 void metadata_hand_over(const metadata *plan, int fd, const char *path);
 
+/*
+ * Gives a new, private folder the permissions of `model`, unless that is -1. Its owner keeps all
+ * rights for now. Returns the mode that it is to end with.
+ */
+mode_t metadata_mirror_folder(int model, int fd, const char *path);
+
 #endif

@@ -1,5 +1,7 @@
 #include "files/output.h"
 
+#include "files/claims.h"
+#include "files/outdir.h"
 #include "files/signals.h"
 #include "files/suffix.h"
 #include "report/message.h"
@@ -9,6 +11,8 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
+
+enum { SHORT_WRITE_BYTES = 32 };
 
 /* A terminal or a socket is two channels under one name, so it may be both. */
 static bool differs_from_input(const struct stat *target, const source *in)
@@ -118,6 +122,16 @@ static bool open_beside_input(output *out, const source *in, const options *opts
     return open_named(out, &at, in, opts);
 }
 
+static bool open_in_output_dir(output *out, const source *in, const options *opts)
+{
+    char *beside = suffix_output_path(in->place.path, opts);
+    place at;
+    out->derived_path = beside == NULL ? NULL : outdir_find_place(&at, beside, in, opts);
+    free(beside);
+    return out->derived_path != NULL && claim_place(&at, in) && open_named(out, &at, in, opts) &&
+           claim_file(out->fd, at.path);
+}
+
 static bool open_chosen(output *out, const source *in, const options *opts)
 {
     if (opts->action == ACTION_TEST) {
@@ -129,7 +143,8 @@ static bool open_chosen(output *out, const source *in, const options *opts)
     if (opts->to_stdout || opts->action != ACTION_CODE || source_is_stdin(in)) {
         return open_standard(out, STDOUT_FILENO, in);
     }
-    return open_beside_input(out, in, opts);
+    return opts->output_dir != NULL ? open_in_output_dir(out, in, opts)
+                                    : open_beside_input(out, in, opts);
 }
 
 static bool suits_terminal(output *out, const options *opts)
@@ -154,6 +169,7 @@ bool output_open(output *out, const source *in, const options *opts)
     out->is_watched = may_idle && out->kind != OUTPUT_FILE;
     out->with_holes = opts->decode && opts->action == ACTION_CODE && !opts->no_sparse &&
                       (out->kind == OUTPUT_FILE || sparse_suits(out->fd));
+    out->has_joints = (opts->codec.flags & HF_RSYNCABLE) != 0;
     out->sparse.fd = out->fd;
     return true;
 }
@@ -209,6 +225,25 @@ static bool begin_log(output *out, const uint8_t *data, size_t bytes)
     return ok;
 }
 
+/*
+ * With --rsyncable, a stream's end and the next one's start come in one short write. A pipe takes
+ * that whole or not at all. But a file that fills up may take just the end, and then pass for
+ * complete. So what it took is removed again.
+ */
+static bool write_whole_or_not(int fd, const uint8_t *data, size_t bytes)
+{
+    struct stat before;
+    const bool is_known = fstat(fd, &before) == 0;
+    const bool ok = descriptor_write(fd, data, bytes);
+    const int error = errno;
+    if (!ok && is_known && lseek(fd, 0, SEEK_CUR) > before.st_size &&
+        ftruncate(fd, before.st_size) == 0) {
+        (void)lseek(fd, before.st_size, SEEK_SET);
+    }
+    errno = error;
+    return ok;
+}
+
 bool output_write(output *out, const uint8_t *data, size_t bytes)
 {
     if (out->with_holes) {
@@ -220,6 +255,9 @@ bool output_write(output *out, const uint8_t *data, size_t bytes)
     }
     if (out->is_capture && out->kind == OUTPUT_FILE && !is_begun_log(out)) {
         return begin_log(out, data, bytes);
+    }
+    if (out->has_joints && S_ISREG(out->type) && bytes <= SHORT_WRITE_BYTES) {
+        return write_whole_or_not(out->fd, data, bytes);
     }
     return out->kind == OUTPUT_NONE || descriptor_write(out->fd, data, bytes);
 }

@@ -33,6 +33,7 @@ typedef struct output {
      */
     bool is_capture;
     bool is_watched; /* Someone may look at it while the input idles. */
+    bool has_joints; /* It is to be a series of streams, for --rsyncable. */
     bool with_holes;
     sparse_file sparse;
 } output;

@@ -114,12 +114,23 @@ static bool enter(level **top, const place *at)
     return ok;
 }
 
+static bool is_output_dir(const struct stat *folder, const options *opts)
+{
+    struct stat status;
+    return opts->output_dir != NULL && stat(opts->output_dir, &status) == 0 &&
+           same_file(folder, &status);
+}
+
 /* A tree holds all sorts. Passing over what nobody named is no failure. */
 static bool visit(level **top, const place *at, const options *opts)
 {
     struct stat status;
     const bool found = fstatat(at->folder, at->name, &status, AT_SYMLINK_NOFOLLOW) == 0;
     if (found && S_ISDIR(status.st_mode)) {
+        if (is_output_dir(&status, opts)) {
+            note(at->path, "skipped: it is the output directory");
+            return true;
+        }
         return enter(top, at);
     }
     /* Found or not, since it may have taken its real name by now. */
