@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 GOLDEN = Path(__file__).parent / "golden"
 KIB, MIB = 1 << 10, 1 << 20
+WINDOWS = os.name == "nt"
 PATIENCE = 120  # Seconds, after which something is taken to hang.
 
 

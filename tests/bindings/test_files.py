@@ -217,12 +217,23 @@ def test_what_precedes_a_fault_is_read(stream, error, intact):
         file.read()
 
 
+def test_a_path_outside_ascii(tmp_path):
+    path = tmp_path / "größe-数据-🙂.hf"
+    for name, mode in (str(path), "w"), (os.fsencode(path), "a"):
+        with hfilter.open(name, mode) as file:
+            file.write(b"\r\n\x1a")
+    assert list(tmp_path.iterdir()) == [path]
+    with hfilter.open(path) as file:
+        assert file.read() == b"\r\n\x1a" * 2
+
+
 def test_flushed_lines_cross_a_pipe_at_once():
     source, sink = os.pipe()
     os.set_blocking(source, False)
     with open(source, "rb") as source, open(sink, "wb") as sink:
         reader = hfilter.open(source)
-        with hfilter.open(sink, "wt", encoding="ascii") as writer:
+        assert not reader.seekable()
+        with hfilter.open(sink, "wt", encoding="ascii", newline="\n") as writer:
             for line in "one", "two":
                 print(line, file=writer, flush=True)
                 assert reader.readline() == f"{line}\n".encode()

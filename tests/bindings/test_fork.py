@@ -11,7 +11,10 @@ import pytest
 import hfilter
 from support import MIB, PATIENCE, numbers
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+pytestmark = [
+    pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork()"),
+    pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning"),
+]
 
 DATA = numbers(3 * MIB)
 STREAM = hfilter.compress(DATA)

@@ -15,7 +15,7 @@ import zarr
 import hfilter
 import hfilter.hdf5
 import hfilter.netcdf
-from support import ROOT, flip, grid, run, run_python
+from support import ROOT, WINDOWS, flip, grid, run, run_python
 
 PAGE = (ROOT / "src/bindings/README.md").read_text()
 HEIGHTS = xr.Dataset({"height": (("y", "x"), grid())})
@@ -63,6 +63,7 @@ def test_damage_is_an_error(tmp_path):
         xr.load_dataset(path, engine="netcdf4")
 
 
+@pytest.mark.skipif(WINDOWS, reason="under Wine, netCDF4 finds no zstd even without hfilter")
 @pytest.mark.parametrize("way", ["import", "path"])
 def test_zstd_stays_in_reach(way):
     write("a.nc")
@@ -73,8 +74,10 @@ def test_zstd_stays_in_reach(way):
         values.to_netcdf("b.nc", encoding={{"height": {{"compression": "zstd"}}}})
         assert xarray.open_dataset("b.nc").height.encoding["zstd"]
     """
-    prepare = recipe("import netCDF4") if way == "path" else ""
-    printed = run("sh", "-ec", prepare + 'python -c "$0" a.nc', code).stdout
+    if way == "path":
+        printed = run("sh", "-ec", recipe("import netCDF4") + 'python -c "$0" a.nc', code).stdout
+    else:
+        printed = run_python(code, "a.nc")
     assert json.loads(printed) == grid().tolist()
 
 
@@ -93,12 +96,12 @@ def test_the_folder_is_found_with_no_other_package():
 
 
 def store_url(path, mode="nczarr"):
-    return f"file://{path}#mode={mode},file"
+    return f"file://{path.as_posix()}#mode={mode},file"
 
 
 def write_with_netcdf4(target, settings):
     """Make the call that nccopy does, for which the netCDF4 package has none of its own."""
-    library = ctypes.CDLL(netCDF4._netCDF4.__file__)
+    library = hfilter.netcdf._linked_library("netcdf")
     with netCDF4.Dataset(target, "w") as store:
         for name, length in HEIGHTS.sizes.items():
             store.createDimension(name, length)

@@ -51,8 +51,9 @@ def test_the_filter_compresses(arguments, level, data):
 
 
 def test_the_filter_decompresses():
-    result = as_filter("-d", data=STREAM * 2)
-    assert (result.returncode, result.stdout, result.stderr) == (0, DATA * 2, b"")
+    data = b"\r\n\x1a\n" + DATA
+    result = as_filter("-d", data=hfilter.compress(data) * 2)
+    assert (result.returncode, result.stdout, result.stderr) == (0, data * 2, b"")
 
 
 @pytest.mark.parametrize(

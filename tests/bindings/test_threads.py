@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hfilter
-from support import KIB, MIB, PATIENCE, flip, numbers, run, run_python
+from support import KIB, MIB, PATIENCE, WINDOWS, flip, numbers, run, run_python
 
 DATA = numbers(300 * KIB)
 STREAM = hfilter.compress(DATA)
@@ -74,7 +74,10 @@ def signalled(action):
 
     def send():
         while not done.wait(0.01):
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            if WINDOWS:
+                signal.raise_signal(signal.SIGINT)
+            else:
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     before, sender = signal.signal(signal.SIGINT, handle), threading.Thread(target=send)
     sender.start()
@@ -92,8 +95,12 @@ def interrupt():
 
 @pytest.fixture
 def endless():
-    """More zeros than there is memory."""
-    with mmap.mmap(-1, 100 << 30, flags=mmap.MAP_PRIVATE, prot=mmap.PROT_READ) as zeros:
+    """More zeros than there is memory. Windows maps only what it has, so there they are fewer."""
+    if WINDOWS:
+        zeros = mmap.mmap(-1, 4 << 30)
+    else:
+        zeros = mmap.mmap(-1, 100 << 30, flags=mmap.MAP_PRIVATE, prot=mmap.PROT_READ)
+    with zeros:
         yield zeros
 
 
@@ -190,10 +197,23 @@ def test_python_ends_while_a_daemon_thread_prints(tmp_path):
     # Python's status is 120 if it could not flush its standard output.
     assert run(sys.executable, "-c", code, tmp_path / "log", check=False).returncode in (0, 120)
     with hfilter.open(tmp_path / "log") as file:
-        assert file.readline() == b"line\n"
+        assert file.readline() == f"line{os.linesep}".encode()
+
+
+def allocated_bytes_on_windows():
+    class HeapInfo(ctypes.Structure):
+        _fields_ = [("entry", ctypes.c_void_p), ("size", ctypes.c_size_t), ("used", ctypes.c_int)]
+
+    walk, info, total, more_follows = ctypes.cdll.ucrtbase._heapwalk, HeapInfo(), 0, -2
+    while walk(ctypes.byref(info)) == more_follows:
+        total += info.size * info.used
+    assert total > len(DATA)
+    return total
 
 
 def allocated_bytes():
+    if WINDOWS:
+        return allocated_bytes_on_windows()
     libc = ctypes.CDLL(None)
     if hasattr(libc, "__sanitizer_get_current_allocated_bytes"):
         libc.__sanitizer_get_current_allocated_bytes.restype = ctypes.c_size_t

@@ -3,9 +3,10 @@
 # shellcheck shell=sh disable=SC2154
 
 export WINEPREFIX="$build/wine" WINEDEBUG=-all
-# Wine would otherwise offer to download its stand-ins for .NET and Internet Explorer.
-export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
-trap 'wineserver -k || true' EXIT
+# Wine would otherwise offer to download its stand-ins for .NET and Internet Explorer, add to the
+# user's menus, and wait in its debugger after a crash.
+export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
+trap 'wineserver -k 2>/dev/null || true' EXIT
 
 # With a server that stays, each program starts in milliseconds instead of seconds.
 start_wine() {

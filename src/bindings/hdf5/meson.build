@@ -12,7 +12,8 @@ shared_module(
   'settings.c',
   kwargs: binding_settings,
   dependencies: hfilter_static_dep,
-  name_suffix: 'so',
+  name_prefix: 'lib',
+  name_suffix: is_windows ? 'dll' : 'so',
   install_dir: plugin_dir,
   install_tag: get_option('python') ? 'python-runtime' : 'runtime',
 )

@@ -26,7 +26,7 @@ typedef struct codec_class {
     void (*modify_settings)(void);
 } codec_class;
 
-HF_API const void *NCZ_get_codec_info(void);
+PLUGIN_API const void *NCZ_get_codec_info(void);
 
 /* ---- The codec ----------------------------------------------------------- */
 

@@ -33,8 +33,8 @@ typedef struct filter_class {
     filter_function *filter;
 } filter_class;
 
-HF_API int H5PLget_plugin_type(void);
-HF_API const void *H5PLget_plugin_info(void);
+PLUGIN_API int H5PLget_plugin_type(void);
+PLUGIN_API const void *H5PLget_plugin_info(void);
 
 /* ---- The filter --------------------------------------------------------- */
 

@@ -6,6 +6,13 @@
 
 #include "hfilter.h"
 
+/* Marks what the plugin exports. */
+#ifdef _WIN32
+#define PLUGIN_API __declspec(dllexport)
+#else
+#define PLUGIN_API HF_API
+#endif
+
 /* The magic number's first two bytes. */
 enum { FILTER_ID = 0x8F48 };
 #define FILTER_NAME "hfilter"

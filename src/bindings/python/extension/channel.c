@@ -69,7 +69,7 @@ static PyObject *channel_new(PyTypeObject *type, PyObject *arguments, PyObject *
     self->file = Py_NewRef(file);
     self->layer = (file_layer)layer;
     self->owns_file = owns_file;
-    if (!start_guard(&self->guard) ||
+    if (!start_guard(&self->guard, &self->ob_base) ||
         !(self->coder->is_encoder ? start_writing(self) : start_source(self, origin))) {
         Py_DECREF(self);
         return NULL;
@@ -129,7 +129,9 @@ static PyObject *channel_close(PyObject *object, PyObject *Py_UNUSED(arguments))
         if (self->owns_file) {
             close_file(self->file);
         }
+        Py_BEGIN_CRITICAL_SECTION(object); /* The attributes are read without the guard. */
         let_go(self);
+        Py_END_CRITICAL_SECTION();
     }
     release_guard(&self->guard);
     return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
@@ -241,7 +243,7 @@ static PyObject *channel_flush(PyObject *object, PyObject *Py_UNUSED(arguments))
 
 /* ---- The position ---------------------------------------------------------- */
 
-static uint64_t tell(const channel_object *self)
+static uint64_t position_of(const channel_object *self)
 {
     return self->coder->is_encoder ? self->coder->stream.total_in + held_bytes(self)
                                    : read_position(self);
@@ -250,7 +252,8 @@ static uint64_t tell(const channel_object *self)
 static PyObject *channel_tell(PyObject *object, PyObject *Py_UNUSED(arguments))
 {
     channel_object *self = (channel_object *)object;
-    return enter(self, EITHER_WAY) ? leave(self, PyLong_FromUnsignedLongLong(tell(self))) : NULL;
+    return enter(self, EITHER_WAY) ? leave(self, PyLong_FromUnsignedLongLong(position_of(self)))
+                                   : NULL;
 }
 
 static PyObject *seek(channel_object *self, long long offset, int whence)
@@ -259,16 +262,17 @@ static PyObject *seek(channel_object *self, long long offset, int whence)
     if (!is_writing && self->source.origin < 0) {
         return refuse("the file below cannot seek");
     }
-    uint64_t base = whence == SEEK_SET ? 0 : tell(self);
+    uint64_t base = whence == SEEK_SET ? 0 : position_of(self);
     if (whence == SEEK_END && !is_writing && !find_size(self, &base)) {
         return NULL;
     }
     const bool is_before_start = offset < 0 && 0 - (uint64_t)offset > base;
     const uint64_t target = is_before_start ? 0 : base + (uint64_t)offset;
-    if (is_writing && (is_before_start || target != tell(self))) {
+    if (is_writing && (is_before_start || target != position_of(self))) {
         return refuse("a file that is being written cannot move");
     }
-    return is_writing || seek_to(self, target) ? PyLong_FromUnsignedLongLong(tell(self)) : NULL;
+    return is_writing || seek_to(self, target) ? PyLong_FromUnsignedLongLong(position_of(self))
+                                               : NULL;
 }
 
 static PyObject *channel_seek(PyObject *object, PyObject *arguments)
@@ -289,13 +293,21 @@ static PyObject *channel_seek(PyObject *object, PyObject *arguments)
 
 static PyObject *get_closed(PyObject *self, void *Py_UNUSED(closure))
 {
-    return PyBool_FromLong(((channel_object *)self)->file == NULL);
+    bool is_closed;
+    Py_BEGIN_CRITICAL_SECTION(self);
+    is_closed = ((channel_object *)self)->file == NULL;
+    Py_END_CRITICAL_SECTION();
+    return PyBool_FromLong(is_closed);
 }
 
 static PyObject *get_file(PyObject *object, void *Py_UNUSED(closure))
 {
     const channel_object *self = (channel_object *)object;
-    return check_open(self) ? Py_NewRef(self->file) : NULL;
+    PyObject *file;
+    Py_BEGIN_CRITICAL_SECTION(object);
+    file = check_open(self) ? Py_NewRef(self->file) : NULL;
+    Py_END_CRITICAL_SECTION();
+    return file;
 }
 
 static PyMethodDef channel_methods[] = {

@@ -6,7 +6,11 @@
 #ifndef HF_PYTHON_EXTENSION_H
 #define HF_PYTHON_EXTENSION_H
 
+/* Free-threaded Python has no stable ABI. */
+#include <pyconfig.h>
+#ifndef Py_GIL_DISABLED
 #define Py_LIMITED_API 0x030B0000
+#endif
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
@@ -18,6 +22,13 @@
 
 /* Python's tables hold functions as `void *`, which POSIX allows and ISO C does not. */
 #define AS_SLOT(function) (__extension__(void *)(function))
+
+/* Without the GIL, these do for one object what the GIL would: they too yield to a thread's wait.
+ */
+#ifndef Py_BEGIN_CRITICAL_SECTION
+#define Py_BEGIN_CRITICAL_SECTION(object) {
+#define Py_END_CRITICAL_SECTION() }
+#endif
 
 static inline size_t min_size(size_t a, size_t b)
 {
@@ -41,6 +52,14 @@ bool check_library(const module_state *state, hf_status status, const char *msg)
 PyObject *get_attribute(PyObject *object, const char *name);
 PyObject *call_method(PyObject *object, const char *name, PyObject *argument);
 
+/* ---- system.c ----------------------------------------------------------- */
+
+/* A clock that never goes back. */
+int64_t now_ms(void);
+
+/* How many lie between the process that first called this and the present one. */
+unsigned long count_forks(void);
+
 /* ---- buffers.c ---------------------------------------------------------- */
 
 /* Takes the memory of any contiguous buffer, until PyBuffer_Release(). */
@@ -60,12 +79,13 @@ PyObject *join_bytes(PyObject *pieces);
 /* ---- guard.c ------------------------------------------------------------ */
 
 typedef struct guard {
+    PyObject *owner; /* The object that it is part of, whose critical section covers the rest. */
     PyThread_type_lock lock;
     unsigned long holder; /* A thread, or 0. */
     unsigned long forks;  /* As they stood when it was last taken. */
 } guard;
 
-bool start_guard(guard *self);
+bool start_guard(guard *self, PyObject *owner);
 void end_guard(guard *self);
 bool take_guard(guard *self);
 void release_guard(guard *self);

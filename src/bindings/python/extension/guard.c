@@ -5,23 +5,13 @@
  */
 #include "extension.h"
 
-#include <pthread.h>
+/* On Windows, Ctrl-C does not end a wait for a lock. So a wait pauses this often, to look for it.
+ */
+enum { PAUSE_MICROSECONDS = 100 * 1000 };
 
-/* How many lie between the process that loaded the module and this one. */
-static unsigned long forks;
-
-static void count_fork(void)
+bool start_guard(guard *self, PyObject *owner)
 {
-    forks++;
-}
-
-static void watch_forks(void)
-{
-    pthread_atfork(NULL, NULL, count_fork);
-}
-
-bool start_guard(guard *self)
-{
+    self->owner = owner;
     self->lock = PyThread_allocate_lock();
     if (self->lock == NULL) {
         PyErr_NoMemory();
@@ -39,7 +29,7 @@ void end_guard(guard *self)
 /* Returns NULL, or why the lock will never be released. */
 static const char *find_deadlock(const guard *self)
 {
-    if (self->forks != forks) {
+    if (self->forks != count_forks()) {
         return "the object was in use when the process forked";
     }
     if (self->holder == PyThread_get_thread_ident()) {
@@ -59,7 +49,7 @@ static bool wait_for_lock(guard *self)
             return false;
         }
         PyThreadState *thread = PyEval_SaveThread();
-        status = PyThread_acquire_lock_timed(self->lock, -1, 1);
+        status = PyThread_acquire_lock_timed(self->lock, PAUSE_MICROSECONDS, 1);
         PyEval_RestoreThread(thread);
     } while (status != PY_LOCK_ACQUIRED && PyErr_CheckSignals() == 0);
     return status == PY_LOCK_ACQUIRED;
@@ -67,20 +57,25 @@ static bool wait_for_lock(guard *self)
 
 bool take_guard(guard *self)
 {
-    if (!PyThread_acquire_lock(self->lock, NOWAIT_LOCK) && !wait_for_lock(self)) {
-        return false;
+    bool is_taken;
+    Py_BEGIN_CRITICAL_SECTION(self->owner);
+    is_taken = PyThread_acquire_lock(self->lock, NOWAIT_LOCK) || wait_for_lock(self);
+    if (is_taken) {
+        self->holder = PyThread_get_thread_ident();
+        self->forks = count_forks();
     }
-    self->holder = PyThread_get_thread_ident();
-    self->forks = forks;
-    return true;
+    Py_END_CRITICAL_SECTION();
+    return is_taken;
 }
 
 void release_guard(guard *self)
 {
+    Py_BEGIN_CRITICAL_SECTION(self->owner);
     if (self->holder != 0) {
         self->holder = 0;
         PyThread_release_lock(self->lock);
     }
+    Py_END_CRITICAL_SECTION();
 }
 
 /* ---- The Guard type ------------------------------------------------------- */
@@ -94,7 +89,7 @@ static PyObject *guard_new(PyTypeObject *type, PyObject *Py_UNUSED(arguments),
                            PyObject *Py_UNUSED(keywords))
 {
     PyObject *self = PyType_GenericAlloc(type, 0);
-    if (self != NULL && !start_guard(&((guard_object *)self)->guard)) {
+    if (self != NULL && !start_guard(&((guard_object *)self)->guard, self)) {
         Py_CLEAR(self);
     }
     return self;
@@ -139,8 +134,6 @@ static PyType_Spec guard_spec = {
 
 bool add_guard_type(PyObject *module)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, watch_forks);
     PyObject *type = PyType_FromModuleAndSpec(module, &guard_spec, NULL);
     const bool added = PyModule_AddObjectRef(module, "Guard", type) == 0;
     Py_XDECREF(type);

@@ -131,7 +131,14 @@ static PyMethodDef module_functions[] = {
     {0},
 };
 
-static PyModuleDef_Slot module_slots[] = {{Py_mod_exec, AS_SLOT(fill_module)}, {0}};
+static PyModuleDef_Slot module_slots[] = {
+    {Py_mod_exec, AS_SLOT(fill_module)},
+#ifdef Py_GIL_DISABLED
+    /* A Stream has no lock, but the package keeps each one to a single call, or under a guard. */
+    {Py_mod_gil, Py_MOD_GIL_NOT_USED},
+#endif
+    {0},
+};
 
 static PyModuleDef module_definition = {
     PyModuleDef_HEAD_INIT,         .m_name = "hfilter._hfilter", .m_size = sizeof(module_state),

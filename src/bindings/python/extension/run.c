@@ -1,8 +1,6 @@
 /* Runs a stream without the GIL, pausing for signals, and takes its output where it is wanted. */
 #include "extension.h"
 
-#include <time.h>
-
 enum {
     /* The most input, and the most room, that one call of the library is given. */
     SLICE_BYTES = 16 * 1024 * 1024,
@@ -11,13 +9,6 @@ enum {
     FIRST_PIECE_BYTES_MIN = 64 * 1024,
     FILE_PIECE_BYTES = 1024 * 1024,
 };
-
-static int64_t now_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 /* Returns whether it stopped only because the slice ended. */
 static bool run_slice(stream_object *self, hf_flush flush)

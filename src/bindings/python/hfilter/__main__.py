@@ -4,6 +4,7 @@ import argparse
 import errno
 import io
 import os
+import stat
 import sys
 from collections.abc import Iterator
 
@@ -50,14 +51,19 @@ def _filter(is_decoding: bool, level: int) -> None:
             sink.flush()
 
 
+def _reader_has_gone(error: Exception) -> bool:
+    if os.name == "nt" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return stat.S_ISFIFO(os.fstat(1).st_mode)  # That is how Windows reports a broken pipe.
+    return isinstance(error, BrokenPipeError)
+
+
 def _main() -> int:
     arguments = _parse_arguments()
     try:
         _filter(arguments.decompress, arguments.level)
-    except BrokenPipeError:  # The reader has had all it wants, and needs no message.
-        return 1
     except (Error, EOFError, OSError) as error:
-        print(f"hfilter: {error}", file=sys.stderr)
+        if not _reader_has_gone(error):  # It has had all it wants, and needs no message.
+            print(f"hfilter: {error}", file=sys.stderr)
         return 1
     return 0
 

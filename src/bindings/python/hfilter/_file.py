@@ -7,6 +7,7 @@ import codecs
 import io
 import operator
 import os
+import stat
 import sys
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
@@ -50,6 +51,10 @@ def _layer_of(file: object) -> int:
 
 def _origin_of(file: Any) -> int:
     """Return where the file stands, or -1 if it cannot seek."""
+    raw = getattr(file, "raw", file)
+    # On Windows, a pipe claims that it can.
+    if isinstance(raw, io.FileIO) and stat.S_ISFIFO(os.fstat(raw.fileno()).st_mode):
+        return -1
     return file.tell() if hasattr(file, "seekable") and file.seekable() else -1
 
 

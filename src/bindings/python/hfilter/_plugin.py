@@ -4,7 +4,8 @@ import ctypes
 import os
 from importlib.resources import files
 
-_PLUGIN = str(files("hfilter") / "plugin" / "libh5hfilter.so")
+_NAME = "libh5hfilter.dll" if os.name == "nt" else "libh5hfilter.so"
+_PLUGIN = str(files("hfilter") / "plugin" / _NAME)
 
 PLUGIN_PATH = os.path.dirname(_PLUGIN)
 """The folder to name in HDF5_PLUGIN_PATH, for other programs."""
