@@ -44,6 +44,9 @@ static_assert(SHORTEST_STREAM_BYTES % SEGMENT_BYTES == 0 && TIES_FROM % SEGMENT_
                   LONGEST_STREAM_BYTES % SEGMENT_BYTES == 0,
               "the rules change only where a segment starts");
 
+/* No call that passes a vector is left after inlining. */
+#pragma GCC diagnostic ignored "-Wpsabi"
+
 typedef uint16_t hash_vector __attribute__((vector_size(2 * LANES)));
 typedef int16_t signed_vector __attribute__((vector_size(2 * LANES)));
 typedef uint64_t wide_vector __attribute__((vector_size(2 * LANES)));
