@@ -3,9 +3,14 @@
 
 /*
  * Up to this size, glibc's malloc() hands out again what was freed whole, and a copy costs less
- * than the page faults of fresh memory. Above it, all memory is fresh.
+ * than the page faults of fresh memory. Above it, all memory is fresh. Windows' heap reuses only
+ * small blocks.
  */
+#ifdef _WIN32
+enum { REUSED_BYTES_MAX = 512 * 1024 };
+#else
 enum { REUSED_BYTES_MAX = 32 * 1024 * 1024 };
+#endif
 
 /* A copy of this size takes long enough for another thread to make use of the GIL. */
 enum { LONG_COPY_BYTES = 256 * 1024 };
