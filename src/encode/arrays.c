@@ -11,7 +11,7 @@
  * A block is far above its price if it exceeds it by this part of the price and this part of the
  * input. The second allows for rare values, which a sample is likely to miss.
  */
-enum { OVERRUN_OF_PRICE = 8, OVERRUN_OF_INPUT = 64 };
+enum { OVERRUN_OF_PRICE = 4, OVERRUN_OF_INPUT = 16 };
 
 typedef struct progress {
     encoder *coder;
@@ -87,7 +87,7 @@ static void offer_part(progress *state, const uint8_t *in, size_t bytes, rhythm 
 {
     if (state->waiting == in) {
         state->opening = beat;
-        state->knows_opening = beat.is_clear || bytes <= SHORT_ARRAY_BYTES;
+        state->knows_opening = (beat.is_clear && beat.width > 0) || bytes <= SHORT_ARRAY_BYTES;
     }
     outcome whole = try_as_array(state, in, bytes, beat);
     /* A block far above its price shows that the sample missed a part which is unlike the rest. */
@@ -126,6 +126,9 @@ static void offer_window(progress *state, const uint8_t *in, size_t bytes)
     }
     window_part parts[MOST_PARTS];
     const rhythm whole = rhythm_of(in, bytes, coder);
+    if (whole.width == 0 && whole.is_clear) {
+        return;
+    }
     const size_t count = hf_find_seams(parts, in, bytes, whole.width);
     size_t start = 0;
     rhythm beat = count == 1 ? whole : rhythm_of(in, parts[0].end, coder);

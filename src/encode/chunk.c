@@ -26,7 +26,7 @@ static bool uses_numbers(size_t bytes, const encode_settings *settings)
 /* Where the parts of the workspace start. It has the segments' counts first. */
 typedef struct workspace_map {
     unsigned widest;
-    size_t crc, search, sample, sample_planes, planes, sparse, values, table;
+    size_t crc, search, sample, sample_planes, sample_bitmap, planes, sparse, values, table;
     size_t integers, corrections, exceptions, rival, end;
 } workspace_map;
 
@@ -44,7 +44,8 @@ static workspace_map map_workspace(size_t bytes, const encode_settings *settings
         map.crc + divide_up(running_crc_entries(bytes) * sizeof(uint32_t), CACHE_LINE) * CACHE_LINE;
     map.sample = map.search + (searches ? hf_search_space_bytes() : 0);
     map.sample_planes = map.sample + sample;
-    map.planes = map.sample_planes + plane_scratch_bytes(sample, map.widest);
+    map.sample_bitmap = map.sample_planes + plane_scratch_bytes(sample, map.widest);
+    map.planes = map.sample_bitmap + sample + sample / 8;
     map.sparse = map.planes + plane_scratch_bytes(bytes, map.widest);
     map.values = map.sparse + (uses_sparse(settings) ? hf_sparse_scratch_bytes(bytes) : 0);
     map.table = map.values + window + window / 8 + 4 * (size_t)CACHE_LINE;
@@ -84,6 +85,7 @@ static encoder start_encoder(chunk *job, const effort *level, uint8_t *out)
         .uses_sparse = uses_sparse(job->settings),
         .scratch = {.sample = space + map->sample,
                     .sample_planes = space + map->sample_planes,
+                    .sample_bitmap = space + map->sample_bitmap,
                     .planes = space + map->planes,
                     .sparse = space + map->sparse,
                     .values = next_cache_line(space + map->values),

@@ -1,20 +1,37 @@
 /*
- * The figures were tuned on the corpora that tests/bench/README.md lists. The quick ones give up
- * about 3% of size for ten times the speed of the best.
+ * The figures were tuned on the corpora that tests/bench/README.md lists. On arrays, the quick ones
+ * give up 2% to 4% of size for about ten times the speed of the best.
  */
 #include "encode/effort.h"
 
-#include <limits.h>
-
 #include "encode/look/words.h"
 
-#define QUICK                                                                                      \
-    .exact_bytes = 32 * 1024, .spots = 64, .row_stretches = 2, .rules_out = true, .forms = 2,      \
-    .huffman_saving = 4, .planes_saving = 42, .numbers_saving = 12, .scaled_saving = 40,           \
-    .table_saving = 40, .short_tree_bits = 320, .sparse_bits = 2100, .sparse_bits_per_kib = 64,    \
-    .scale_bits_per_word = 3, .table_bits_per_entry = 4, .table_words_per_bit = 4,                 \
-    .limiter = LIMIT_QUICKLY, .lanes = MAX_LANES, .least_stride = 128, .entry_bits = 12,           \
+/* clang-format off */
+#define QUICK                       \
+    .exact_bytes = 32 * 1024,       \
+    .spots = 64,                    \
+    .row_stretches = 2,             \
+    .rules_out = true,              \
+    .forms = 2,                     \
+    .huffman_saving = 4,            \
+    .planes_saving = 42,            \
+    .numbers_saving = 12,           \
+    .record_saving = 30,            \
+    .lags_saving = 150,             \
+    .scaled_saving = 40,            \
+    .table_saving = 40,             \
+    .short_tree_bits = 320,         \
+    .sparse_bits = 2100,            \
+    .sparse_bits_per_kib = 64,      \
+    .scale_bits_per_word = 3,       \
+    .table_bits_per_entry = 4,      \
+    .table_words_per_bit = 16,      \
+    .limiter = LIMIT_QUICKLY,       \
+    .lanes = MAX_LANES,             \
+    .least_stride = 128,            \
+    .entry_bits = 12,               \
     .tighten_bytes = 64 * 1024
+/* clang-format on */
 
 static const effort fastest = {QUICK};
 static const effort with_planes = {QUICK, .cuts = true};
@@ -29,7 +46,6 @@ static const effort best = {
     .row_stretches = 4,
     .forms = MOST_FORMS,
     .planes_saving = 16,
-    .table_words_per_bit = UINT_MAX,
     .limiter = LIMIT_OPTIMALLY,
     .lanes = 16,
     .least_stride = 192,

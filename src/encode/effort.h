@@ -28,6 +28,8 @@ typedef struct effort {
     unsigned huffman_saving; /* A Huffman plane, against a stored one. */
     unsigned planes_saving;  /* Planes, against bytes as they are. */
     unsigned numbers_saving; /* A numbers block, against planes. */
+    unsigned record_saving;  /* Wider records, against narrower ones. */
+    unsigned lags_saving;    /* More lags, against a counter's one. */
     unsigned scaled_saving;  /* A scaled block, against a numbers block. */
     unsigned table_saving;   /* A table, against the words themselves. */
     /* What time is worth, in bits of output. */

@@ -10,6 +10,7 @@
 typedef struct encoder_scratch {
     uint8_t *sample;        /* The values of a sample's spots. */
     uint8_t *sample_planes; /* That sample, split. */
+    uint8_t *sample_bitmap; /* The bitmap of that sample or of one of its planes, and the others. */
     uint8_t *planes;        /* The planes that are being written. */
     uint8_t *sparse;        /* The bitmaps and others of one sparse plane. */
     uint8_t *values;        /* A numbers block's ranks or values, and then their bitmap. */

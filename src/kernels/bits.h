@@ -81,6 +81,32 @@ static ALWAYS_INLINE void store_word(uint8_t *to, uint64_t value, unsigned size)
     memcpy(to, &word, size);
 }
 
+/* As load_word() and store_word(), but with types of their own size, so that loops vectorise. */
+static ALWAYS_INLINE uint64_t load_number(const uint8_t *from, unsigned size)
+{
+    uint16_t word16;
+    uint32_t word32;
+    if (HOST_IS_BIG_ENDIAN || size == 8) {
+        return load_word(from, size);
+    }
+    return size == 1   ? *from
+           : size == 2 ? *(uint16_t *)memcpy(&word16, from, 2)
+                       : *(uint32_t *)memcpy(&word32, from, 4);
+}
+
+static ALWAYS_INLINE void store_number(uint8_t *to, uint64_t number, unsigned size)
+{
+    if (HOST_IS_BIG_ENDIAN || size == 8) {
+        store_word(to, number, size);
+    } else if (size == 4) {
+        memcpy(to, &(uint32_t){(uint32_t)number}, 4);
+    } else if (size == 2) {
+        memcpy(to, &(uint16_t){(uint16_t)number}, 2);
+    } else {
+        *to = (uint8_t)number;
+    }
+}
+
 static ALWAYS_INLINE uint64_t reverse_word(uint64_t word, unsigned size)
 {
     return __builtin_bswap64(word) >> (64 - 8 * size);
@@ -145,6 +171,13 @@ static inline uint64_t gather_lowest_bits(uint64_t word)
 static inline size_t min_size(size_t a, size_t b)
 {
     return a < b ? a : b;
+}
+
+/* A number below `range`, which seems to have nothing to do with `index`. */
+static inline size_t scatter(size_t index, size_t range)
+{
+    const uint32_t mixed = ((uint32_t)index + 1) * 0x9E3779B1U;
+    return (size_t)((uint64_t)((mixed >> 16) * mixed) * range >> 32);
 }
 
 static inline size_t divide_up(size_t value, size_t divisor)

@@ -39,7 +39,7 @@ enum {
     PATTERN_BYTES = 24,
     MATCH_GROUP = 64,
     DISTINCT_UNIT = 128,
-    DISTINCT_BLOCK_BYTES = 1024,
+    DISTINCT_BLOCK_BYTES = 2048,
 };
 
 /* How a payload is cut into lanes. Each holds `stride` symbols, and the last what is left. */
@@ -250,9 +250,7 @@ const kernel_table *hf_kernels_at(kernel_level level);
 static inline const uint8_t *spot_at(const word_spots *spots, size_t index)
 {
     const size_t even = index * spots->spacing;
-    const uint32_t mixed = (spots->seed + (uint32_t)even) * 0x9E3779B1U;
-    const uint64_t scatter = (uint32_t)((mixed >> 16) * mixed);
-    return spots->first + even + (size_t)(scatter * spots->slack >> 32) * spots->unit_bytes;
+    return spots->first + even + scatter(spots->seed + even, spots->slack) * spots->unit_bytes;
 }
 
 static inline common_word common_byte(uint8_t byte)

@@ -13,7 +13,8 @@ typedef void kernel_check(const kernel_table *kernels, fence_side side);
 kernel_check check_crc32c, check_count_bytes, check_scan, check_summarize, check_sort_counts;
 kernel_check check_split_and_join, check_deltas, check_measure_lags, check_marks;
 kernel_check check_sift, check_spread;
-kernel_check check_steps, check_sample_values, check_look_up, check_match_bits;
+kernel_check check_steps, check_sample_values, check_look_up, check_count_distinct,
+    check_match_bits;
 kernel_check check_undo_scale, check_apply_scale, check_scale_finds_integers;
 kernel_check check_pack, check_pack_overflow, check_unpack, check_unpack_damaged;
 

@@ -77,8 +77,13 @@ void check_sample_values(const kernel_table *kernels, fence_side side)
         word_spots spots = {.count = roll(&rng, 1, MOST_SPOTS)};
         spots.spacing = roll(&rng, 1, 20) * steps.size;
         spots.kept_bytes = roll(&rng, 1, WORD_SPOT_BYTES / steps.size) * steps.size;
+        spots.unit_bytes = steps.size;
+        spots.slack = (uint32_t)roll(&rng, 0, spots.spacing / steps.size);
+        spots.seed = (uint32_t)roll_word(&rng);
         const size_t last = spots.count - 1;
-        SCOPED(blob) words = roll_bytes(&rng, reach + last * spots.spacing + WORD_SPOT_BYTES);
+        const size_t last_at = last * spots.spacing +
+                               scatter(spots.seed + last * spots.spacing, spots.slack) * steps.size;
+        SCOPED(blob) words = roll_bytes(&rng, reach + last_at + WORD_SPOT_BYTES);
         SCOPED(blob) values = values_of(words, &steps);
         spots.first = place_copy(in_space, words) + reach;
         uint8_t *out = place(out_space, last * spots.kept_bytes + WORD_SPOT_BYTES);
@@ -86,7 +91,7 @@ void check_sample_values(const kernel_table *kernels, fence_side side)
 
         uint32_t expected = 0;
         for (size_t spot = 0; spot <= last; spot++) {
-            const uint8_t *from = values.data + reach + spot * spots.spacing;
+            const uint8_t *from = values.data + reach + (spot_at(&spots, spot) - spots.first);
             g_assert_cmpmem(out + spot * spots.kept_bytes, spots.kept_bytes, from,
                             spots.kept_bytes);
             for (size_t at = 0; at < WORD_SPOT_BYTES; at += steps.size) {
@@ -151,5 +156,30 @@ void check_match_bits(const kernel_table *kernels, fence_side side)
             }
             g_assert_cmpuint(misses[at], ==, expected);
         }
+    }
+}
+
+/* The count is of a fair sample, so its error is about the root of the count times the unit. */
+void check_count_distinct(const kernel_table *kernels, fence_side side)
+{
+    enum { BYTES = 128 * KIB };
+    dice rng = {side};
+    SCOPED(yard) space = make_yard(BYTES, side);
+    SCOPED(blob) words = make_room(BYTES);
+    for (size_t turn = 0; turn < 24; turn++) {
+        const unsigned size = turn % 2 == 0 ? 4 : 8;
+        const size_t distinct = roll_size(&rng, 1, BYTES / size / 2);
+        const uint64_t step = turn % 3 == 0 ? 1 : roll_word(&rng) | 1;
+        for (size_t i = 0; i < BYTES / size; i++) {
+            store_word(words.data + i * size, i % distinct * step << turn % 9, size);
+        }
+        const size_t found = kernels->count_distinct(place_copy(space, words), BYTES, size);
+        const size_t error = found > distinct ? found - distinct : distinct - found;
+        g_assert_cmpuint((uint64_t)error * error, <=,
+                         16 * (uint64_t)(distinct + DISTINCT_UNIT) * DISTINCT_UNIT);
+
+        const blob some = slice(words, 0, roll(&rng, 0, BYTES / size) * size);
+        g_assert_cmpuint(kernels->count_distinct(place_copy(space, some), some.size, size), ==,
+                         hf_kernels_at(LEVEL_PORTABLE)->count_distinct(some.data, some.size, size));
     }
 }

@@ -27,6 +27,7 @@ static const struct {
     {"scale-finds-integers", check_scale_finds_integers},
     {"sample-values", check_sample_values},
     {"look-up", check_look_up},
+    {"count-distinct", check_count_distinct},
     {"match-bits", check_match_bits},
     {"measure-lags", check_measure_lags},
     {"marks", check_marks},

@@ -1,14 +1,7 @@
 #include "encode/candidates/choose.h"
 
-/* The kinds of candidate. Each may build on the sources that those before it have found. */
-static enter_candidates *const kinds[] = {
-    hf_enter_words,
-    hf_enter_scaled,
-    hf_enter_table,
-};
-
-/* A win by less than this saving may be the sample's doing, and is checked on a larger one. */
-enum { CLOSE_SAVING = 40, LARGER_SAMPLE = 3 };
+/* A win by less than this saving is checked on a larger sample, which has this many parts. */
+enum { CLOSE_SAVING = 50, CHECKED_PARTS = 3 };
 
 /* Those of `wanted` spots of these words that leave room for the source's row. */
 static word_spots spots_like(const word_array *words, const word_source *source, size_t wanted,
@@ -17,29 +10,63 @@ static word_spots spots_like(const word_array *words, const word_source *source,
     return hf_spots_for_lags(words, spread_spots(words, wanted), source->row, coder);
 }
 
-static uint64_t price_as_planes(const contest *choice, size_t spots, const encoder *coder)
+/* The stretch as so many blocks of planes, all of the best source's width. */
+static uint64_t price_as_planes(const contest *choice, size_t wanted_spots, size_t blocks,
+                                const encoder *coder)
 {
     const word_source *source =
         choice->best_source->is_scaled ? &choice->sources[0] : choice->best_source;
     const word_array *words = &source->words;
-    candidate way = {
-        .words = as_bytes(words->start, array_bytes(words), record_bytes(words)),
-        .tries_deltas = true,
-    };
-    hf_price(&way, spots_like(words, source, spots, coder), coder);
-    return way.bits;
+    word_spots spots = spots_like(words, source, wanted_spots, coder);
+    spots.count /= blocks;
+    uint64_t bits = 0;
+    for (size_t block = 0; block < blocks; block++) {
+        candidate way = {
+            .words = as_bytes(words->start, choice->bytes / blocks, record_bytes(words)),
+            .tries_deltas = true,
+        };
+        hf_price(&way, spots, coder);
+        bits += way.bits;
+        spots.first += spots.count * spots.spacing;
+        spots.seed += (uint32_t)(spots.count * spots.spacing);
+    }
+    return bits;
 }
+
+/* Planes are priced only if they have a rival. */
+static void enter_planes(contest *choice, const encoder *coder)
+{
+    if (choice->best_source != NULL) {
+        choice->planes_bits = price_as_planes(choice, spots_for(choice->bytes, coder), 1, coder);
+    }
+}
+
+/* The kinds of candidate. Each may build on the sources that those before it have found. */
+static enter_candidates *const kinds[] = {
+    hf_enter_words,
+    hf_enter_scaled,
+    enter_planes,
+    hf_enter_table,
+};
 
 static bool beats_planes(contest *choice, const encoder *coder)
 {
     candidate *best = &choice->best;
-    size_t spots = spots_for(choice->bytes, coder);
-    uint64_t planes_bits = price_as_planes(choice, spots, coder);
+    /*
+     * If the sample has met none of the few words that differ, its prices mean nothing. A mask then
+     * needs one bitmap for them, where planes would need one each.
+     */
+    if (choice->best_source->repeats.fresh == 0 && best->is_masked) {
+        return true;
+    }
+    const size_t spots = CHECKED_PARTS * spots_for(choice->bytes, coder);
+    uint64_t planes_bits = choice->planes_bits;
+    /* A narrow win may be the sample's doing. And planes can be cut where the data changes. */
     if (best->bits < planes_bits && !saves(best->bits, planes_bits, CLOSE_SAVING) &&
-        spots * LARGER_SAMPLE <= LEAST_SAMPLE_RECORDS) {
-        spots *= LARGER_SAMPLE;
+        spots <= LEAST_SAMPLE_RECORDS) {
         hf_price(best, spots_like(&best->words, choice->best_source, spots, coder), coder);
-        planes_bits = price_as_planes(choice, spots, coder);
+        planes_bits = price_as_planes(choice, spots,
+                                      choice->bytes > SHORT_ARRAY_BYTES ? CHECKED_PARTS : 1, coder);
     }
     return saves(best->bits, planes_bits, coder->effort->numbers_saving);
 }

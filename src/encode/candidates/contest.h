@@ -9,6 +9,7 @@
 #include "encode/look/lags.h"
 #include "encode/look/repeats.h"
 #include "encode/look/rhythm.h"
+#include "encode/look/rows.h"
 #include "encode/price/price.h"
 
 typedef struct contest contest;
@@ -42,8 +43,25 @@ struct contest {
     /* The cheapest so far. Its bits are UINT64_MAX if there is none. */
     candidate best;
     const word_source *best_source;
+    uint64_t planes_bits; /* What the stretch takes without a numbers block. */
     size_t entries; /* Of the table that turned the source's words into the candidate's, or 0. */
 };
+
+static inline row_prospect prospect_of(const word_source *source)
+{
+    return hf_is_smooth(&source->rough) ? ROW_OF_SURFACE : ROW_OF_COPIES;
+}
+
+/*
+ * Whether the source's words may be few enough for a table. A long word's entry saves so much that
+ * most words may be new, but a shorter one's must serve several.
+ */
+static inline bool are_few(const word_source *source, const encoder *coder)
+{
+    const size_t least = source->repeats.least_distinct;
+    const bool must_serve_several = source->words.size < MAX_WORD_BYTES && coder->effort->rules_out;
+    return must_serve_several ? least < source->repeats.fresh * 2 / 5 : least != SIZE_MAX;
+}
 
 /* What a source's candidates must save, for being slower than the input's own words. */
 static inline unsigned saving_due(const word_source *source, const encoder *coder)

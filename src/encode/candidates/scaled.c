@@ -41,12 +41,8 @@ void hf_enter_scaled(contest *choice, const encoder *coder)
         choice->best_source != NULL ? choice->best_source : &choice->sources[0];
     const word_array *form = &first->words;
     const scale_clues clues = {
-        choice->in,
-        choice->bytes,
-        *form,
-        first->spots,
-        first->repeats.has_common ? form->start + first->repeats.common_at * form->size : NULL,
-        hf_is_smooth(&first->rough),
+        choice->in,   choice->bytes,         *form,
+        first->spots, first->repeats.common, hf_is_smooth(&first->rough),
     };
     scaled_header *header = &choice->scaled;
     word_array words;
@@ -65,6 +61,13 @@ void hf_enter_scaled(contest *choice, const encoder *coder)
     source->side_bits = price_side_arrays(header, coder);
     source->row = form->size == words.size && first->row != 0 && coder->effort->rules_out
                       ? first->row
-                      : hf_find_row(&source->words, source->spots, true, coder);
+                      : hf_find_row(&source->words, source->spots, prospect_of(source), coder);
+    /*
+     * Exact multiples take fewer digits than the words that they are made from, whatever the steps.
+     * Where few words differ, a sample of each would only blur that.
+     */
+    if (!header->has_corrections && header->scale.fields == 1 && !header->scale.field[0].is_float) {
+        choice->best_source = NULL;
+    }
     hf_enter_source(choice, source, !hf_is_smooth(&source->rough), coder);
 }

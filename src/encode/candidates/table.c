@@ -7,6 +7,7 @@
  */
 #include "encode/candidates/contest.h"
 #include "encode/write/ranks.h"
+#include "kernels/log2.h"
 
 enum {
     ENTRY_EXCESS_BITS = 2,
@@ -41,8 +42,13 @@ static unsigned gap_digits(const word_source *source, size_t distinct)
     const uint64_t fresh = (uint64_t)source->rough.words * repeats->fresh / source->words.count + 1;
     const size_t span =
         min_size((size_t)(source->rough.far_digits / fresh), 8 * source->words.size);
-    const size_t taken = bit_width(distinct) + repeats->fixed_bits + 1;
-    return span > taken ? (unsigned)(span - taken) : 1;
+    /* Words that are not smooth are priced at a little over their entropy, which is a surer guide.
+     */
+    const size_t priced = (size_t)((source->bits - source->side_bits) / (repeats->fresh + 1));
+    const bool is_smooth = hf_is_smooth(&source->rough);
+    const size_t digits = is_smooth ? span : min_size(span, priced);
+    const size_t taken = bit_width(distinct) + 1 + (is_smooth ? repeats->fixed_bits : 0);
+    return digits > taken ? (unsigned)(digits - taken) : 1;
 }
 
 /* What the source's ranks are likely to take. */
@@ -50,7 +56,10 @@ static uint64_t forecast_ranks(const word_source *source, size_t distinct)
 {
     const word_repeats *repeats = &source->repeats;
     const bool is_smooth = hf_is_smooth(&source->rough);
-    uint64_t saved = (uint64_t)repeats->fresh * gap_digits(source, distinct);
+    /* Where some words come far more often than others, the gaps between those count for more. */
+    const size_t frequent = min_size(distinct, repeats->least_distinct);
+    uint64_t saved = (uint64_t)repeats->fresh *
+                     (gap_digits(source, distinct) + gap_digits(source, frequent)) / 2;
     /* The even part of a scaled integer's gaps is gone, and closing uneven ones roughens a curve.
      */
     saved /= source->is_scaled && is_smooth ? 2 : 1;
@@ -58,72 +67,122 @@ static uint64_t forecast_ranks(const word_source *source, size_t distinct)
     saved += repeats->fixed_bits > 0 && is_smooth ? repeats->fresh : 0;
     const uint64_t least = (uint64_t)repeats->fresh * LEAST_RANK_BITS;
     const uint64_t bits = source->bits - source->side_bits;
-    return bits > least + saved ? bits - saved : least;
+    const uint64_t most =
+        ((uint64_t)repeats->fresh * fixed_log2((uint32_t)distinct + 1) >> LOG_FRACTION_BITS) +
+        source->words.count / 8;
+    const uint64_t likely = bits > least + saved ? bits - saved : least;
+    return likely < most ? likely : most;
 }
 
-static bool may_have_table(const word_source *source)
+static bool may_have_table(const word_source *source, const encoder *coder)
 {
     const word_repeats *repeats = &source->repeats;
-    const bool is_hopeless = repeats->are_bytes || (repeats->are_dense && repeats->fixed_bits == 0);
+    const bool is_hopeless =
+        repeats->are_bytes ||
+        (repeats->are_dense && repeats->fixed_bits == 0 && source->words.size == RANK_BYTES);
     return source->bits != UINT64_MAX && source->words.size >= RANK_BYTES && !is_hopeless &&
-           (repeats->has_repeats || source->words.size == MAX_WORD_BYTES);
+           (are_few(source, coder) ||
+            (source->words.size == MAX_WORD_BYTES && repeats->common != NULL));
 }
 
 /*
  * Words and their scaled integers have the same ranks. Where the integers are the cheaper of the
  * two, they have the smaller gaps, and so give the surer forecast.
  */
-static forecast forecast_table(const word_source *source, const word_source *best,
+static forecast forecast_table(const word_source *source, size_t distinct, const word_source *best,
                                const encoder *coder)
 {
-    const size_t distinct = count_distinct(source, coder);
     const effort *level = coder->effort;
-    /* The steps between decimals are a few multiples of one step, and each byte costs little. */
-    const unsigned step_bits = best->is_scaled && source != best
-                                   ? gap_digits(best, distinct) + source->words.size
-                                   : gap_digits(source, distinct);
+    const bool is_like_best = best->is_scaled && best->words.count == source->words.count;
+    const word_source *guide = is_like_best ? best : source;
+    /* The steps between decimals are a few multiples of one step, so each of their bytes is cheap.
+     */
+    const unsigned step_bits =
+        gap_digits(guide, distinct) + (guide != source ? source->words.size : 0);
     const uint64_t entry_bits = step_bits + ENTRY_EXCESS_BITS + level->table_bits_per_entry;
     const uint64_t time_bits = source->words.count / level->table_words_per_bit;
     return (forecast){source, source->side_bits + distinct * entry_bits + time_bits +
-                                  forecast_ranks(best->is_scaled ? best : source, distinct)};
+                                  forecast_ranks(guide, distinct)};
 }
 
-void hf_enter_table(contest *choice, const encoder *coder)
+static bool would_win(forecast table, const contest *choice, const effort *level)
 {
-    const effort *level = coder->effort;
+    return saves(table.bits, choice->best.bits, level->table_saving) &&
+           saves(table.bits, choice->planes_bits, level->table_saving);
+}
+
+/* The source is NULL if no table is likely to win. */
+static forecast likeliest_table(const contest *choice, const encoder *coder)
+{
+    const word_source *best = choice->best_source;
     forecast likeliest = {0};
     for (size_t i = 0; i < choice->source_count; i++) {
         const word_source *source = &choice->sources[i];
-        if (may_have_table(source)) {
-            const forecast table = forecast_table(source, choice->best_source, coder);
-            if (likeliest.source == NULL ||
-                saves(table.bits, likeliest.bits, saving_due(source, coder))) {
-                likeliest = table;
-            }
+        const size_t least = min_size(source->repeats.least_distinct, source->repeats.fresh / 2);
+        /* Counting takes a pass over the words, which is spared if the fewest would be too many. */
+        if (!may_have_table(source, coder) ||
+            !would_win(forecast_table(source, least, best, coder), choice, coder->effort)) {
+            continue;
+        }
+        const forecast table = forecast_table(source, count_distinct(source, coder), best, coder);
+        if (would_win(table, choice, coder->effort) &&
+            (likeliest.source == NULL ||
+             saves(table.bits, likeliest.bits, saving_due(source, coder)))) {
+            likeliest = table;
         }
     }
-    if (likeliest.source == NULL ||
-        (level->rules_out && !saves(likeliest.bits, choice->best.bits, level->table_saving))) {
-        return;
-    }
+    return likeliest;
+}
 
-    const word_source *source = likeliest.source;
-    const size_t entries = hf_rank_words(&source->words, coder);
+/* Builds the source's table, and enters its cheapest candidate. Returns whether that is the best.
+ */
+static bool enter_ranks(contest *choice, const word_source *source, const encoder *coder)
+{
+    const size_t entries = hf_rank_words(&source->words, source->repeats.common, coder);
     if (entries == 0) {
-        return;
+        return false;
     }
     /* Ranks rise and repeat as their words do, so what is known of the words holds for them. */
     const word_array ranks = {coder->scratch.values, source->words.count, RANK_BYTES, false,
                               source->words.record};
-    candidate way = hf_cheapest_steps(
-        &ranks, source, !level->rules_out || !hf_is_smooth(&source->rough), choice, coder);
+    const bool as_they_are = !coder->effort->rules_out || !hf_is_smooth(&source->rough);
+    candidate way = hf_cheapest_steps(&ranks, source, as_they_are, choice, coder);
     const unsigned size = source->words.size;
     const uint64_t table_bits = hf_price_array(coder->scratch.table, entries * size, size, coder);
     way.side_bits += table_bits;
     way.bits += table_bits;
-    if (way.bits < choice->best.bits) {
-        choice->best = way;
-        choice->best_source = source;
-        choice->entries = entries;
+    if (way.bits >= choice->best.bits) {
+        return false;
+    }
+    choice->best = way;
+    choice->best_source = source;
+    choice->entries = entries;
+    return true;
+}
+
+/* Without a forecast, builds the table of the likeliest form and that of the scaled integers. */
+static void enter_every_table(contest *choice, const encoder *coder)
+{
+    bool holds_best = false;
+    for (size_t i = 0; i < choice->source_count; i++) {
+        const word_source *source = &choice->sources[i];
+        if ((i == 0 || source->is_scaled) && may_have_table(source, coder)) {
+            holds_best = enter_ranks(choice, source, coder);
+        }
+    }
+    if (choice->entries > 0 && !holds_best) {
+        hf_rank_words(&choice->best_source->words, choice->best_source->repeats.common, coder);
+    }
+}
+
+void hf_enter_table(contest *choice, const encoder *coder)
+{
+    if (!coder->effort->rules_out) {
+        enter_every_table(choice, coder);
+        return;
+    }
+    const word_source *likeliest = likeliest_table(choice, coder).source;
+    if (likeliest != NULL) {
+        enter_ranks(choice, likeliest, coder);
     }
 }

@@ -73,8 +73,7 @@ static void rank_sizes(ranking *list, const word_array *records, word_spots spot
     }
 }
 
-size_t hf_find_forms(word_array forms[MOST_FORMS], const uint8_t *in, size_t bytes, rhythm beat,
-                     const encoder *coder)
+likely_forms hf_find_forms(const uint8_t *in, size_t bytes, rhythm beat, const encoder *coder)
 {
     const word_array records = as_bytes(in, bytes, beat.width);
     const size_t strip_count = bytes <= SHORT_ARRAY_BYTES ? SHORT_ARRAY_STRIPS : MOST_STRIPS;
@@ -90,12 +89,20 @@ size_t hf_find_forms(word_array forms[MOST_FORMS], const uint8_t *in, size_t byt
     }
     rank_sizes(&list, &records, spots, beat.divisor != 0, coder);
 
-    const uint32_t fewest = list.form[0].digits;
-    const uint32_t most = coder->effort->rules_out ? fewest + CLOSE_DIGITS : UINT32_MAX;
-    size_t count = 0;
-    do {
-        forms[count] = list.form[count].words;
-        count++;
-    } while (count < min_size(list.count, coder->effort->forms) && list.form[count].digits < most);
-    return count;
+    const word_array *first = &list.form[0].words;
+    likely_forms likely = {1, {*first}, *first};
+    for (size_t i = 1; i < list.count; i++) {
+        const word_array *words = &list.form[i].words;
+        /* If the rhythm is in doubt, the same words are also proposed with the other record. */
+        const bool is_other_record = !beat.is_clear && words->size == first->size &&
+                                     words->start == first->start &&
+                                     words->big_endian == first->big_endian;
+        const bool is_close = list.form[i].digits < list.form[0].digits + CLOSE_DIGITS;
+        if (likely.count < coder->effort->forms &&
+            (is_close || is_other_record || !coder->effort->rules_out)) {
+            likely.form[likely.count++] = *words;
+        }
+        likely.longest = words->size > likely.longest.size ? *words : likely.longest;
+    }
+    return likely;
 }

@@ -5,8 +5,12 @@
 #include "encode/look/rhythm.h"
 #include "encode/look/words.h"
 
-/* Lists the forms that are worth a price, the likeliest first, and returns how many: 1 or more. */
-size_t hf_find_forms(word_array forms[MOST_FORMS], const uint8_t *in, size_t bytes, rhythm beat,
-                     const encoder *coder);
+typedef struct likely_forms {
+    size_t count;
+    word_array form[MOST_FORMS]; /* Those that are worth a price, the likeliest first: 1 or more. */
+    word_array longest;          /* The likeliest of those with the longest words. */
+} likely_forms;
+
+likely_forms hf_find_forms(const uint8_t *in, size_t bytes, rhythm beat, const encoder *coder);
 
 #endif

@@ -114,9 +114,11 @@ size_t hf_propose_lags(lag_set proposed[MOST_LAG_SETS], const word_array *words,
         memcpy(proposed, sets, sizeof sets);
         return row == 0 ? SETS_WITHOUT_ROW : MOST_LAG_SETS;
     }
-    proposed[0] = sets[fewest_digits(sets, row == 0 ? SETS_WITHOUT_ROW : SETS_WITHIN_ONE_ROW, words,
-                                     spots, row, coder)];
+    const lag_set best = sets[fewest_digits(sets, row == 0 ? SETS_WITHOUT_ROW : SETS_WITHIN_ONE_ROW,
+                                            words, spots, row, coder)];
     /* Digits favour small differences, but a counter's few steps are cheap however large. */
-    proposed[1] = sets[0];
-    return proposed[0].count > 1 && is_counter(words, spots) ? 2 : 1;
+    const bool has_rival = best.count > 1 && is_counter(words, spots);
+    proposed[0] = sets[0];
+    proposed[has_rival] = best;
+    return 1 + (size_t)has_rival;
 }

@@ -22,6 +22,8 @@ enum {
      * digits than those leave, as then its sign and exponent are gone.
      */
     MOST_ADDED_BITS = 2,
+    /* Differences of integers are smaller than those of floats, which repays more. */
+    SMOOTH_ADDED_BITS = 5,
     MOST_DECIMAL_PLACES = 18,
 };
 
@@ -84,7 +86,8 @@ static int weigh_binary_places(unsigned *best_places, const uint64_t floats[], s
     return best;
 }
 
-unsigned hf_find_places(field_scale *field, const uint64_t floats[], size_t count, unsigned size)
+unsigned hf_find_places(field_scale *field, const uint64_t floats[], size_t count, unsigned size,
+                        bool is_smooth)
 {
     const unsigned most = (unsigned)min_size(max_decimal_places(size), MOST_DECIMAL_PLACES);
     int saved[MOST_DECIMAL_PLACES + 1] = {0};
@@ -103,7 +106,8 @@ unsigned hf_find_places(field_scale *field, const uint64_t floats[], size_t coun
         }
     }
     best -= (int)count * EXCEPTION_BITS;
-    const bool pays = best >= (int)count * LEAST_SAVED_BITS &&
-                      best + (int)count * MOST_ADDED_BITS >= trailing_zeros;
+    const bool pays =
+        best >= (int)count * LEAST_SAVED_BITS &&
+        best + (int)count * (is_smooth ? SMOOTH_ADDED_BITS : MOST_ADDED_BITS) >= trailing_zeros;
     return pays ? (unsigned)best : 0;
 }

@@ -28,6 +28,7 @@ static inline bool has_places(uint64_t word, unsigned size)
  * Sets the field's places to those that suit `count` such floats best. Returns about how many bits
  * those save in all, or 0 if the floats show no places.
  */
-unsigned hf_find_places(field_scale *field, const uint64_t floats[], size_t count, unsigned size);
+unsigned hf_find_places(field_scale *field, const uint64_t floats[], size_t count, unsigned size,
+                        bool is_smooth);
 
 #endif

@@ -7,8 +7,8 @@
 enum {
     /* A word is common if it is this part of all. */
     COMMON_SHARE = 10,
-    /* If fewer words than this repeat, that may be chance. */
-    LEAST_REPEATED = 2,
+    /* If words repeat less often than this, that may be chance. */
+    LEAST_REPEATS = 2,
     /* Words of two bytes are so few that chance repeats many. This part of them must repeat. */
     SHORT_REPEATED_SHARE = 8,
     GAP_TEST_WORDS = 256,
@@ -18,9 +18,8 @@ typedef struct tally {
     const uint8_t *sample;
     size_t count;
     unsigned slot_bits;
-    uint8_t *slots;  /* The last word in each. */
-    uint16_t *times; /* How often a slot has met its word again. */
-    uint16_t *again; /* The places in the sample at which a word was met again. */
+    uint8_t *slots;        /* The last word in each. */
+    uint8_t *was_repeated; /* Whether that word had been met before. */
 } tally;
 
 static ALWAYS_INLINE uint64_t word_at(const tally *seen, size_t place, unsigned size)
@@ -28,19 +27,25 @@ static ALWAYS_INLINE uint64_t word_at(const tally *seen, size_t place, unsigned 
     return load_word(seen->sample + place * size, size);
 }
 
-/* Fills `seen.again`, and returns how many places it lists. */
-static ALWAYS_INLINE size_t list_repeats(tally seen, unsigned size)
+typedef struct repeat_counts {
+    size_t repeats;  /* How many of the words have come before. */
+    size_t repeated; /* How many different ones those are. */
+} repeat_counts;
+
+static ALWAYS_INLINE repeat_counts count_repeats(tally seen, unsigned size)
 {
-    size_t listed = 0;
+    repeat_counts found = {0, 0};
 #pragma GCC unroll 4
     for (size_t place = 0; place < seen.count; place++) {
         const uint64_t word = word_at(&seen, place, size);
-        uint8_t *const slot = seen.slots + hash_word(word, seen.slot_bits) * size;
-        seen.again[listed] = (uint16_t)place;
-        listed += load_word(slot, size) == word;
-        store_word(slot, word, size);
+        const size_t slot = hash_word(word, seen.slot_bits);
+        const uint8_t is_repeat = load_word(seen.slots + slot * size, size) == word;
+        found.repeats += is_repeat;
+        found.repeated += is_repeat > seen.was_repeated[slot];
+        seen.was_repeated[slot] = is_repeat;
+        store_word(seen.slots + slot * size, word, size);
     }
-    return listed;
+    return found;
 }
 
 /*
@@ -50,21 +55,20 @@ static ALWAYS_INLINE size_t list_repeats(tally seen, unsigned size)
 static ALWAYS_INLINE void test_gaps(word_repeats *found, const tally *seen, size_t repeats,
                                     unsigned size)
 {
-    const uint64_t common = word_at(seen, found->common_at, size);
     const size_t step = divide_up(seen->count, GAP_TEST_WORDS) | 1;
     uint64_t ones = 0;
     uint64_t zeros = 0;
     for (size_t place = 0; place < seen->count; place += step) {
         const uint64_t word = word_at(seen, place, size);
-        ones |= word != common ? word : 0;
-        zeros |= word != common ? ~word : 0;
+        ones |= word;
+        zeros |= ~word;
     }
     const uint64_t unit = ones & zeros & -(ones & zeros);
     size_t successors = 0;
     for (size_t place = 0; place < seen->count; place += step) {
         const uint64_t word = word_at(seen, place, size);
         const uint8_t *slot = seen->slots + hash_word(word + unit, seen->slot_bits) * size;
-        successors += (word != common) & (load_word(slot, size) == word + unit);
+        successors += load_word(slot, size) == word + unit;
     }
     found->are_dense = 2 * successors * step >= repeats;
     found->fixed_bits = unit == 0 ? 0 : lowest_bit(unit);
@@ -80,59 +84,76 @@ static ALWAYS_INLINE bool varies_in_one_byte(const tally *seen, unsigned size)
     return varying != 0 && varying >> lowest_bit(varying) / 8 * 8 <= UINT8_MAX;
 }
 
-static ALWAYS_INLINE word_repeats count_repeats(tally seen, size_t all, unsigned size)
+/*
+ * If n words are drawn evenly from d, about s * s (1/d - 1/n) / 2 pairs in a sample of s are equal.
+ * Real words are drawn unevenly, and a spot's are alike, so there are more of them than that says.
+ */
+static ALWAYS_INLINE void judge_others(word_repeats *found, const tally *seen, size_t scale,
+                                       unsigned size)
 {
-    const size_t listed = list_repeats(seen, size);
-    size_t repeated = 0;
+    const repeat_counts counts = count_repeats(*seen, size);
     size_t in_runs = 0;
-    uint32_t commonest = 0; /* times << 16 | place */
-    for (size_t i = 0; i < listed; i++) {
-        const uint32_t place = seen.again[i];
-        const uint64_t word = word_at(&seen, place, size);
-        const uint32_t times = ++seen.times[hash_word(word, seen.slot_bits)];
-        in_runs += place > 0 && word == word_at(&seen, place - 1, size);
-        repeated += times == 1;
-        commonest = (times << 16 | place) > commonest ? times << 16 | place : commonest;
+    for (size_t place = 1; place < seen->count; place++) {
+        in_runs += word_at(seen, place, size) == word_at(seen, place - 1, size);
     }
-    const size_t common = commonest >> 16;
-    const size_t stale = in_runs > common ? in_runs : common;
-    word_repeats found = {
-        .has_common = common * COMMON_SHARE > seen.count,
-        .common_at = commonest & 0xFFFF,
-        .fresh = (size_t)((uint64_t)(seen.count - stale) * all / seen.count),
-        .met = seen.count - listed,
-    };
+    found->fresh = (seen->count - in_runs) * scale;
+    found->met = seen->count - counts.repeats;
     const size_t least =
-        size == RANK_BYTES ? (seen.count - common) / SHORT_REPEATED_SHARE : LEAST_REPEATED;
-    found.has_repeats = repeated >= least || 2 * repeated > found.met;
-    if (found.has_repeats) {
-        found.are_bytes = varies_in_one_byte(&seen, size);
-        test_gaps(&found, &seen, listed - common, size);
+        size == RANK_BYTES ? seen->count / SHORT_REPEATED_SHARE + 1 : LEAST_REPEATS;
+    if (counts.repeated >= least || 2 * counts.repeats > seen->count) {
+        const uint64_t squared = (uint64_t)found->met * found->met;
+        const uint64_t all = (uint64_t)seen->count * scale;
+        found->least_distinct =
+            found->met + (size_t)(squared * all / (2 * counts.repeats * all + squared));
+        found->are_bytes = varies_in_one_byte(seen, size);
+        test_gaps(found, seen, counts.repeats, size);
     }
-    return found;
+}
+
+/* Takes one word from each spot. Returns a place of the one that came most often, or NULL if none
+ * came twice. */
+static const uint8_t *likely_common(const word_array *words, word_spots spots)
+{
+    enum { SLOT_BITS = 9 };
+    uint8_t times[1 << SLOT_BITS] = {0};
+    const uint8_t *likeliest = NULL;
+    unsigned most = 1;
+    /* Each field of a record takes its turn. */
+    for (size_t i = 0, at = 0; i < spots.count; i++) {
+        const uint8_t *const word = spot_at(&spots, i) + at;
+        const unsigned met = ++times[hash_word(read_word(words, word), SLOT_BITS)];
+        likeliest = met > most ? word : likeliest;
+        most = met > most ? met : most;
+        at = at + words->size < spots.kept_bytes ? at + words->size : 0;
+    }
+    return likeliest;
 }
 
 word_repeats hf_count_repeats(const word_array *words, word_spots spots, const encoder *coder)
 {
     const unsigned size = words->size;
+    word_repeats found = {.least_distinct = SIZE_MAX};
     if (size == 1) {
-        return (word_repeats){0};
+        return found;
     }
+    found.common = likely_common(words, every_nth(spots, divide_up(spots.count, UINT8_MAX)));
     /* There are so few words of two bytes that a part of the sample shows their repeats. */
     spots = every_nth(spots, size == 2 ? 4 : 1);
     sample_values(words, spots, no_lags, coder);
-    tally seen = {.sample = coder->scratch.sample,
-                  .count = min_size(sample_bytes(spots) / size, words->count / 4)};
-    seen.slot_bits = bit_width(seen.count - 1) + 1;
-    const size_t slots = (size_t)1 << seen.slot_bits;
+    uint8_t *const sample = coder->scratch.sample;
+    const size_t sampled = min_size(sample_bytes(spots) / size, words->count / 4);
+    tally seen = {.sample = sample, .count = sampled};
+    if (found.common != NULL) {
+        const common_word common = {read_word(words, found.common), size};
+        seen.count = coder->kernels->sift(coder->scratch.sample_planes, sample, sample,
+                                          sampled * size, common) /
+                     size;
+        found.common = (sampled - seen.count) * COMMON_SHARE > sampled ? found.common : NULL;
+    }
+    seen.slot_bits = bit_width(seen.count - (seen.count > 0)) + 1;
     seen.slots = coder->scratch.hash_slots;
-    seen.times = (void *)(seen.slots + slots * size);
-    seen.again = seen.times + slots;
-    memset(seen.slots, 0, slots * (size + sizeof *seen.times));
-
-    word_repeats found = WITH_SIZE(size, count_repeats, seen, words->count);
-    const size_t at = found.common_at * size;
-    const uint8_t *spot = spot_at(&spots, at / spots.kept_bytes);
-    found.common_at = ((size_t)(spot - words->start) + at % spots.kept_bytes) / size;
+    seen.was_repeated = seen.slots + ((size_t)size << seen.slot_bits);
+    memset(seen.slots, 0, (size + (size_t)1) << seen.slot_bits);
+    WITH_SIZE(size, judge_others, &found, &seen, words->count / sampled);
     return found;
 }

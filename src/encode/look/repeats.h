@@ -5,12 +5,14 @@
 #include "encode/look/words.h"
 
 typedef struct word_repeats {
-    bool has_common;  /* One word is common enough for a mask. */
-    size_t common_at; /* One of the places at which that word stands. */
-    size_t fresh;     /* About how many of all the words are neither that one nor equal to the one
-                         before. */
-    size_t met;       /* How many different words the sample has. */
-    bool has_repeats; /* More than chance would bring. The fields below are known only if so. */
+    const uint8_t
+        *common;  /* A place where a word stands that is common enough for a mask, or NULL. */
+    size_t fresh; /* About how many words are neither that one nor equal to the one before. */
+    size_t met;   /* How many different words the sample has. */
+    /* The fewest different words that the array is likely to have, or SIZE_MAX if none seem to
+     * repeat. */
+    size_t least_distinct;
+    /* The rest are known only if some do. */
     unsigned fixed_bits; /* How many low bits never change, the commonest word aside. */
     bool are_dense;      /* Without those bits, the words leave few gaps between them. */
     bool are_bytes;      /* Only one byte of the words varies, so that one plane has it all. */

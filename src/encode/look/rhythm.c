@@ -5,6 +5,8 @@
  */
 #include "encode/look/rhythm.h"
 
+#include <assert.h>
+
 #include "encode/look/lively.h"
 #include "hfilter.h"
 
@@ -16,27 +18,37 @@ enum {
     MOST_PARTS_SEEN = 3,
     /* A faint rhythm dips by this part of the distance around it. */
     FAINT_DIP_SHARE = 20,
+    /* Where little is blank, chance and machine code make such dips, so it must be deeper. */
+    NOISY_DIP_SHARE = 13,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 };
 
+static unsigned count_flags(const uint8_t flags[TEXT_SPOT_BYTES])
+{
+    static_assert(TEXT_SPOT_BYTES == 2 * sizeof(uint64_t), "they make two words");
+    return (unsigned)((load_native64(flags) + load_native64(flags + 8)) *
+                          (UINT64_MAX / UINT8_MAX) >>
+                      56);
+}
+
 /*
  * Text is printable, and is neither one long run, as a label's bytes are, nor smooth, as a grey
- * image's are. The early return also keeps gcc 12 from vectorising the loop, which it gets wrong.
+ * image's are. Each test fills an array of flags, which compilers do in one vector.
  */
 static bool is_text_spot(const uint8_t *spot)
 {
-    unsigned changes = 0;
-    unsigned leaps = 0;
+    uint8_t odd[TEXT_SPOT_BYTES];
+    uint8_t changes[TEXT_SPOT_BYTES];
+    uint8_t leaps[TEXT_SPOT_BYTES];
     for (size_t i = 0; i < TEXT_SPOT_BYTES; i++) {
         const uint8_t byte = spot[i];
-        if (byte > '~' || (byte < ' ' && (byte < '\t' || byte > '\r'))) {
-            return false;
-        }
-        changes += byte != spot[i + 1];
-        leaps += (uint8_t)(byte - spot[i + 1] + LAG_FARTHEST) > 2 * LAG_FARTHEST;
+        odd[i] = ((uint8_t)(byte - ' ') > '~' - ' ') & ((uint8_t)(byte - '\t') > '\r' - '\t');
+        changes[i] = byte != spot[i + 1];
+        leaps[i] = (uint8_t)(byte - spot[i + 1] + LAG_FARTHEST) > 2 * LAG_FARTHEST;
     }
-    return changes >= TEXT_SPOT_BYTES / 4 && leaps > 0;
+    return count_flags(odd) == 0 && count_flags(changes) >= TEXT_SPOT_BYTES / 4 &&
+           count_flags(leaps) > 0;
 }
 
 static unsigned count_text_spots(const uint8_t *in, size_t bytes)
@@ -50,8 +62,12 @@ static unsigned count_text_spots(const uint8_t *in, size_t bytes)
 
 bool hf_is_all_text(const uint8_t *in, size_t bytes)
 {
-    const size_t margin = bytes / TEXT_SPOTS / 2;
-    return count_text_spots(in + margin, bytes) >= TEXT_SPOTS - 1;
+    const size_t part = (bytes - TEXT_SPOT_BYTES) / TEXT_SPOTS;
+    unsigned others = 0;
+    for (size_t spot = 0; spot < TEXT_SPOTS && others < 2; spot++) {
+        others += !is_text_spot(in + spot * part + scatter(spot, part));
+    }
+    return others < 2;
 }
 
 /* What was measured. at[lag - 1] is the distance at that lag, up to LAG_FULL_DISTANCE. */
@@ -130,14 +146,21 @@ static rhythm rhythm_that_stands_out(const distances *seen)
     return found;
 }
 
-/* The first narrow lag whose distance dips half as far as any, or 0 if none dips. */
-static unsigned faint_width(const uint32_t at[])
+static bool is_noisy(const distances *seen)
 {
+    return seen->at[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8;
+}
+
+/* The first narrow lag whose distance dips half as far as any, or 0 if none dips. */
+static unsigned faint_width(const distances *seen)
+{
+    const uint32_t *at = seen->at;
+    const unsigned share = is_noisy(seen) ? NOISY_DIP_SHARE : FAINT_DIP_SHARE;
     uint32_t dips[NARROW_LAGS + 1] = {0};
     uint32_t deepest = 0;
     for (unsigned lag = 2; lag <= NARROW_LAGS; lag++) {
         const uint32_t usual = usual_distance(at, NARROW_LAGS, lag);
-        dips[lag] = usual > at[lag - 1] + usual / FAINT_DIP_SHARE ? usual - at[lag - 1] : 0;
+        dips[lag] = usual > at[lag - 1] + usual / share ? usual - at[lag - 1] : 0;
         deepest = dips[lag] > deepest ? dips[lag] : deepest;
     }
     unsigned lag = 0;
@@ -156,10 +179,13 @@ static void glance(distances *seen, const uint8_t *in, size_t bytes, bool wide,
     coder->kernels->measure_lags(seen->at, seen->lags, in, (bytes / LAG_SPOTS - 2) | 1);
 }
 
-/* Takes the mean of the glance that is in `seen`, and of one at the lively spots of each part. */
-static void look_longer(distances *seen, const uint8_t *in, size_t bytes, const encoder *coder)
+/*
+ * Takes the mean of the glance that is in `seen`, and of one at the lively spots of each of so many
+ * parts.
+ */
+static void look_longer(distances *seen, const uint8_t *in, size_t bytes, size_t parts,
+                        const encoder *coder)
 {
-    const size_t parts = min_size(divide_up(bytes, PART_BYTES), MOST_PARTS_SEEN);
     for (size_t part = 0; part < parts; part++) {
         const word_array plain = as_bytes(in + part * (bytes / parts), bytes / parts, 1);
         hf_gather_lively(coder->scratch.strips, LAG_SPOTS, &plain);
@@ -175,12 +201,11 @@ static void look_longer(distances *seen, const uint8_t *in, size_t bytes, const 
     }
 }
 
-/* Little of machine code is blank, and any weak rhythm that it has is of 3, 5 or 7 bytes. */
+/* Little of machine code is blank, and any rhythm that it has is of 3, 5 or 7 bytes. */
 static bool is_like_a_program(const distances *seen, rhythm found)
 {
-    const unsigned width = found.width != 0 ? found.width : faint_width(seen->at);
-    return seen->at[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8 &&
-           (width == 0 || (width > 1 && width < NARROW_LAGS && width % 2 == 1));
+    const unsigned width = found.width != 0 ? found.width : faint_width(seen);
+    return is_noisy(seen) && (width == 0 || (width > 1 && width < NARROW_LAGS && width % 2 == 1));
 }
 
 static rhythm stated_rhythm(const encoder *coder)
@@ -214,12 +239,21 @@ rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
         return found;
     }
     if (rules_out && (seen.is_text || is_like_a_program(&seen, found))) {
-        return (rhythm){0};
+        /* A dozen spots are too few to be sure, but narrow lags at a dozen more cost little. */
+        distances again = seen;
+        again.lags = NARROW_LAGS;
+        look_longer(&again, in, bytes, 1, coder);
+        if (hf_is_all_text(in, bytes) ||
+            is_like_a_program(&again, rhythm_that_stands_out(&again))) {
+            return (rhythm){.is_clear = true};
+        }
+        glance(&seen, in + bytes / LAG_SPOTS / 2, bytes - bytes / LAG_SPOTS / 2, true, coder);
     }
-    look_longer(&seen, in, bytes, coder);
+    look_longer(&seen, in, bytes, min_size(divide_up(bytes, PART_BYTES), MOST_PARTS_SEEN), coder);
     found = rhythm_that_stands_out(&seen);
-    if (found.width == 0 && !(rules_out && is_like_a_program(&seen, found))) {
-        found.width = faint_width(seen.at);
+    const unsigned faint = rules_out && is_like_a_program(&seen, found) ? 0 : faint_width(&seen);
+    if (found.width <= 1 && !found.is_clear && faint > 0) {
+        found = (rhythm){.width = faint, .divisor = found.width};
     }
     /* Even text may have lines of one length. */
     found.width += found.width == 0 && !rules_out;

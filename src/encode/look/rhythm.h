@@ -13,7 +13,8 @@ static inline unsigned widest_rhythm(size_t bytes)
 typedef struct rhythm {
     unsigned width; /* Of a record, or 0 if none shows. Width 1 means that neighbours are alike. */
     unsigned divisor; /* A divisor of the width that may serve as well, or 0. */
-    bool is_clear;    /* The width stands out so far, from its divisor too, that it is certain. */
+    bool is_clear; /* The width stands out so far, from its divisor too, that it is certain. With no
+                      width: the input is like text or a program. */
 } rhythm;
 
 /*

@@ -91,12 +91,38 @@ static void admit(finalists *best, unsigned misses, size_t lag)
     }
 }
 
-/* Whether any of eight bytes is below `bound`. That is at most 128, so only those borrow. */
-static bool any_below(const uint8_t *bytes, unsigned bound)
+static uint8_t least_of_group(const uint8_t *misses)
+{
+    uint8_t least = UINT8_MAX;
+    for (size_t i = 0; i < MATCH_GROUP; i++) {
+        least = misses[i] < least ? misses[i] : least;
+    }
+    return least;
+}
+
+/* Sets a bit for each of eight bytes that is below `bound`, which is at most 128. */
+static uint64_t those_below(const uint8_t *bytes, unsigned bound)
 {
     const uint64_t ones = UINT64_MAX / UINT8_MAX;
-    const uint64_t word = load_native64(bytes);
-    return ((word - bound * ones) & ~word & 0x80 * ones) != 0;
+    const uint64_t word = load_le64(bytes);
+    return gather_lowest_bits(~(((word | 0x80 * ones) - bound * ones) | word) >> 7);
+}
+
+/* `misses` are those of a group of places, the first of which is at this lag. */
+static void admit_group(finalists *best, const uint8_t *misses, size_t first_lag, size_t record)
+{
+    uint64_t below = 0;
+    for (size_t at = 0; at < MATCH_GROUP; at += 8) {
+        below |= those_below(misses + at, best->to_beat) << at;
+    }
+    /* Shorter lags come first, and so win ties. */
+    while (below != 0) {
+        const size_t place = bit_width(below) - 1;
+        below ^= (uint64_t)1 << place;
+        if (misses[place] < best->to_beat && first_lag - 8 * place > record) {
+            admit(best, misses[place], first_lag - 8 * place);
+        }
+    }
 }
 
 static void match_stretch(finalists *best, const word_array *words, size_t stretch, size_t reach,
@@ -108,19 +134,16 @@ static void match_stretch(finalists *best, const word_array *words, size_t stret
     const size_t places = reach / 8;
     for (unsigned shift = 0; shift < 8; shift++) {
         uint8_t pattern[PATTERN_BYTES];
-        for (size_t i = 0; i < PATTERN_BYTES; i++) {
-            pattern[i] = (uint8_t)(load_word(bits + places + i, 2) >> shift);
+        for (size_t at = 0; at < PATTERN_BYTES; at += 8) {
+            const uint8_t *const from = bits + places + at;
+            store_le64(pattern + at,
+                       load_le64(from) >> shift | (uint64_t)from[8] << 1 << (63 - shift));
         }
         coder->kernels->match_bits(misses, places, bits, pattern);
-        for (size_t end = places; end > 0; end -= 8) {
-            if (!any_below(misses + end - 8, best->to_beat)) {
-                continue;
-            }
-            for (size_t place = end; place-- > end - 8;) {
-                const size_t lag = reach + shift - 8 * place;
-                if (misses[place] < best->to_beat && lag > words->record) {
-                    admit(best, misses[place], lag);
-                }
+        for (size_t first = places; first > 0;) {
+            first -= MATCH_GROUP;
+            if (least_of_group(misses + first) < best->to_beat) {
+                admit_group(best, misses + first, reach + shift - 8 * first, words->record);
             }
         }
     }
@@ -129,22 +152,23 @@ static void match_stretch(finalists *best, const word_array *words, size_t stret
 typedef struct row_trial {
     const word_array *words;
     word_spots spots;
+    bool is_alone; /* The row is tried as the only lag. */
     size_t row;
-    uint32_t bits;
+    uint32_t digits;
 } row_trial;
 
-static uint32_t bits_with_row(const row_trial *trial, size_t row, const encoder *coder)
+static uint32_t digits_with_row(const row_trial *trial, size_t row, const encoder *coder)
 {
-    return sample_values(trial->words, trial->spots, (lag_set){2, {trial->words->record, row}},
-                         coder);
+    const lag_set lags = {trial->is_alone ? 1 : 2, {row, trial->words->record}};
+    return sample_values(trial->words, trial->spots, lags, coder);
 }
 
 static void try_row(row_trial *best, size_t row, const encoder *coder)
 {
-    const uint32_t bits = bits_with_row(best, row, coder);
-    if (bits < best->bits) {
+    const uint32_t digits = digits_with_row(best, row, coder);
+    if (digits < best->digits) {
         best->row = row;
-        best->bits = bits;
+        best->digits = digits;
     }
 }
 
@@ -153,21 +177,38 @@ static void try_row(row_trial *best, size_t row, const encoder *coder)
 static size_t shortest_row(const row_trial *best, const encoder *coder)
 {
     size_t row = best->row;
-    const uint64_t most_bits = best->bits + best->bits / SHORTER_ROW_SLACK +
-                               (uint64_t)best->bits * row / (2 * best->words->count);
+    const uint64_t most_digits = best->digits + best->digits / SHORTER_ROW_SLACK +
+                                 (uint64_t)best->digits * row / (2 * best->words->count);
     for (size_t rest = row, factor = 2; rest > 1;
          factor = factor * factor < rest ? factor + 1 : rest) {
         for (bool serves = true; rest % factor == 0; rest /= factor) {
             serves = serves && row / factor > best->words->record &&
-                     bits_with_row(best, row / factor, coder) <= most_bits;
+                     digits_with_row(best, row / factor, coder) <= most_digits;
             row /= serves ? factor : 1;
         }
     }
     return row;
 }
 
-size_t hf_find_row(const word_array *words, word_spots spots, bool looks_far, const encoder *coder)
+/*
+ * Pairs and triples of records, such as a mesh's corners, may be too irregular for their bits to
+ * match. Returns such a group's length if it alone beats both the row and one record; or 0.
+ */
+static size_t short_group(row_trial best, const encoder *coder)
 {
+    const size_t record = best.words->record;
+    best.is_alone = true;
+    try_row(&best, record, coder);
+    best.row = 0;
+    try_row(&best, 2 * record, coder);
+    try_row(&best, 3 * record, coder);
+    return best.row;
+}
+
+size_t hf_find_row(const word_array *words, word_spots spots, row_prospect prospect,
+                   const encoder *coder)
+{
+    const bool looks_far = prospect != ROW_UNLIKELY;
     const size_t wanted =
         looks_far ? min_size(MOST_REACH, MOST_REACH_BYTES / words->size) : SHORT_REACH;
     const size_t reach = min_size(wanted, words->count / 4) / REACH_UNIT * REACH_UNIT;
@@ -177,10 +218,13 @@ size_t hf_find_row(const word_array *words, word_spots spots, bool looks_far, co
     const size_t record = words->record;
     const size_t from = reach + record;
     spots = spots_after(spots, words, from + record + 8);
-    row_trial best = {words, every_nth(spots, 4), 0, UINT32_MAX};
+    row_trial best = {words, every_nth(spots, 4), prospect == ROW_OF_COPIES, 0, UINT32_MAX};
     const size_t part = (words->count - from) / MOST_STRETCHES;
     const bool is_brief = !looks_far || array_bytes(words) <= SHORT_ARRAY_BYTES;
-    const size_t tries = is_brief && coder->effort->rules_out ? 1 : coder->effort->row_stretches;
+    const size_t tries =
+        is_brief && coder->effort->rules_out
+            ? 1
+            : min_size(coder->effort->row_stretches + (prospect == ROW_OF_COPIES), MOST_STRETCHES);
     for (size_t i = 0; i < tries; i++) {
         const size_t first = from + (i * 3 + 1) % MOST_STRETCHES * part;
         finalists found = {.to_beat = CHANCE_MISSES};
@@ -193,13 +237,17 @@ size_t hf_find_row(const word_array *words, word_spots spots, bool looks_far, co
             break;
         }
     }
+    const size_t group = prospect == ROW_OF_SURFACE ? short_group(best, coder) : 0;
+    if (group != 0) {
+        return group;
+    }
     if (best.row == 0 || !looks_far) {
         return best.row;
     }
 
     /* A smooth grid matches nearly as well a record to either side. All the spots can tell. */
     const size_t found = best.row;
-    best = (row_trial){words, spots, 0, UINT32_MAX};
+    best = (row_trial){words, spots, best.is_alone, 0, UINT32_MAX};
     for (size_t row = found - record; row <= found + record; row += record) {
         try_row(&best, row, coder);
     }

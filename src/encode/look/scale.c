@@ -31,6 +31,7 @@ typedef struct reading {
     word_array words;
     word_spots spots;
     unsigned fields;
+    bool is_smooth;
     uint64_t common; /* The very common word, or 0 if there is none. */
 } reading;
 
@@ -45,7 +46,8 @@ static reading read_as(const scale_clues *clues, size_t lead, unsigned size, boo
     reading way = {
         .words = {clues->in + lead, (clues->bytes - lead) / size, size, big_endian, record},
         .spots = clues->spots,
-        .fields = record};
+        .fields = record,
+        .is_smooth = clues->is_smooth};
     way.spots.first = way.words.start + (clues->spots.first - clues->form.start);
     if (clues->common != NULL) {
         const size_t near = (size_t)(clues->common - clues->in) / size;
@@ -61,22 +63,26 @@ static ALWAYS_INLINE void pick_sized(picks *found, const reading *way, unsigned 
     const size_t step = divide_up(way->spots.count, wanted);
     const size_t record = record_bytes(&way->words);
     size_t count = 0;
+    size_t tried = 0;
     /* Where the spots of a round are blank, the next round takes those beside them. */
-    for (size_t round = 0; round < step && count < wanted; round++) {
-        for (size_t spot = round; spot < way->spots.count && count < wanted; spot += step) {
+    for (size_t round = 0; round < step && tried < wanted; round++) {
+        for (size_t spot = round; spot < way->spots.count && tried < wanted; spot += step) {
             const uint8_t *const first = spot_at(&way->spots, spot) + (size_t)field * size;
             const uint64_t word = load_ordered(first, way->words.big_endian, size);
             const uint64_t last =
                 load_ordered(first + way->spots.kept_bytes - record, way->words.big_endian, size);
             const uint64_t pick = word != 0 && word != way->common ? word : last;
+            const bool is_telling = pick != 0 && pick != way->common;
             found->word[count] = pick;
-            count += pick != 0 && pick != way->common && (!floats || has_places(pick, size));
+            tried += is_telling;
+            count += is_telling && (!floats || has_places(pick, size));
         }
     }
-    found->count = count;
+    found->count = 2 * count > tried ? count : 0;
 }
 
-/* Takes one word of the field from each of up to `wanted` spots, but no zero or common word. */
+/* Takes one word of the field from each of up to `wanted` spots, but no zero or common word. With
+ * `floats`, it keeps those that have places, or none unless most have. */
 static void pick_words(picks *found, const reading *way, unsigned field, bool floats, size_t wanted)
 {
     if (way->words.size == 4) {
@@ -92,7 +98,7 @@ static unsigned find_places(field_scale *scale, picks *found, const reading *way
     pick_words(found, way, field, true, wanted);
     return found->count < LEAST_PICKS
                ? 0
-               : hf_find_places(scale, found->word, found->count, way->words.size);
+               : hf_find_places(scale, found->word, found->count, way->words.size, way->is_smooth);
 }
 
 /* Sets a bit for each column, of `columns`, whose bytes look like floats' top ones as often as any.
@@ -124,11 +130,13 @@ static unsigned exponent_columns(const scale_clues *clues, unsigned columns)
     return likely;
 }
 
-/* The reading as floats of this size in which places save most. Returns false if none shows any. */
-static bool find_floats(reading *best, const scale_clues *clues, unsigned size)
+typedef enum float_signs { NO_FLOATS, FULL_FLOATS, FLOATS_WITH_PLACES } float_signs;
+
+/* Finds the reading as floats of this size in which places save most, if any shows places. */
+static float_signs find_floats(reading *best, const scale_clues *clues, unsigned size)
 {
     if (record_bytes(&clues->form) % size != 0) {
-        return false;
+        return NO_FLOATS;
     }
     const word_array *form = &clues->form;
     const unsigned columns = exponent_columns(clues, size);
@@ -155,7 +163,7 @@ static bool find_floats(reading *best, const scale_clues *clues, unsigned size)
             }
         }
     }
-    return most_saved > 0;
+    return most_saved > 0 ? FLOATS_WITH_PLACES : is_sure ? FULL_FLOATS : NO_FLOATS;
 }
 
 /* Replaces floats by their integers, and drops those that would be exceptions. */
@@ -215,8 +223,7 @@ static spread spread_of(const picks *found, uint64_t factor, unsigned size)
  * Gives every field its places, if `floats`, and its factor. Returns whether any has a use. A power
  * of two has none unless lags follow, as planes get fixed low bits for nothing.
  */
-static bool fit_fields(word_scale *scale, const reading *way, bool floats, bool is_smooth,
-                       const encoder *coder)
+static bool fit_fields(word_scale *scale, const reading *way, bool floats, const encoder *coder)
 {
     const unsigned size = way->words.size;
     picks found[MAX_FIELDS];
@@ -233,7 +240,7 @@ static bool fit_fields(word_scale *scale, const reading *way, bool floats, bool 
         }
         const uint64_t factor = hf_find_factor(found[i].word, found[i].count, size);
         field->factor = factor;
-        saved += (factor & (factor - 1)) != 0 || is_smooth ? bit_width(factor) - 1 : 0;
+        saved += (factor & (factor - 1)) != 0 || way->is_smooth ? bit_width(factor) - 1 : 0;
     }
     if (saved < coder->effort->scale_bits_per_word * way->fields || saved == 0) {
         return false;
@@ -267,7 +274,9 @@ bool hf_find_scale(word_scale *scale, word_array *words, const scale_clues *clue
 {
     const word_array *form = &clues->form;
     reading way;
-    const bool floats = find_floats(&way, clues, 8) || find_floats(&way, clues, 4);
+    float_signs signs = find_floats(&way, clues, 8);
+    signs = signs == NO_FLOATS ? find_floats(&way, clues, 4) : signs;
+    const bool floats = signs == FLOATS_WITH_PLACES;
     if (!floats) {
         if (form->size < 4) {
             return false;
@@ -279,5 +288,5 @@ bool hf_find_scale(word_scale *scale, word_array *words, const scale_clues *clue
     scale->fields = way.fields;
     scale->fill = way.common;
     *words = way.words;
-    return fit_fields(scale, &way, floats, clues->is_smooth, coder);
+    return fit_fields(scale, &way, floats, coder);
 }

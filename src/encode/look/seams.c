@@ -25,21 +25,32 @@ enum {
     LEAST_BYTES = 16 * 1024 + 1,
     /* One odd spot may be a header, so a part has this many. */
     LEAST_PART_SPOTS = 2,
-    /* A seam's contrast is this many times the spots' variance, and this much more. */
+    /*
+     * A seam needs a contrast (see find_split()) of this many times the spots' variance, and this
+     * much more. These were tuned on joins of real arrays: lower ones cut single arrays for
+     * nothing, which costs time, and higher ones leave unlike arrays in one block.
+     */
     CHANCE_SHAPE_CONTRAST = 6,
     LEAST_SHAPE_CONTRAST = 200,
     CHANCE_LEVEL_CONTRAST = 20,
     LEAST_LEVEL_CONTRAST = 800,
+    /* Most windows have no seam, so this part of the spots first tells whether any is likely. */
     GLANCE_SHARE = 3,
-    /* A squared distance, as in is_soft(). */
-    SOFT_DISTANCE = 45,
+    /* Two spots of that glance differ oddly if their shapes are this far apart, squared. */
     ODD_DISTANCE = 300,
+    /* At a soft seam, one side's profile is within this squared distance of a multiple of the
+       other's. */
+    SOFT_DISTANCE = 70,
+    /* One side is blank if the other's profile is this many times as large, squared. */
+    BLANK_RATIO = 16,
+    /* A blank side's fill value is read at this many places. */
+    FILL_PLACES = 4,
     /* A seam is then placed by this many more spots, between the two that lie beside it. */
     CLOSER_SPOTS = 16,
 };
 static_assert(MOST_SPOTS / LEAST_PART_SPOTS <= MOST_PARTS, "every part can be listed");
 
-/* For each column, from 0 to 32. */
+/* How much each column of a spot changes, from 0 to 32. */
 typedef struct profile {
     int16_t rate[COLUMNS];
 } profile;
@@ -162,14 +173,49 @@ static size_t place_seam(const window *seen, size_t first, size_t split, size_t 
     return seam;
 }
 
-/* Whether the lesser of two mean profiles is near to a multiple of the greater. */
-static bool is_soft(profile a, profile b)
+/* Whether any of the spots from `first` up to `end` holds the eight bytes at `word`. */
+static bool has_word(const window *seen, size_t first, size_t end, const uint8_t *word)
 {
+    bool is_there = false;
+    for (size_t i = first; i < end && !is_there; i++) {
+        for (size_t at = 0; at < SPOT_BYTES; at += COLUMNS) {
+            is_there |= load_native64(seen->in + seen->place[i] + at) == load_native64(word);
+        }
+    }
+    return is_there;
+}
+
+/* Whether what fills a blank side of a seam, at any of a few places, is on the lively side too. */
+static bool shares_fill(const window *seen, size_t blank_first, size_t blank_end, size_t first,
+                        size_t end)
+{
+    bool is_shared = false;
+    const size_t step = divide_up(blank_end - blank_first, FILL_PLACES);
+    for (size_t i = blank_first; i < blank_end && !is_shared; i += step) {
+        is_shared = has_word(seen, first, end, seen->in + seen->place[i]);
+    }
+    return is_shared;
+}
+
+/*
+ * A seam is soft if one side's mean profile is near to a multiple of the other's. That always holds
+ * where one side is blank, so then the two must also share a fill value.
+ */
+static bool is_soft(const window *seen, size_t first, size_t split, size_t end)
+{
+    const profile a = mean_profile(seen, first, split);
+    const profile b = mean_profile(seen, split, end);
     const profile zero = {{0}};
     const int64_t aa = squared_distance(a, zero);
     const int64_t bb = squared_distance(b, zero);
     const int64_t ab = (aa + bb - squared_distance(a, b)) / 2;
-    return aa * bb - ab * ab < (aa > bb ? aa : bb) * SOFT_DISTANCE * MEAN_UNIT * MEAN_UNIT;
+    if (aa * bb - ab * ab >= (aa > bb ? aa : bb) * SOFT_DISTANCE * MEAN_UNIT * MEAN_UNIT) {
+        return false;
+    }
+    if (aa > BLANK_RATIO * bb) {
+        return shares_fill(seen, split, end, first, split);
+    }
+    return bb <= BLANK_RATIO * aa || shares_fill(seen, first, split, split, end);
 }
 
 /*
@@ -214,9 +260,8 @@ static void list_seams(window *seen, size_t first, size_t end)
     const size_t split = find_split(seen, first, end);
     if (split > 0) {
         list_seams(seen, first, split);
-        seen->parts[seen->part_count++] = (window_part){
-            place_seam(seen, first, split, end),
-            is_soft(mean_profile(seen, first, split), mean_profile(seen, split, end))};
+        seen->parts[seen->part_count++] =
+            (window_part){place_seam(seen, first, split, end), is_soft(seen, first, split, end)};
         list_seams(seen, split, end);
     }
 }
@@ -229,12 +274,8 @@ static void take_profiles(window *seen, size_t bytes, size_t spots)
 {
     const size_t steps = (bytes - SPOT_BYTES - seen->lag) / ALIGNMENT;
     const size_t steps_per_cell = steps / spots;
-    uint32_t scatter = 0;
     for (size_t i = 0; i < spots; i++) {
-        scatter = scatter * 1664525 + 1013904223;
-        seen->place[i] = (i * steps / spots + (steps_per_cell * (scatter >> 16) >> 16)) * ALIGNMENT;
-        prefetch_soon(seen->in, seen->place[i]);
-        prefetch_soon(seen->in, seen->place[i] + SPOT_BYTES);
+        seen->place[i] = (i * steps / spots + scatter(i, steps_per_cell)) * ALIGNMENT;
     }
     seen->sum_before[0] = (profile){{0}};
     for (size_t i = 0; i < spots; i++) {

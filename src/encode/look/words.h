@@ -124,16 +124,6 @@ static inline word_spots every_nth(word_spots spots, size_t n)
     return spots;
 }
 
-/* Asks for the spots, `back` bytes before where they lie. The hardware cannot foresee those. */
-static inline void prefetch_spots(word_spots spots, size_t back)
-{
-    for (size_t i = 0; i < spots.count; i++) {
-        const uint8_t *const spot = spot_at(&spots, i) - back;
-        prefetch_soon(spot - spots.unit_bytes, 0);
-        prefetch_soon(spot, WORD_SPOT_BYTES - 1);
-    }
-}
-
 static inline size_t sample_bytes(word_spots spots)
 {
     return spots.count * spots.kept_bytes;

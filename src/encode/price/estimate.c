@@ -7,6 +7,9 @@
 /* Typical sizes in a plane's description, and of the second one that a sparse plane needs. */
 enum { RUN_BITS = 8, FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, SECOND_TREE_BITS = 400 };
 
+/* The time that a bitmap without runs takes is worth a bit for so many of its own. */
+enum { BITS_PER_PATTERN_BIT = 32 };
+
 /* The bits that `total` symbols take, if each has its share of the code space. */
 static uint32_t shared_bits(uint32_t total, uint32_t shares, uint64_t weighted_logs)
 {
@@ -67,6 +70,17 @@ uint32_t hf_bitmap_bits(size_t alike, size_t changes, size_t count)
                               by_changes > count / 8 ? by_changes : min_size(if_sparse, count / 8));
 }
 
+uint32_t hf_pattern_bits(const uint32_t counts[SYMBOLS], size_t sample_bytes, size_t count,
+                         const kernel_table *kernels)
+{
+    const code_estimate code = hf_estimate_code(counts, sample_bytes, kernels);
+    /* A small sample's entropy is too low, by over a bit for each symbol that it has. */
+    const uint64_t bits = code.payload_bits + 3 * code.symbols / 2;
+    /* A bitmap without runs is the slowest to apply. */
+    return (uint32_t)(bits * (count / 8) / sample_bytes +
+                      (bitmap_has_runs(counts, sample_bytes) ? 0 : count / BITS_PER_PATTERN_BIT));
+}
+
 uint32_t hf_sparse_overhead_bits(size_t bytes, const encoder *coder)
 {
     const effort *level = coder->effort;
@@ -80,10 +94,11 @@ uint32_t hf_plane_bits(code_estimate code, size_t bytes, unsigned weight, const 
         return RUN_BITS;
     }
     size_t payload_bits = code.payload_bits;
-    if (coder->uses_sparse && (code.changes > 0 || has_common_byte(code, bytes))) {
-        payload_bits =
-            min_size(payload_bits, hf_bitmap_bits(code.largest, code.changes, bytes) +
-                                       code.other_bits + hf_sparse_overhead_bits(bytes, coder));
+    if (coder->uses_sparse && (code.bitmap_bits > 0 || has_common_byte(code, bytes))) {
+        const uint32_t bitmap_bits =
+            code.bitmap_bits > 0 ? code.bitmap_bits : flag_bits(code.largest, bytes);
+        payload_bits = min_size(payload_bits, bitmap_bits + code.other_bits +
+                                                  hf_sparse_overhead_bits(bytes, coder));
     }
     const uint32_t entry_points =
         (uint32_t)(bytes - 1) / (uint32_t)choose_stride(bytes, coder->effort);

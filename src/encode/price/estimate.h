@@ -14,8 +14,8 @@ typedef struct code_estimate {
     uint32_t payload_bits; /* About what their codewords take. */
     /* These are for a sparse plane, and are 0 unless the commonest byte is common enough for one.
      */
-    uint32_t other_bits; /* What the codewords of all the other bytes would take. */
-    uint32_t changes; /* How often that byte starts or stops coming, or 0 if that is not known. */
+    uint32_t other_bits;  /* What the codewords of all the other bytes would take. */
+    uint32_t bitmap_bits; /* What its bitmap takes, or 0 if only the counts are known. */
 } code_estimate;
 
 code_estimate hf_estimate_code(const uint32_t counts[SYMBOLS], size_t bytes,
@@ -47,6 +47,15 @@ static inline uint8_t commonest_byte(const uint32_t counts[SYMBOLS], code_estima
  * from the bit before, or that is 0 if it is not known.
  */
 uint32_t hf_bitmap_bits(size_t alike, size_t changes, size_t count);
+
+static inline bool bitmap_has_runs(const uint32_t counts[SYMBOLS], size_t bytes)
+{
+    return 3 * (size_t)(counts[0] + counts[UINT8_MAX]) >= bytes;
+}
+
+/* What a bitmap of `count` bits takes if it follows a pattern, given a sample of its bytes. */
+uint32_t hf_pattern_bits(const uint32_t counts[SYMBOLS], size_t sample_bytes, size_t count,
+                         const kernel_table *kernels);
 
 /* What a sparse plane of this size must save: its second tree, and the worth of its time. */
 uint32_t hf_sparse_overhead_bits(size_t bytes, const encoder *coder);

@@ -13,6 +13,9 @@ enum {
     /* Chance may favour a sample's deltas, so they are priced higher by this part. */
     DELTA_MARGIN = 64,
     ARRAY_SPOTS = 32,
+    /* A bitmap may have a pattern if this part of its bits change, and the sample is this long. */
+    PATTERN_SHARE = 4,
+    LEAST_PATTERN_BYTES = 48,
     /* A plane whose sample is one byte throughout often has a few others. Differences always have.
      */
     NEAR_RUN_BITS = 200,
@@ -31,21 +34,37 @@ static uint32_t scale_up(size_t value, sample part)
     return (uint32_t)((uint64_t)value * part.whole_bytes / part.bytes);
 }
 
-/* How often `byte` starts or stops coming, and once more for the edge. */
-static uint32_t count_changes(const uint8_t *symbols, sample plane, uint8_t byte)
+/*
+ * Prices the bitmap of a sample's flags, one for each byte of `flags`. `alike` of the flags are 0.
+ * Where they seldom change, it goes by those changes, and otherwise by the bitmap's pattern.
+ */
+static uint32_t price_bitmap(const uint8_t *bitmap, sample flags, size_t alike,
+                             const encoder *coder)
 {
-    uint16_t changes = 0;
-    for (size_t i = 1; i < plane.bytes; i++) {
-        changes = (uint16_t)(changes + ((symbols[i] == byte) != (symbols[i - 1] == byte)));
+    const size_t bytes = flags.bytes / 8;
+    size_t changes = 0;
+    for (size_t at = 0; at + 8 <= bytes; at += 7) {
+        const uint64_t bits = load_le64(bitmap + at);
+        changes += count_ones((bits ^ bits >> 1) << 8);
     }
-    if (plane.spot_bytes < 2) {
-        return changes + 1U;
+    if (flags.spot_bytes > 1) {
+        /* A change from one spot to the next is none in the array. */
+        size_t at_edges = 0;
+        for (size_t i = flags.spot_bytes; i < 8 * bytes; i += flags.spot_bytes) {
+            at_edges += (bitmap[i / 8] >> i % 8 ^ bitmap[(i - 1) / 8] >> (i - 1) % 8) & 1;
+        }
+        changes =
+            (changes - min_size(at_edges, changes)) * flags.spot_bytes / (flags.spot_bytes - 1);
     }
-    /* A change from one spot to the next is none in the array. */
-    for (size_t i = plane.spot_bytes; i < plane.bytes; i += plane.spot_bytes) {
-        changes = (uint16_t)(changes - ((symbols[i] == byte) != (symbols[i - 1] == byte)));
+    const uint32_t bits =
+        hf_bitmap_bits(scale_up(alike, flags), scale_up(changes + 1, flags), flags.whole_bytes);
+    if (changes < flags.bytes / PATTERN_SHARE || bytes < LEAST_PATTERN_BYTES) {
+        return bits + 1;
     }
-    return (uint32_t)(changes * plane.spot_bytes / (plane.spot_bytes - 1)) + 1;
+    uint32_t counts[SYMBOLS];
+    coder->kernels->count_bytes(counts, bitmap, bytes);
+    return (uint32_t)min_size(bits,
+                              hf_pattern_bits(counts, bytes, flags.whole_bytes, coder->kernels));
 }
 
 static uint32_t price_plane(const uint8_t *symbols, sample plane, const encoder *coder)
@@ -64,9 +83,12 @@ static uint32_t price_plane(const uint8_t *symbols, sample plane, const encoder 
                            .largest = scale_up(seen.largest, plane),
                            .payload_bits = scale_up(seen.payload_bits, plane) + missed,
                            .other_bits = scale_up(seen.other_bits, plane) + missed};
-    if (may_be_sparse(seen, plane.bytes) && plane.whole_bytes >= LEAST_BYTES_FOR_RUNS) {
-        whole.changes =
-            scale_up(count_changes(symbols, plane, commonest_byte(counts, seen)), plane);
+    if (coder->uses_sparse && may_be_sparse(seen, plane.bytes) &&
+        plane.whole_bytes >= LEAST_BYTES_FOR_RUNS) {
+        uint8_t *const bitmap = coder->scratch.sample_bitmap;
+        coder->kernels->sift(bitmap, bitmap + plane.bytes / 8 + 1, symbols, plane.bytes,
+                             common_byte(commonest_byte(counts, seen)));
+        whole.bitmap_bits = price_bitmap(bitmap, plane, seen.largest, coder);
     }
     return hf_plane_bits(whole, plane.whole_bytes, EXACT, coder);
 }
@@ -97,20 +119,16 @@ static sample take_sample(const word_array *words, word_spots spots, lag_set lag
 /* Leaves only the others in the sample, and prices the mask as a sparse plane's bitmap. */
 static uint32_t apply_mask(sample *values, common_word common, const encoder *coder)
 {
-    uint8_t *const bitmap = coder->scratch.sample_planes;
+    uint8_t *const bitmap = coder->scratch.sample_bitmap;
     const sample all = *values;
     values->bytes = coder->kernels->sift(bitmap, coder->scratch.sample, coder->scratch.sample,
                                          all.bytes, common);
     values->whole_bytes = scale_up(values->bytes, all);
     values->spot_bytes = 0;
-    size_t changes = 1;
-    for (size_t at = 0; at + 1 < all.bytes / common.size / 8; at++) {
-        const uint64_t bits = load_word(bitmap + at, 2);
-        changes += count_ones((uint8_t)(bits ^ bits >> 1));
-    }
-    return hf_sparse_overhead_bits(all.whole_bytes / common.size, coder) +
-           hf_bitmap_bits(values->whole_bytes / common.size, scale_up(changes, all),
-                          all.whole_bytes / common.size);
+    const sample flags = {all.bytes / common.size, all.whole_bytes / common.size,
+                          all.spot_bytes / common.size, false};
+    return hf_sparse_overhead_bits(flags.whole_bytes, coder) +
+           price_bitmap(bitmap, flags, (all.bytes - values->bytes) / common.size, coder);
 }
 
 /*

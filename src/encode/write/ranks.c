@@ -6,9 +6,11 @@
  */
 #include "encode/write/ranks.h"
 
+#include "block/scratch.h"
 #include "encode/look/repeats.h"
+#include "encode/write/sort.h"
 
-enum { BATCH_WORDS = 256, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
+enum { BATCH_WORDS = 256 };
 
 typedef struct numbering {
     uint16_t *slots; /* Each holds a number. */
@@ -47,6 +49,7 @@ static ALWAYS_INLINE size_t number_batch(uint8_t *numbers, numbering known, cons
             const uint64_t word = load_word(in + i * size, size);
             uint16_t *const slot = slot_of(&known, word, size);
             size_t number = *slot;
+            /* The word may have come earlier in the batch. */
             if (load_word(known.words + number * size, size) != word) {
                 number = known.count++;
                 *slot = (uint16_t)number;
@@ -65,7 +68,7 @@ static ALWAYS_INLINE size_t number_batch(uint8_t *numbers, numbering known, cons
 static size_t most_numbers(size_t seen, size_t all)
 {
     const size_t repeats = (size_t)((uint64_t)seen * seen / (4 * (uint64_t)all));
-    return min_size(seen - repeats + (all - seen) / 32, MAX_ENTRIES - 1 - BATCH_WORDS);
+    return min_size(seen - repeats + (all - seen) / 32 + 1, MAX_ENTRIES - 1 - BATCH_WORDS);
 }
 
 /* Returns false as soon as there are too many numbers for a table to pay. */
@@ -73,8 +76,6 @@ static ALWAYS_INLINE bool number_words(uint8_t *numbers, numbering *known, const
                                        unsigned size)
 {
     memset(known->slots, 0, sizeof *known->slots << known->slot_bits);
-    memcpy(known->words, words->start, size);
-    known->count = 1;
     for (size_t at = 0, batch = 0; at < words->count; at += batch) {
         batch = min_size(words->count - at, BATCH_WORDS);
         known->count =
@@ -84,49 +85,6 @@ static ALWAYS_INLINE bool number_words(uint8_t *numbers, numbering *known, const
         }
     }
     return true;
-}
-
-/* A stable pass, by the digit that starts at bit `shift`. */
-static ALWAYS_INLINE void sort_by_digit(uint16_t *to, const uint16_t *from, const uint8_t *words,
-                                        size_t count, unsigned shift, unsigned size)
-{
-    uint32_t next[DIGITS] = {0};
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        next[(load_word(words + i * size, size) >> shift) % DIGITS]++;
-    }
-    for (unsigned digit = 0, sum = 0; digit < DIGITS; digit++) {
-        const unsigned here = next[digit];
-        next[digit] = sum;
-        sum += here;
-    }
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        const size_t number = from[i];
-        to[next[(load_word(words + number * size, size) >> shift) % DIGITS]++] = (uint16_t)number;
-    }
-}
-
-/* Leaves the numbers at order[0], by rising word. Bits that never vary are passed over. */
-static ALWAYS_INLINE void sort_numbers(uint16_t *order[2], const uint8_t *words, size_t count,
-                                       unsigned size)
-{
-    const uint64_t first = load_word(words, size);
-    uint64_t varying = 0;
-    for (size_t i = 0; i < count; i++) {
-        varying |= load_word(words + i * size, size) ^ first;
-    }
-    for (size_t i = 0; i < count; i++) {
-        order[0][i] = (uint16_t)i;
-    }
-    while (varying != 0) {
-        const unsigned shift = lowest_bit(varying);
-        uint16_t *const sorted = order[1];
-        sort_by_digit(sorted, order[0], words, count, shift, size);
-        order[1] = order[0];
-        order[0] = sorted;
-        varying &= ~((uint64_t)(DIGITS - 1) << shift);
-    }
 }
 
 /* Returns how many of the words differ. `differences` has room for one more than that. */
@@ -149,30 +107,62 @@ static ALWAYS_INLINE size_t rank_numbers(uint8_t *ranks, uint8_t *differences,
 }
 
 /*
- * The slots take under twice the array's bytes. Once the words are numbered, the slots' memory
- * holds the two lists of numbers that the sort goes between.
+ * Leaves the words' ranks at `ranks`, and returns the number of entries. The table also has the
+ * word at `first`, and `*first_rank` is that one's rank.
+ *
+ * The slots take under twice the block's bytes. Once the words are numbered, their memory holds the
+ * lists of the sort.
  */
-static ALWAYS_INLINE size_t build_table(uint8_t *ranks, const word_array *words,
-                                        const encoder *coder, unsigned size)
+static ALWAYS_INLINE size_t build_table(uint8_t *ranks, uint64_t *first_rank, const uint8_t *first,
+                                        const word_array *words, size_t slots, const encoder *coder,
+                                        unsigned size)
 {
     numbering known = {.slots = (void *)coder->scratch.hash_slots,
-                       .slot_bits = bit_width(min_size(array_bytes(words) / 2, MAX_ENTRIES) - 1),
-                       .words = coder->scratch.distinct_words};
+                       .slot_bits = bit_width(min_size(slots, MAX_ENTRIES) - 1),
+                       .words = memcpy(coder->scratch.distinct_words, first, size),
+                       .count = 1};
     if (size < RANK_BYTES || !number_words(ranks, &known, words, size)) {
         return 0;
     }
     const word_steps to_values = steps_for(words, no_lags);
     coder->kernels->apply_steps(known.words, known.words, known.count * size, &to_values);
-    uint16_t *order[2] = {known.slots, known.slots + known.count};
-    sort_numbers(order, known.words, known.count, size);
-    uint8_t *const number_ranks = (uint8_t *)order[1];
+    const uint16_t *order = hf_sort_words(known.slots, known.words, known.count, size);
+    uint8_t *const number_ranks = (void *)(known.slots + (order == known.slots ? known.count : 0));
     const size_t entries =
-        rank_numbers(number_ranks, coder->scratch.table, order[0], known.words, known.count, size);
+        rank_numbers(number_ranks, coder->scratch.table, order, known.words, known.count, size);
     coder->kernels->look_up(ranks, ranks, words->count, number_ranks, known.count, RANK_BYTES);
+    *first_rank = load_word(number_ranks, RANK_BYTES);
     return entries;
 }
 
-size_t hf_rank_words(const word_array *words, const encoder *coder)
+static size_t rank_words(uint8_t *ranks, uint64_t *first_rank, const uint8_t *first,
+                         const word_array *words, size_t slots, const encoder *coder)
 {
-    return WITH_SIZE(words->size, build_table, coder->scratch.values, words, coder);
+    return WITH_SIZE(words->size, build_table, ranks, first_rank, first, words, slots, coder);
+}
+
+size_t hf_rank_words(const word_array *words, const uint8_t *common, const encoder *coder)
+{
+    uint8_t *const ranks = coder->scratch.values;
+    const size_t slots = array_bytes(words) / 2;
+    uint64_t common_rank = 0;
+    if (common == NULL || words->size == RANK_BYTES) {
+        return rank_words(ranks, &common_rank, words->start, words, slots, coder);
+    }
+
+    /* Sifting out the common word and spreading its rank takes far less time than looking it up. */
+    uint8_t *const other_ranks = ranks + words->count * RANK_BYTES;
+    uint8_t *const bitmap = other_ranks + words->count * RANK_BYTES + SPARSE_SLACK;
+    word_array others = *words;
+    others.start = coder->scratch.table;
+    others.count = coder->kernels->sift(
+                       bitmap, coder->scratch.table, words->start, array_bytes(words),
+                       (common_word){WITH_SIZE(words->size, load_word, common), words->size}) /
+                   words->size;
+    const size_t entries = rank_words(other_ranks, &common_rank, common, &others, slots, coder);
+    const bool is_whole =
+        entries > 0 &&
+        coder->kernels->spread(ranks, words->count * RANK_BYTES, bitmap, other_ranks,
+                               others.count * RANK_BYTES, (common_word){common_rank, RANK_BYTES});
+    return is_whole ? entries : 0;
 }

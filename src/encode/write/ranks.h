@@ -7,8 +7,9 @@
 
 /*
  * Leaves the table's steps and the words' ranks in the scratch for a table and for values. Returns
- * how many entries there are, or 0 if they are too many to pay.
+ * how many entries there are, or 0 if they are too many to pay. `common` is NULL, or a place
+ * where a very common word stands.
  */
-size_t hf_rank_words(const word_array *words, const encoder *coder);
+size_t hf_rank_words(const word_array *words, const uint8_t *common, const encoder *coder);
 
 #endif

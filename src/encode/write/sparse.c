@@ -14,6 +14,7 @@ enum {
     LEAST_TRIED_BYTES = 64,
     /* With so few others, as when only the first differs, a sparse plane costs no more time. */
     FEW_OTHERS = 4,
+    LEAST_BYTES_FOR_DELTA = 2048,
     LEAST_BYTES_IF_FEW = 1024,
     /*
      * A short plane could never pay the usual price, but is worth the time if it shrinks by a large
@@ -36,7 +37,8 @@ size_t hf_sparse_scratch_bytes(size_t plane_bytes)
 }
 
 /* Masks and margins come in runs, and then a bitmap takes far less than its counts suggest. */
-static size_t sampled_bitmap_bits(const counted_plane *plane, const kernel_table *kernels)
+static size_t sampled_bitmap_bits(const counted_plane *plane, bool is_split,
+                                  const kernel_table *kernels)
 {
     uint8_t sample[SPOTS_BYTES + SPARSE_SLACK];
     const size_t spacing =
@@ -49,14 +51,10 @@ static size_t sampled_bitmap_bits(const counted_plane *plane, const kernel_table
     kernels->sift(bitmap, sample, sample, SPOTS_BYTES,
                   common_byte(commonest_byte(plane->counts, plane->estimate)));
     kernels->count_bytes(counts, bitmap, sizeof bitmap);
-    /* A bitmap without runs is the slowest to apply. Text has those, and keeps its speed instead.
-     */
-    if (3 * (counts[0] + counts[UINT8_MAX]) < sizeof bitmap) {
-        return plane->bytes;
-    }
-    const code_estimate code = hf_estimate_code(counts, sizeof bitmap, kernels);
-    /* A small sample's entropy is too low, by over a bit for each symbol that it has. */
-    return (code.payload_bits + 3 * code.symbols / 2) * (plane->bytes / 8) / sizeof bitmap;
+    /* Text has patterns too, but keeps its speed unless it has runs. */
+    return is_split || bitmap_has_runs(counts, sizeof bitmap)
+               ? hf_pattern_bits(counts, sizeof bitmap, plane->bytes, kernels)
+               : plane->bytes;
 }
 
 bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *coder)
@@ -84,7 +82,7 @@ bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *c
     }
     return hf_bitmap_bits(code.largest, 0, plane->bytes) + price < spared ||
            (plane->bytes >= LEAST_BYTES_FOR_RUNS &&
-            sampled_bitmap_bits(plane, coder->kernels) + price < spared);
+            sampled_bitmap_bits(plane, is_split, coder->kernels) + price < spared);
 }
 
 /* NOLINTBEGIN(misc-no-recursion): add_within() bounds the depth. */
@@ -96,10 +94,15 @@ static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uin
 {
     uint32_t counts[SYMBOLS];
     counted_plane plane = {.symbols = symbols, .bytes = bytes, .counts = counts};
-    hf_count_plane(&plane, weight_for(bytes, coder), coder->kernels);
+    plane.weight = weight_for(bytes, coder);
     /* A bitmap with a rhythm, or the values between the gaps of a mask, may be better as deltas. */
-    if (coder->effort->tries_all && plane.estimate.symbols > 1) {
-        hf_try_delta(&plane, symbols, coder);
+    if (!coder->effort->tries_all && bytes >= LEAST_BYTES_FOR_DELTA) {
+        hf_count_better_form(&plane, symbols, coder);
+    } else {
+        hf_count_plane(&plane, plane.weight, coder->kernels);
+        if (coder->effort->tries_all && plane.estimate.symbols > 1) {
+            hf_try_delta(&plane, symbols, coder);
+        }
     }
     const bool try_sparse = depth < MAX_SPARSE_DEPTH && hf_looks_sparse(&plane, true, coder);
     return add_best(writer, &plane, try_sparse, store, depth, coder);

@@ -7,20 +7,16 @@
 #ifndef HF_KERNELS_PORTABLE_DISTINCT_H
 #define HF_KERNELS_PORTABLE_DISTINCT_H
 
-#include "kernels/portable/word_vectors.h"
+#include "kernels/kernels.h"
 
-enum { HASH_ROW_BYTES = 64, HASH_MARKS = 4096 };
+enum { HASH_ROWS = 16, HASH_MARKS = 4096 };
 
-/* A long word's hash stands in both its halves. The addition keeps zero's from being the least. */
-static ALWAYS_INLINE vector32 hash_words(vector words, unsigned size)
+/* Long words are folded first. The addition keeps the hash of zero from being the least. */
+static ALWAYS_INLINE uint32_t hash_at(const uint8_t *in, unsigned size)
 {
-    const uint64_t factors = size == 4 ? 0x9E3779B19E3779B1U : 0x85EBCA779E3779B1U;
-    vector32 hashes =
-        (vector32)(words ^ shift_down(words, 15, 4)) * (vector32)every_word(factors, 8);
-    if (size == 8) {
-        hashes += (vector32)((vector64)hashes << 32 | (vector64)hashes >> 32);
-    }
-    return hashes + 0x7F4A7C15;
+    const uint64_t word = load_number(in, size);
+    const uint32_t folded = size == 4 ? (uint32_t)word : (uint32_t)(word + (word >> 29) * 9);
+    return (folded ^ folded >> 15) * 0x9E3779B1U + 0x7F4A7C15U;
 }
 
 static ALWAYS_INLINE size_t count_distinct(const uint8_t *in, size_t bytes, unsigned size)
@@ -28,20 +24,21 @@ static ALWAYS_INLINE size_t count_distinct(const uint8_t *in, size_t bytes, unsi
     /* The last mark is for all the hashes that are not wanted. */
     uint8_t marks[HASH_MARKS + 1] = {0};
     const uint32_t hashes_per_mark = UINT32_MAX / DISTINCT_UNIT / HASH_MARKS + 1;
+    const size_t columns = DISTINCT_BLOCK_BYTES / size / HASH_ROWS;
     for (size_t block = 0; block + DISTINCT_BLOCK_BYTES <= bytes; block += DISTINCT_BLOCK_BYTES) {
-        for (size_t column = 0; column < HASH_ROW_BYTES; column += VECTOR_BYTES) {
-            vector32 least = (vector32){0} + HASH_MARKS * hashes_per_mark;
+        uint32_t least[DISTINCT_BLOCK_BYTES / 4 / HASH_ROWS];
+        for (size_t column = 0; column < columns; column++) {
+            uint32_t lowest = HASH_MARKS * hashes_per_mark;
             UNROLLED
-            for (size_t row = 0; row < DISTINCT_BLOCK_BYTES; row += HASH_ROW_BYTES) {
-                const vector32 hashes =
-                    hash_words(load_words(in + block + row + column, false, size), size);
-                const vector32 is_less = (vector32)(hashes < least);
-                least = (hashes & is_less) | (least & ~is_less);
+            for (size_t row = 0; row < HASH_ROWS; row++) {
+                const uint32_t hash = hash_at(in + block + (row * columns + column) * size, size);
+                lowest = hash < lowest ? hash : lowest;
             }
-            least /= hashes_per_mark;
-            for (size_t i = 0; i < VECTOR_BYTES / sizeof(uint32_t); i += size / 4) {
-                marks[least[i]] = 1;
-            }
+            least[column] = lowest / hashes_per_mark;
+        }
+        __asm__ volatile("" : : "r"(least) : "memory"); /* Taking them from a vector is slower. */
+        for (size_t column = 0; column < columns; column++) {
+            marks[least[column]] = 1;
         }
     }
     uint16_t found = 0;

@@ -58,6 +58,13 @@ static ALWAYS_INLINE size_t add_by_shuffles(lag_pass pass, shuffle_step *shuffle
     const vector carry = plan_carry(pass.lag, VECTOR_BYTES);
     vector words = {0};
     size_t at = 0;
+    /* If the lag divides a vector, what is carried stays in its lanes, and only an addition waits.
+     */
+    for (; VECTOR_BYTES % pass.lag == 0 && at + VECTOR_BYTES <= pass.bytes; at += VECTOR_BYTES) {
+        const vector sums = sum_columns(load_unfolded(pass, at, size), back, rounds, shuffle, size);
+        store_vector(pass.values + at, add_words(sums, words, size));
+        words = add_words(words, shuffle(sums, carry), size);
+    }
     for (; at + VECTOR_BYTES <= pass.bytes; at += VECTOR_BYTES) {
         const vector sums = sum_columns(load_unfolded(pass, at, size), back, rounds, shuffle, size);
         words = add_words(sums, shuffle(words, carry), size);

@@ -33,7 +33,7 @@ typedef struct field_patterns {
     uint8_t inverse[PATTERN_ROOM];
     size_t record_bytes;
     size_t step; /* How far the offset moves with each vector. */
-    bool has_floats, has_factors;
+    bool has_factors;
 } field_patterns;
 
 /* Each round of Newton's method doubles the digits that are right, from three. */
@@ -60,7 +60,7 @@ static ALWAYS_INLINE void lay_out_fields(field_patterns *patterns, const word_sc
 {
     patterns->record_bytes = (size_t)scale->fields * size;
     patterns->step = VECTOR_BYTES % patterns->record_bytes;
-    patterns->has_floats = patterns->has_factors = false;
+    patterns->has_factors = false;
     for (size_t i = 0; i < scale->fields; i++) {
         const field_scale *field = &scale->field[i];
         const unsigned twos = field->factor == 0 ? 0 : lowest_bit(field->factor);
@@ -75,41 +75,54 @@ static ALWAYS_INLINE void lay_out_fields(field_patterns *patterns, const word_sc
             store_word(patterns->twos + at, twos, size);
             store_word(patterns->inverse + at, inverse, size);
         }
-        patterns->has_floats |= field->is_float;
         patterns->has_factors |= field->factor != 1;
     }
 }
 
-/* What a loop keeps in registers. */
+/* The loops are compiled for each of these, so that one field's constants stay in registers. */
+typedef enum field_mix { ONE_FLOAT, ONE_INTEGER, ANY_FIELDS } field_mix;
+
+/* The constants for the vector in hand. */
 typedef struct scale_pass {
+    field_mix mix;
+    bool has_factors;
     const field_patterns *patterns;
-    size_t offset, step, record_bytes;
-    bool has_floats, has_factors, big_endian;
-    vector fill;
+    size_t offset;
+    vector base, factor, divisor, is_float, twos, inverse;
 } scale_pass;
 
-static ALWAYS_INLINE scale_pass start_pass(const field_patterns *patterns, const word_scale *scale,
+static ALWAYS_INLINE void load_constants(scale_pass *pass, unsigned size)
+{
+    const field_patterns *fields = pass->patterns;
+    pass->base = load_words(fields->base + pass->offset, false, size);
+    pass->factor = load_words(fields->factor + pass->offset, false, size);
+    pass->divisor = load_words(fields->divisor + pass->offset, false, size);
+    pass->is_float =
+        pass->mix == ANY_FIELDS ? load_vector(fields->is_float + pass->offset) : ~(vector){0};
+    pass->twos = load_words(fields->twos + pass->offset, false, size);
+    pass->inverse = load_words(fields->inverse + pass->offset, false, size);
+}
+
+/* For the vector that starts `at` bytes into the words. */
+static ALWAYS_INLINE scale_pass start_pass(const field_patterns *patterns, size_t at, field_mix mix,
                                            unsigned size)
 {
-    return (scale_pass){patterns,
-                        0,
-                        patterns->step,
-                        patterns->record_bytes,
-                        patterns->has_floats,
-                        patterns->has_factors,
-                        scale->big_endian,
-                        every_word(scale->fill, size)};
+    scale_pass pass = {.mix = mix,
+                       .has_factors = patterns->has_factors,
+                       .patterns = patterns,
+                       .offset = mix == ANY_FIELDS ? at % patterns->record_bytes : 0};
+    load_constants(&pass, size);
+    return pass;
 }
 
-static ALWAYS_INLINE vector lanes_of(const uint8_t *pattern, const scale_pass *pass, unsigned size)
+static ALWAYS_INLINE void next_vector(scale_pass *pass, unsigned size)
 {
-    return load_words(pattern + pass->offset, false, size);
-}
-
-static ALWAYS_INLINE void next_vector(scale_pass *pass)
-{
-    pass->offset += pass->step;
-    pass->offset -= pass->offset >= pass->record_bytes ? pass->record_bytes : 0;
+    if (pass->mix == ANY_FIELDS) {
+        const size_t record_bytes = pass->patterns->record_bytes;
+        pass->offset += pass->patterns->step;
+        pass->offset -= pass->offset >= record_bytes ? record_bytes : 0;
+        load_constants(pass, size);
+    }
 }
 
 static ALWAYS_INLINE vector select_bits(vector mask, vector if_set, vector if_clear)
@@ -130,74 +143,42 @@ static ALWAYS_INLINE vector equal_words(vector a, vector b, unsigned size)
 /* The words that these integers make, before their corrections. */
 static ALWAYS_INLINE vector scaled_words(vector integers, const scale_pass *pass, unsigned size)
 {
-    const field_patterns *fields = pass->patterns;
     if (pass->has_factors) {
-        integers = multiply_words(integers, lanes_of(fields->factor, pass, size), size);
+        integers = multiply_words(integers, pass->factor, size);
     }
-    integers = add_words(integers, lanes_of(fields->base, pass, size), size);
-    if (!pass->has_floats) {
+    integers = add_words(integers, pass->base, size);
+    if (pass->mix == ONE_INTEGER) {
         return integers;
     }
-    return select_bits(lanes_of(fields->is_float, pass, size),
-                       divide_integers(integers, lanes_of(fields->divisor, pass, size), size),
-                       integers);
+    return select_bits(pass->is_float, divide_integers(integers, pass->divisor, size), integers);
 }
 
 static ALWAYS_INLINE vector guess_integers(vector words, const scale_pass *pass, unsigned size)
 {
-    const field_patterns *fields = pass->patterns;
-    if (pass->has_floats) {
+    if (pass->mix != ONE_INTEGER) {
         const vector signs = sign_masks(words, size);
-        const vector rounded = round_products(words & every_word(largest_word(size) >> 1, size),
-                                              lanes_of(fields->divisor, pass, size), size);
-        words = select_bits(lanes_of(fields->is_float, pass, size),
-                            subtract_words(rounded ^ signs, signs, size), words);
+        const vector rounded =
+            round_products(words & every_word(largest_word(size) >> 1, size), pass->divisor, size);
+        words = select_bits(pass->is_float, subtract_words(rounded ^ signs, signs, size), words);
     }
-    words = subtract_words(words, lanes_of(fields->base, pass, size), size);
+    words = subtract_words(words, pass->base, size);
     if (!pass->has_factors) {
         return words;
     }
-    const vector twos = lanes_of(fields->twos, pass, size);
+    const vector twos = pass->twos;
     words = size == 4 ? (vector)((vector32)words >> (vector32)twos)
                       : (vector)((vector64)words >> (vector64)twos);
-    return multiply_words(words, lanes_of(fields->inverse, pass, size), size);
+    return multiply_words(words, pass->inverse, size);
 }
 
-static ALWAYS_INLINE vector corrections_for(vector words, vector made, const scale_pass *pass,
-                                            unsigned size)
+static ALWAYS_INLINE vector corrections_for(vector words, vector made, vector fill, unsigned size)
 {
     const vector exception = every_word(EXCEPTION_MARK, size);
     const vector misses = fold_words(subtract_words(words, made, size), size);
     /* A small miss has no top bit, and gets one when the mark is subtracted. */
     const vector fits = sign_masks(subtract_words(misses, exception, size) & ~misses, size);
-    return select_bits(equal_words(words, pass->fill, size), every_word(FILL_MARK, size),
+    return select_bits(equal_words(words, fill, size), every_word(FILL_MARK, size),
                        select_bits(fits, misses, exception));
-}
-
-/* As load_word() and store_word(), but with types of their own size, so that loops vectorise. */
-static ALWAYS_INLINE uint64_t load_number(const uint8_t *from, unsigned size)
-{
-    uint16_t word16;
-    uint32_t word32;
-    if (HOST_IS_BIG_ENDIAN || size == 8) {
-        return load_word(from, size);
-    }
-    return size == 1   ? *from
-           : size == 2 ? *(uint16_t *)memcpy(&word16, from, 2)
-                       : *(uint32_t *)memcpy(&word32, from, 4);
-}
-
-static ALWAYS_INLINE void store_number(uint8_t *to, uint64_t number, unsigned size)
-{
-    if (HOST_IS_BIG_ENDIAN || size == 8) {
-        store_word(to, number, size);
-    } else if (size == 4) {
-        memcpy(to, &(uint32_t){(uint32_t)number}, 4);
-    } else if (size == 2) {
-        memcpy(to, &(uint16_t){(uint16_t)number}, 2);
-    } else {
-        *to = (uint8_t)number;
-    }
 }
 
 static ALWAYS_INLINE void resize_words(uint8_t *restrict out, unsigned out_size,
@@ -214,84 +195,135 @@ static ALWAYS_INLINE void narrow_words(uint8_t *out, const uint8_t *in, size_t c
     resize_words(out, out_size, in, count, size);
 }
 
+/* Part of the words, with their integers and corrections in lanes of a word's size. */
+typedef struct scale_batch {
+    size_t first, count;
+    _Alignas(VECTOR_BYTES) uint8_t integers[SCALE_BATCH_BYTES];
+    _Alignas(VECTOR_BYTES) uint8_t corrections[SCALE_BATCH_BYTES];
+} scale_batch;
+
+/* Moves on to the next batch of `count` words, and returns whether there is one. */
+static ALWAYS_INLINE bool next_batch(scale_batch *batch, size_t count, unsigned size)
+{
+    batch->first += batch->count;
+    batch->count = min_size(count - batch->first, SCALE_BATCH_BYTES / size);
+    const size_t bytes = batch->count * size;
+    if (bytes % VECTOR_BYTES != 0) {
+        memset(batch->integers + bytes - bytes % VECTOR_BYTES, 0, VECTOR_BYTES);
+        memset(batch->corrections + bytes - bytes % VECTOR_BYTES, 0, VECTOR_BYTES);
+    }
+    return bytes > 0;
+}
+
+/* Guessing and checking are two loops, as the CPU overlaps too few turns of one so long. */
+static ALWAYS_INLINE void apply_to_batch(scale_batch *batch, uint8_t *integers, const uint8_t *in,
+                                         const word_scale *scale, const field_patterns *patterns,
+                                         field_mix mix, unsigned size)
+{
+    const size_t bytes = batch->count * size;
+    const bool big_endian = scale->big_endian;
+    const vector kept = every_word(largest_word(scale->integer_size), size);
+    const vector fill = every_word(scale->fill, size);
+    scale_pass pass = start_pass(patterns, batch->first * size, mix, size);
+    for (size_t at = 0; at < bytes; at += VECTOR_BYTES, next_vector(&pass, size)) {
+        const vector words = load_words(in + at, big_endian, size);
+        store_words(integers + at, guess_integers(words, &pass, size) & kept, size);
+    }
+    pass = start_pass(patterns, batch->first * size, mix, size);
+    for (size_t at = 0; at < bytes; at += VECTOR_BYTES, next_vector(&pass, size)) {
+        prefetch_soon(in, at + SCALE_BATCH_BYTES);
+        const vector made = scaled_words(load_words(integers + at, false, size), &pass, size);
+        const vector words = load_words(in + at, big_endian, size);
+        store_words(batch->corrections + at, corrections_for(words, made, fill, size), size);
+    }
+}
+
 static ALWAYS_INLINE void apply_sized_scale(uint8_t *integers, uint8_t *corrections,
                                             const uint8_t *in, size_t count,
-                                            const word_scale *scale, unsigned size)
+                                            const word_scale *scale, field_mix mix, unsigned size)
 {
     field_patterns patterns;
     lay_out_fields(&patterns, scale, size);
-    scale_pass pass = start_pass(&patterns, scale, size);
     const unsigned integer_size = scale->integer_size;
-    const vector kept = every_word(largest_word(integer_size), size);
-    _Alignas(VECTOR_BYTES) uint8_t wide_integers[SCALE_BATCH_BYTES];
-    _Alignas(VECTOR_BYTES) uint8_t wide_corrections[SCALE_BATCH_BYTES];
-    for (size_t done = 0, batch = 0; done < count; done += batch) {
-        batch = min_size(count - done, SCALE_BATCH_BYTES / size);
-        const uint8_t *from = in + done * size;
-        if (batch * size % VECTOR_BYTES != 0) {
-            memset(wide_integers + batch * size / VECTOR_BYTES * VECTOR_BYTES, 0, VECTOR_BYTES);
-            from = memcpy(wide_integers, from, batch * size);
+    scale_batch batch;
+    for (batch.first = batch.count = 0; next_batch(&batch, count, size);) {
+        const uint8_t *from = in + batch.first * size;
+        uint8_t *const to = integers + batch.first * integer_size;
+        const bool is_whole = batch.count * size % VECTOR_BYTES == 0;
+        const bool is_direct = is_whole && integer_size == size;
+        apply_to_batch(&batch, is_direct ? to : batch.integers,
+                       is_whole ? from : memcpy(batch.corrections, from, batch.count * size), scale,
+                       &patterns, mix, size);
+        if (!is_direct) {
+            WITH_SIZE(integer_size, narrow_words, to, batch.integers, batch.count, size);
         }
-        for (size_t at = 0; at < batch * size; at += VECTOR_BYTES, next_vector(&pass)) {
-            prefetch_soon(from, at + SCALE_BATCH_BYTES);
-            const vector words = load_words(from + at, pass.big_endian, size);
-            const vector guesses = guess_integers(words, &pass, size) & kept;
-            const vector made = scaled_words(guesses, &pass, size);
-            store_words(wide_integers + at, guesses, size);
-            store_words(wide_corrections + at, corrections_for(words, made, &pass, size), size);
+        resize_words(corrections + batch.first, 1, batch.corrections, batch.count, size);
+    }
+}
+
+/* Each vector of integers is read before its words are written, so `out` may be `integers`. */
+static ALWAYS_INLINE void undo_batch(uint8_t *out, const uint8_t *integers,
+                                     const scale_batch *batch, bool is_corrected,
+                                     const word_scale *scale, const field_patterns *patterns,
+                                     field_mix mix, unsigned size)
+{
+    const size_t bytes = batch->count * size;
+    const bool big_endian = scale->big_endian;
+    const vector fill = every_word(scale->fill, size);
+    scale_pass pass = start_pass(patterns, batch->first * size, mix, size);
+    for (size_t at = 0; at < bytes; at += VECTOR_BYTES, next_vector(&pass, size)) {
+        vector words = scaled_words(load_words(integers + at, false, size), &pass, size);
+        if (is_corrected) {
+            const vector marks = load_words(batch->corrections + at, false, size);
+            words = select_bits(equal_words(marks, every_word(FILL_MARK, size), size), fill,
+                                add_words(words, unfold_words(marks, size), size));
         }
-        WITH_SIZE(integer_size, narrow_words, integers + done * integer_size, wide_integers, batch,
-                  size);
-        resize_words(corrections + done, 1, wide_corrections, batch, size);
+        store_words(out + at, big_endian ? reverse_words(words, size) : words, size);
     }
 }
 
 static ALWAYS_INLINE void undo_sized_scale(uint8_t *out, const uint8_t *integers,
                                            const uint8_t *corrections, size_t count,
-                                           const word_scale *scale, unsigned size)
+                                           const word_scale *scale, field_mix mix, unsigned size)
 {
     field_patterns patterns;
     lay_out_fields(&patterns, scale, size);
-    scale_pass pass = start_pass(&patterns, scale, size);
     const unsigned integer_size = scale->integer_size;
-    _Alignas(VECTOR_BYTES) uint8_t wide_integers[SCALE_BATCH_BYTES];
-    _Alignas(VECTOR_BYTES) uint8_t wide_corrections[SCALE_BATCH_BYTES];
-    for (size_t done = 0, batch = 0; done < count; done += batch) {
-        batch = min_size(count - done, SCALE_BATCH_BYTES / size);
-        uint8_t *to = out + done * size;
-        if (batch * size % VECTOR_BYTES != 0) {
-            memset(wide_integers + batch * size / VECTOR_BYTES * VECTOR_BYTES, 0, VECTOR_BYTES);
-            memset(wide_corrections + batch * size / VECTOR_BYTES * VECTOR_BYTES, 0, VECTOR_BYTES);
-            to = wide_integers;
+    scale_batch batch;
+    for (batch.first = batch.count = 0; next_batch(&batch, count, size);) {
+        const uint8_t *from = integers + batch.first * integer_size;
+        uint8_t *const to = out + batch.first * size;
+        const bool is_whole = batch.count * size % VECTOR_BYTES == 0;
+        if (!is_whole || integer_size < size) {
+            WITH_SIZE(integer_size, resize_words, batch.integers, size, from, batch.count);
+            from = batch.integers;
         }
-        WITH_SIZE(integer_size, resize_words, wide_integers, size, integers + done * integer_size,
-                  batch);
         if (corrections != NULL) {
-            resize_words(wide_corrections, size, corrections + done, batch, 1);
+            resize_words(batch.corrections, size, corrections + batch.first, batch.count, 1);
         }
-        for (size_t at = 0; at < batch * size; at += VECTOR_BYTES, next_vector(&pass)) {
-            vector words = scaled_words(load_words(wide_integers + at, false, size), &pass, size);
-            if (corrections != NULL) {
-                const vector marks = load_words(wide_corrections + at, false, size);
-                words = select_bits(equal_words(marks, every_word(FILL_MARK, size), size),
-                                    pass.fill, add_words(words, unfold_words(marks, size), size));
-            }
-            store_words(to + at, pass.big_endian ? reverse_words(words, size) : words, size);
-        }
-        if (to == wide_integers) {
-            memcpy(out + done * size, to, batch * size);
+        undo_batch(is_whole ? to : batch.integers, from, &batch, corrections != NULL, scale,
+                   &patterns, mix, size);
+        if (!is_whole) {
+            memcpy(to, batch.integers, batch.count * size);
         }
     }
 }
+
+/* Calls an inline function whose last arguments are a scale's mix and size, with those as
+ * constants. */
+#define WITH_MIX(scale, size, function, ...)                                                       \
+    ((scale)->fields > 1          ? function(__VA_ARGS__, ANY_FIELDS, size)                        \
+     : (scale)->field[0].is_float ? function(__VA_ARGS__, ONE_FLOAT, size)                         \
+                                  : function(__VA_ARGS__, ONE_INTEGER, size))
 
 static ALWAYS_INLINE void apply_scale(uint8_t *integers, uint8_t *corrections, const uint8_t *in,
                                       size_t count, const word_scale *scale)
 {
     const float_state state = hold_float_unit();
     if (scale->size == 4) {
-        apply_sized_scale(integers, corrections, in, count, scale, 4);
+        WITH_MIX(scale, 4, apply_sized_scale, integers, corrections, in, count, scale);
     } else {
-        apply_sized_scale(integers, corrections, in, count, scale, 8);
+        WITH_MIX(scale, 8, apply_sized_scale, integers, corrections, in, count, scale);
     }
     release_float_unit(state);
 }
@@ -302,9 +334,9 @@ static ALWAYS_INLINE void undo_scale(uint8_t *out, const uint8_t *integers,
 {
     const float_state state = hold_float_unit();
     if (scale->size == 4) {
-        undo_sized_scale(out, integers, corrections, count, scale, 4);
+        WITH_MIX(scale, 4, undo_sized_scale, out, integers, corrections, count, scale);
     } else {
-        undo_sized_scale(out, integers, corrections, count, scale, 8);
+        WITH_MIX(scale, 8, undo_sized_scale, out, integers, corrections, count, scale);
     }
     release_float_unit(state);
 }
