@@ -32,7 +32,7 @@ extern "C" {
 #define HF_API
 #endif
 
-#define HF_VERSION "1.2.0"
+#define HF_VERSION "1.3.0"
 
 /* Every stream starts with these bytes. */
 #define HF_MAGIC "\x8FHF\n"

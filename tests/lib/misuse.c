@@ -37,7 +37,7 @@ static void test_bad_options(void)
         {{.block_size = HF_BLOCK_SIZE_MAX + 1}, "block size", true},
         {{.threads = -1}, "threads", false},
         {{.threads = HF_THREADS_MAX + 1}, "threads", false},
-        {{.flags = HF_SEEKABLE << 1}, "flag", false},
+        {{.flags = HF_RSYNCABLE << 1}, "flag", false},
         {{.reserved[0] = 1}, "reserved", false},
         {{.reserved[5] = 1}, "reserved", false},
         {{.allocator = &halves[0]}, "allocator", false},
