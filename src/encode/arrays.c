@@ -16,6 +16,7 @@ enum { OVERRUN_OF_PRICE = 4, OVERRUN_OF_INPUT = 16 };
 typedef struct progress {
     encoder *coder;
     segment *work;
+    size_t window_bytes;
     const uint8_t *waiting; /* The first byte that is not yet written. */
     rhythm opening;         /* Of the part that starts there, */
     bool knows_opening;     /* if that part was looked at. */
@@ -43,7 +44,7 @@ static NEVER_INLINE outcome try_as_array(progress *state, const uint8_t *in, siz
     encoder *coder = state->coder;
     contest choice;
     if (beat.width == 0 || bytes < LEAST_NUMBERS_BYTES ||
-        !hf_choose_numbers(&choice, in, bytes, beat, coder)) {
+        !hf_choose_numbers(&choice, in, bytes, beat, bytes < state->window_bytes * 3 / 4, coder)) {
         return (outcome){0};
     }
     write_waiting(state, in);
@@ -156,6 +157,7 @@ void hf_cut_into_arrays(encoder *coder, const uint8_t *in, size_t bytes, segment
     progress state = {.coder = coder, .work = work, .waiting = in};
     for (size_t at = 0, window = 0; at < bytes && !coder->overflowed; at += window) {
         window = next_stretch(bytes - at, WINDOW_BYTES);
+        state.window_bytes = window;
         hf_advance_running_crc(coder->crc, in + at + window, coder->kernels);
         offer_window(&state, in + at, window);
     }

@@ -15,11 +15,12 @@
     .forms = 2,                     \
     .huffman_saving = 4,            \
     .planes_saving = 42,            \
-    .numbers_saving = 12,           \
+    .numbers_saving = 20,           \
     .record_saving = 30,            \
     .lags_saving = 150,             \
     .scaled_saving = 40,            \
     .table_saving = 40,             \
+    .part_table_saving = 200,       \
     .short_tree_bits = 320,         \
     .sparse_bits = 2100,            \
     .sparse_bits_per_kib = 64,      \

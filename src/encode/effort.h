@@ -25,13 +25,14 @@ typedef struct effort {
     unsigned forms; /* The most ways to read a stretch as words. */
 
     /* What a slower way must save, in SAVING_UNITs of what the faster way takes. */
-    unsigned huffman_saving; /* A Huffman plane, against a stored one. */
-    unsigned planes_saving;  /* Planes, against bytes as they are. */
-    unsigned numbers_saving; /* A numbers block, against planes. */
-    unsigned record_saving;  /* Wider records, against narrower ones. */
-    unsigned lags_saving;    /* More lags, against a counter's one. */
-    unsigned scaled_saving;  /* A scaled block, against a numbers block. */
-    unsigned table_saving;   /* A table, against the words themselves. */
+    unsigned huffman_saving;    /* A Huffman plane, against a stored one. */
+    unsigned planes_saving;     /* Planes, against bytes as they are. */
+    unsigned numbers_saving;    /* A numbers block, against planes. */
+    unsigned record_saving;     /* Wider records, against narrower ones. */
+    unsigned lags_saving;       /* More lags, against a counter's one. */
+    unsigned scaled_saving;     /* A scaled block, against a numbers block. */
+    unsigned table_saving;      /* A table, against the words themselves. */
+    unsigned part_table_saving; /* The same in a part of a window. Programs have many such parts. */
     /* What time is worth, in bits of output. */
     unsigned short_tree_bits;      /* Building a tree for a plane of a short array. */
     unsigned sparse_bits;          /* Starting a sparse plane, */

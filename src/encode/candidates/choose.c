@@ -62,8 +62,8 @@ static bool beats_planes(contest *choice, const encoder *coder)
     const size_t spots = CHECKED_PARTS * spots_for(choice->bytes, coder);
     uint64_t planes_bits = choice->planes_bits;
     /* A narrow win may be the sample's doing. And planes can be cut where the data changes. */
-    if (best->bits < planes_bits && !saves(best->bits, planes_bits, CLOSE_SAVING) &&
-        spots <= LEAST_SAMPLE_RECORDS) {
+    if (saves(best->bits, planes_bits, coder->effort->numbers_saving / 2) &&
+        !saves(best->bits, planes_bits, CLOSE_SAVING) && spots <= LEAST_SAMPLE_RECORDS) {
         hf_price(best, spots_like(&best->words, choice->best_source, spots, coder), coder);
         planes_bits = price_as_planes(choice, spots,
                                       choice->bytes > SHORT_ARRAY_BYTES ? CHECKED_PARTS : 1, coder);
@@ -71,7 +71,7 @@ static bool beats_planes(contest *choice, const encoder *coder)
     return saves(best->bits, planes_bits, coder->effort->numbers_saving);
 }
 
-bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm beat,
+bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm beat, bool is_part,
                        const encoder *coder)
 {
     /* One record throughout, such as a fill value, makes planes that are runs. Nothing is less. */
@@ -81,6 +81,7 @@ bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm 
     choice->in = in;
     choice->bytes = bytes;
     choice->beat = beat;
+    choice->is_part = is_part;
     choice->source_count = 0;
     choice->best.bits = UINT64_MAX;
     choice->best_source = NULL;

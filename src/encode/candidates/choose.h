@@ -8,7 +8,7 @@
  * Holds the contest for LEAST_NUMBERS_BYTES or more, and returns false if planes win it. The
  * winner's table and ranks stay in the scratch until the next contest.
  */
-bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm beat,
+bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm beat, bool is_part,
                        const encoder *coder);
 
 /* Writes at `coder->next` and returns the size, or 0 if it cannot. `work` is for its use. */

@@ -35,6 +35,7 @@ struct contest {
     const uint8_t *in;
     size_t bytes;
     rhythm beat;
+    bool is_part; /* Seams have cut the stretch out of a window. */
     /* The first is the likeliest form of the input's own words. */
     size_t source_count;
     word_source sources[MOST_FORMS + 1];

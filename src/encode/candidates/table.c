@@ -107,8 +107,9 @@ static forecast forecast_table(const word_source *source, size_t distinct, const
 
 static bool would_win(forecast table, const contest *choice, const effort *level)
 {
-    return saves(table.bits, choice->best.bits, level->table_saving) &&
-           saves(table.bits, choice->planes_bits, level->table_saving);
+    const unsigned saving = choice->is_part ? level->part_table_saving : level->table_saving;
+    return saves(table.bits, choice->best.bits, saving) &&
+           saves(table.bits, choice->planes_bits, saving);
 }
 
 /* The source is NULL if no table is likely to win. */
