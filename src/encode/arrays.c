@@ -1,15 +1,16 @@
 /*
- * Goes through a chunk a window at a time, and parts each window at its seams. A part that has a
- * rhythm gets its candidates priced, and becomes a numbers block if one of those wins. Any other
- * part waits, and is cut greedily together with the waiting parts beside it.
+ * Goes through a chunk a window at a time, and divides each window into parts at its seams (see
+ * look/seams.h). If a part has a rhythm, its candidates are priced, and it becomes a numbers or
+ * scaled block if one of those wins. Any other part is left waiting. A series of waiting parts goes
+ * to hf_cut_greedily() as one stretch.
  */
 #include "encode/candidates/choose.h"
 #include "encode/cuts.h"
 #include "encode/look/seams.h"
 
 /*
- * A block is far above its price if it exceeds it by this part of the price and this part of the
- * input. The second allows for rare values, which a sample is likely to miss.
+ * A block is far above its price if its size exceeds price + price / OVERRUN_OF_PRICE + input bytes
+ * / OVERRUN_OF_INPUT. The last term allows for rare values, which a sample is likely to miss.
  */
 enum { OVERRUN_OF_PRICE = 4, OVERRUN_OF_INPUT = 16 };
 
@@ -18,8 +19,8 @@ typedef struct progress {
     segment *work;
     size_t window_bytes;
     const uint8_t *waiting; /* The first byte that is not yet written. */
-    rhythm opening;         /* Of the part that starts there, */
-    bool knows_opening;     /* if that part was looked at. */
+    rhythm opening;         /* The rhythm of the part that starts at `waiting`. */
+    bool knows_opening;     /* `opening` is set, and is sure enough for the greedy cutter. */
 } progress;
 
 static void write_waiting(progress *state, const uint8_t *end)
@@ -38,6 +39,10 @@ typedef struct outcome {
     bool is_suspect; /* The block is far above its price. */
 } outcome;
 
+/*
+ * If a numbers or scaled block wins the stretch, writes the waiting input and then that block. Does
+ * not advance the output past the block, so the caller may still discard it.
+ */
 static NEVER_INLINE outcome try_as_array(progress *state, const uint8_t *in, size_t bytes,
                                          rhythm beat)
 {
@@ -84,6 +89,7 @@ static bool try_in_halves(progress *state, const uint8_t *in, size_t bytes, size
     return false;
 }
 
+/* Writes the part as one or more numbers or scaled blocks if that pays, or leaves it waiting. */
 static void offer_part(progress *state, const uint8_t *in, size_t bytes, rhythm beat)
 {
     if (state->waiting == in) {
@@ -107,8 +113,9 @@ static void offer_part(progress *state, const uint8_t *in, size_t bytes, rhythm 
 /* NOLINTEND(misc-no-recursion) */
 
 /*
- * A soft seam within one rhythm is most likely a part of one array. So is any seam that would cut
- * off too little for a numbers block, if it is soft or within one rhythm.
+ * Whether to ignore a seam. A soft seam with the same record width on both sides most likely lies
+ * inside one array. If the shorter side is too short for a numbers block, either sign is enough:
+ * that the seam is soft, or that the widths are the same.
  */
 static bool is_not_worth_a_cut(bool is_soft, size_t shorter_bytes, bool keeps_rhythm,
                                const encoder *coder)

@@ -23,7 +23,10 @@ static bool uses_numbers(size_t bytes, const encode_settings *settings)
            bytes >= LEAST_NUMBERS_BYTES;
 }
 
-/* Where the parts of the workspace start. It has the segments' counts first. */
+/*
+ * The offset in bytes of each part of the workspace. The segments' counts come first, at offset 0.
+ * `widest` is no offset: it is the most planes that a segment can have.
+ */
 typedef struct workspace_map {
     unsigned widest;
     size_t crc, search, sample, sample_planes, sample_bitmap, planes, sparse, values, table;
@@ -34,6 +37,7 @@ static workspace_map map_workspace(size_t bytes, const encode_settings *settings
 {
     const bool searches = settings->effort->searches;
     const size_t sample = most_sample_bytes(bytes, settings->effort);
+    /* The longest window that next_stretch() gives, or 0 if there will be no numbers blocks. */
     const size_t window =
         uses_numbers(bytes, settings) ? min_size(bytes, WINDOW_BYTES + WINDOW_BYTES / 2) : 0;
     workspace_map map;
@@ -47,6 +51,11 @@ static workspace_map map_workspace(size_t bytes, const encode_settings *settings
     map.sample_bitmap = map.sample_planes + plane_scratch_bytes(sample, map.widest);
     map.planes = map.sample_bitmap + sample + sample / 8;
     map.sparse = map.planes + plane_scratch_bytes(bytes, map.widest);
+    /*
+     * Scaled words have 4 bytes or more, and at most half are exceptions. So the corrections take
+     * window / 4, and the exceptions window / 2. The cache lines allow for alignment and for writes
+     * past the end.
+     */
     map.values = map.sparse + (uses_sparse(settings) ? hf_sparse_scratch_bytes(bytes) : 0);
     map.table = map.values + window + window / 8 + 4 * (size_t)CACHE_LINE;
     map.integers = map.table + window + CACHE_LINE;
@@ -150,8 +159,9 @@ static size_t keep_smaller(uint8_t *out, size_t bytes, const uint8_t *rival, siz
 }
 
 /*
- * Every way goes by estimates, so each is written in full. The first is the default level's, which
- * a level that searches therefore never loses to.
+ * Codes the chunk in three ways, and keeps the smallest. Each way chooses by estimates, so only
+ * writing it shows its size. The first way is that of the default level, so a level that searches
+ * is never worse than the default.
  */
 static size_t write_smallest(chunk *job, const effort *level, uint8_t *out)
 {
@@ -164,7 +174,7 @@ static size_t write_smallest(chunk *job, const effort *level, uint8_t *out)
 size_t hf_encode_chunk(uint8_t *out, const uint8_t *in, size_t bytes, void *workspace,
                        const encode_settings *settings)
 {
-    /* The first look is at scattered spots, which the hardware cannot foresee. */
+    /* The search for a rhythm reads scattered spots, which the hardware does not prefetch. */
     for (size_t at = 0; bytes <= PREFETCHED_BYTES && at < bytes; at += CACHE_LINE) {
         prefetch_soon(in, at);
     }

@@ -16,7 +16,7 @@ static inline encode_settings encode_settings_of(int level, int planes, const ke
     return (encode_settings){kernels, hf_effort_of(level), planes};
 }
 
-/* A chunk that would grow by more than this is stored as one block instead. */
+/* The most that a chunk's blocks take. If they would take more, it becomes one stored block. */
 static inline size_t chunk_bound(size_t bytes)
 {
     return bytes + BLOCK_OVERHEAD;

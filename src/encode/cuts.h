@@ -1,4 +1,4 @@
-/* The ways to choose where blocks end. Each writes the blocks too, and `work` is for its use. */
+/* The ways to choose where blocks end. Each also writes the blocks, and uses `work` as scratch. */
 #ifndef HF_ENCODE_CUTS_H
 #define HF_ENCODE_CUTS_H
 
@@ -8,6 +8,7 @@
 enum {
     /* How much input is weighed at a time, by the search or for arrays. */
     WINDOW_BYTES = 256 * 1024,
+    /* For the greedy cutter: the open block, the next piece, and the two joined. */
     SEGMENTS = 3,
 };
 
@@ -24,10 +25,13 @@ static inline size_t next_stretch(size_t bytes_left, size_t usual)
 void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, const rhythm *opening,
                      segment work[SEGMENTS]);
 
-/* Numbers blocks where they pay, and the same as above between them. */
+/* Writes numbers and scaled blocks where they pay, and calls hf_cut_greedily() between them. */
 void hf_cut_into_arrays(encoder *coder, const uint8_t *in, size_t bytes, segment work[SEGMENTS]);
 
-/* The cheapest of all the ways to cut on a grid. It writes no numbers blocks. */
+/*
+ * hf_cut_by_search() divides each window into cells, and writes the cheapest series of blocks that
+ * end where cells do. It writes no numbers or scaled blocks. `space` has hf_search_space_bytes().
+ */
 typedef struct search_space search_space;
 size_t hf_search_space_bytes(void);
 void hf_cut_by_search(encoder *coder, const uint8_t *in, size_t bytes, search_space *space,

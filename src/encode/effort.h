@@ -21,7 +21,11 @@ typedef struct effort {
     unsigned row_stretches; /* At how many places a grid's rows are looked for. */
 
     /* How many candidates are priced. */
-    bool rules_out; /* The look may drop what is unlikely to pay, such as planes for text. */
+    /*
+     * Candidates that seem unlikely to pay, such as planes for text, are dropped without being
+     * priced.
+     */
+    bool rules_out;
     unsigned forms; /* The most ways to read a stretch as words. */
 
     /* What a slower way must save, in SAVING_UNITs of what the faster way takes. */
@@ -29,25 +33,30 @@ typedef struct effort {
     unsigned planes_saving;     /* Planes, against bytes as they are. */
     unsigned numbers_saving;    /* A numbers block, against planes. */
     unsigned record_saving;     /* Wider records, against narrower ones. */
-    unsigned lags_saving;       /* More lags, against a counter's one. */
+    unsigned lags_saving;       /* A set of lags, against the best set that was priced before it. */
     unsigned scaled_saving;     /* A scaled block, against a numbers block. */
     unsigned table_saving;      /* A table, against the words themselves. */
     unsigned part_table_saving; /* The same in a part of a window. Programs have many such parts. */
     /* What time is worth, in bits of output. */
-    unsigned short_tree_bits;      /* Building a tree for a plane of a short array. */
-    unsigned sparse_bits;          /* Starting a sparse plane, */
-    unsigned sparse_bits_per_kib;  /* and going through it. */
-    unsigned scale_bits_per_word;  /* Turning a word into an integer. */
-    unsigned table_bits_per_entry; /* Sorting a table. */
-    unsigned table_words_per_bit;  /* Going through the words to build it. */
+    unsigned short_tree_bits;           /* Building a tree for a plane of a short array. */
+    unsigned sparse_bits;               /* The fixed time of a sparse plane. */
+    unsigned sparse_bits_per_kib;       /* Its further time for each KiB of the plane. */
+    unsigned scale_bits_per_word;       /* Turning a word into an integer. */
+    unsigned table_bits_per_entry;      /* Sorting a table. */
+    unsigned table_bits_per_1024_words; /* Going through the words to build it. */
 
     /* How a plane is written. */
     length_limiter limiter;
-    unsigned lanes; /* How many it gets, unless it is long enough for more to cost little. */
+    unsigned lanes; /* The usual number of lanes. A long plane gets more: see choose_stride(). */
     unsigned least_stride;
-    unsigned entry_bits;  /* What an entry point then takes, as a rule. */
-    size_t tighten_bytes; /* Payloads up to this long are moved, to shorten their entry points. */
-    bool tries_all;       /* Each way that may suit it is tried for real. */
+    unsigned entry_bits; /* The usual size of one entry point, for estimates. */
+    /*
+     * If the payloads take no more than this, their entry points are recoded in the fewest bits
+     * after packing. That shortens the description, so the payloads must be moved.
+     */
+    size_t tighten_bytes;
+    /* Sparse planes and their deltas are tried even if estimates are against them. */
+    bool tries_all;
 } effort;
 
 /* `level` is HF_LEVEL_MIN to HF_LEVEL_MAX. */

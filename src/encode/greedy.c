@@ -1,8 +1,8 @@
 /*
- * Counts the input piece by piece. A piece joins the open block if that is estimated
- * to cost no more than a block of its own; otherwise the open block is written, while
- * it is still in the cache, and the piece opens the next. That is when the input is tested
- * for planes: while the statistics hold, so does the kind of data.
+ * Counts the input piece by piece. A piece joins the open block if that is estimated to cost no
+ * more than a block of its own. Otherwise the open block is written, while it is still in the
+ * cache, and the piece opens the next. The layout of planes is chosen anew mainly at such cuts,
+ * because the kind of data seldom changes while its counts stay alike.
  */
 #include "encode/candidates/planes.h"
 #include "encode/cuts.h"
@@ -12,13 +12,22 @@ enum {
     PIECE_BYTES = 8 * 1024,
     /* How much is tested for planes at a time, and the least size of a piece that has them. */
     REGION_BYTES = 32 * 1024,
-    PIECE_ROWS = 2048,
-    /* A block without planes may have begun where they did not show, and is tested again. */
+    /* The fewest records in a piece that has planes. In this file a row is one record. */
+    PIECE_RECORDS = 2048,
+    /*
+     * An array may start inside a block that has no planes, so such a block is tested this often.
+     */
     RETEST_BYTES = 96 * 1024,
-    /* Wide records cost more to look for, so that is done only this often, or after some. */
+    /*
+     * Records wider than NARROW_LAGS take longer to look for. They are looked for only this often,
+     * or directly after a block that had them.
+     */
     WIDE_TEST_BYTES = 256 * 1024,
-    /* An array that is written without weighing has this many rows, and if long, such records. */
-    LEAST_PLAIN_ROWS = 256,
+    /*
+     * plain_array_bytes() accepts an array only if it has this many records. In a chunk that is
+     * sampled, the records must also be this wide.
+     */
+    LEAST_PLAIN_RECORDS = 256,
     LEAST_PLAIN_WIDTH = 16,
     /* What a cut must save beyond its header, for the time that a block and its planes take. */
     CUT_PENALTY_BITS = 1100,
@@ -29,6 +38,7 @@ typedef struct cutter {
     encoder *coder;
     const uint8_t *in;
     size_t bytes;
+    /* The offsets at which the next test for planes, and the next for wide records, are due. */
     size_t next_test, next_wide_test;
     segment *open;
     segment *piece;
@@ -44,10 +54,12 @@ static void swap_segments(segment **a, segment **b)
     *b = held;
 }
 
-/* In whole rows. */
+/* The size of a region: about REGION_BYTES, but whole records, and PIECE_RECORDS of them or more.
+ */
 static size_t region_bytes(unsigned width)
 {
-    return width * (width * PIECE_ROWS > REGION_BYTES ? PIECE_ROWS : (size_t)REGION_BYTES / width);
+    return width *
+           (width * PIECE_RECORDS > REGION_BYTES ? PIECE_RECORDS : (size_t)REGION_BYTES / width);
 }
 
 typedef struct piece_size {
@@ -173,17 +185,20 @@ static void cut_by_pieces(encoder *coder, const uint8_t *in, size_t bytes, rhyth
 }
 
 /*
- * How much of a clear array to write as one block, without weighing it; or 0. A short array would
- * take longer to weigh than to write. So would a window of wide records, among which cuts seldom
- * pay.
+ * Returns how many bytes to write as one block of planes, without estimating any cuts; or 0. The
+ * rhythm must be clear. In a short chunk, the estimates would take longer than the writing. In a
+ * long one, this applies to a window of wide records, among which cuts seldom pay, if the same
+ * width shows throughout the window.
  */
 static size_t plain_array_bytes(const uint8_t *in, size_t left, rhythm opening,
                                 const encoder *coder)
 {
     const size_t width = opening.width;
-    /* A counter has a wide rhythm beside its own, and only weighing tells which is better. */
+    /*
+     * A counter also shows a rhythm at a multiple of its width. Only prices tell which is better.
+     */
     const bool is_sure = opening.is_clear && (width <= NARROW_LAGS || opening.divisor == 0);
-    if (!coder->effort->rules_out || !is_sure || width < 2 || left < LEAST_PLAIN_ROWS * width) {
+    if (!coder->effort->rules_out || !is_sure || width < 2 || left < LEAST_PLAIN_RECORDS * width) {
         return 0;
     }
     if (!coder->samples) {

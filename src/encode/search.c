@@ -1,7 +1,8 @@
 /*
- * Lays a grid over the input, estimates every block that could start and end on it,
- * with each width where that is promising, and finds the cheapest chain of them. Running totals of
- * the counts give any block's histogram by a subtraction.
+ * Divides a window into up to CELLS cells, whose boundaries are called *lines*. Estimates the
+ * blocks that start and end on lines, for each promising width, and finds the cheapest chain of
+ * them. The *stops* of a width are the lines that its blocks may use. Running totals of the counts
+ * give any block's counts by a subtraction.
  */
 #include "block/frame.h"
 #include "block/scratch.h"
@@ -12,6 +13,7 @@
 enum {
     CELLS = 64,
     SHORT_PLANE_BYTES = 4096,
+    /* A probe is a stretch of this size, which is tested for a rhythm. */
     PROBE_BYTES = 16 * 1024,
     /* A width is tried this far beyond the probes that suggest it. */
     MARGIN_BYTES = PROBE_BYTES / 2,
@@ -24,7 +26,7 @@ typedef struct priced_block {
 } priced_block;
 
 struct search_space {
-    /* Of one plane, before each stop: as it is, and delta-coded. */
+    /* One plane's counts up to each stop: [0] as the plane is, and [1] delta-coded. */
     uint32_t totals[2][CELLS + 1][SYMBOLS];
     priced_block best[CELLS + 1][CELLS + 1];  /* By first and last line. */
     priced_block trial[CELLS + 1][CELLS + 1]; /* By first and last stop. */
@@ -116,7 +118,10 @@ static bool may_take_delta(const uint32_t plain[SYMBOLS], const uint8_t *differe
     return price_counts(counts, bytes, EXACT, coder) < price_counts(plain, bytes, EXACT, coder);
 }
 
-/* Adds one plane's cost to every trial block. With a `delta` place, tries it delta-coded too. */
+/*
+ * Adds one plane's cost to every trial block. If `delta` is not NULL, the plane's differences are
+ * written there and priced too. `delta` may be `symbols`.
+ */
 static void add_plane(search_space *space, const width_trial *trial, unsigned plane,
                       const uint8_t *symbols, uint8_t *delta, const encoder *coder)
 {
@@ -177,7 +182,10 @@ static void try_width(search_space *space, const grid *lines, line_range range, 
     }
 }
 
-/* Gives each width that is best somewhere the lines around all such places. Width 1 means deltas.
+/*
+ * Sets ranges[width] to span all the probes that suggest that width, with a margin. A range for
+ * width 1 means that unsplit bytes may pay as deltas. ranges[0] takes the probes that suggest
+ * nothing, and the caller ignores it.
  */
 static void find_promising_widths(line_range ranges[MAX_WIDTH + 1], const grid *lines,
                                   const encoder *coder)

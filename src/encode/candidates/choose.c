@@ -1,16 +1,23 @@
 #include "encode/candidates/choose.h"
 
-/* A win by less than this saving is checked on a larger sample, which has this many parts. */
+/*
+ * If the best candidate beats planes by less than CLOSE_SAVING (in SAVING_UNITs), both are priced
+ * again on CHECKED_PARTS times as many spots. The planes of a long stretch are then priced as
+ * CHECKED_PARTS blocks.
+ */
 enum { CLOSE_SAVING = 50, CHECKED_PARTS = 3 };
 
-/* Those of `wanted` spots of these words that leave room for the source's row. */
+/* Spreads `wanted` spots over the words, and drops those too near the start for the row's lags. */
 static word_spots spots_like(const word_array *words, const word_source *source, size_t wanted,
                              const encoder *coder)
 {
     return hf_spots_for_lags(words, spread_spots(words, wanted), source->row, coder);
 }
 
-/* The stretch as so many blocks of planes, all of the best source's width. */
+/*
+ * Prices the stretch as `blocks` equal blocks of planes. Their width is the best source's record,
+ * or the first source's if the best is scaled.
+ */
 static uint64_t price_as_planes(const contest *choice, size_t wanted_spots, size_t blocks,
                                 const encoder *coder)
 {
@@ -53,15 +60,19 @@ static bool beats_planes(contest *choice, const encoder *coder)
 {
     candidate *best = &choice->best;
     /*
-     * If the sample has met none of the few words that differ, its prices mean nothing. A mask then
-     * needs one bitmap for them, where planes would need one each.
+     * If the sample holds only the common word, its prices mean nothing. A mask is then taken to
+     * win: it marks the few other words in one bitmap, where sparse planes would need a bitmap
+     * each.
      */
     if (choice->best_source->repeats.fresh == 0 && best->is_masked) {
         return true;
     }
     const size_t spots = CHECKED_PARTS * spots_for(choice->bytes, coder);
     uint64_t planes_bits = choice->planes_bits;
-    /* A narrow win may be the sample's doing. And planes can be cut where the data changes. */
+    /*
+     * A narrow win may be chance, and planes can also be cut where the data changes. The scratch
+     * for a sample is sure to hold LEAST_SAMPLE_RECORDS spots (see most_sample_bytes()).
+     */
     if (saves(best->bits, planes_bits, coder->effort->numbers_saving / 2) &&
         !saves(best->bits, planes_bits, CLOSE_SAVING) && spots <= LEAST_SAMPLE_RECORDS) {
         hf_price(best, spots_like(&best->words, choice->best_source, spots, coder), coder);
@@ -74,7 +85,7 @@ static bool beats_planes(contest *choice, const encoder *coder)
 bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm beat, bool is_part,
                        const encoder *coder)
 {
-    /* One record throughout, such as a fill value, makes planes that are runs. Nothing is less. */
+    /* If all records are equal, every plane is a run, and no numbers block can be smaller. */
     if (memcmp(in, in + beat.width, bytes - beat.width) == 0) {
         return false;
     }

@@ -11,7 +11,10 @@
 bool hf_choose_numbers(contest *choice, const uint8_t *in, size_t bytes, rhythm beat, bool is_part,
                        const encoder *coder);
 
-/* Writes at `coder->next` and returns the size, or 0 if it cannot. `work` is for its use. */
+/*
+ * Writes the winner's block at `coder->next`, without advancing that. Returns the block's size, or
+ * 0 if it cannot be written. `work` is scratch.
+ */
 size_t hf_write_winner(const contest *choice, segment *work, const encoder *coder);
 
 #endif

@@ -36,7 +36,7 @@ struct contest {
     size_t bytes;
     rhythm beat;
     bool is_part; /* Seams have cut the stretch out of a window. */
-    /* The first is the likeliest form of the input's own words. */
+    /* sources[0] is the likeliest form of the input's words. One extra is for scaled integers. */
     size_t source_count;
     word_source sources[MOST_FORMS + 1];
     scaled_header scaled; /* Of the source that holds integers, if there is one. */
@@ -54,8 +54,9 @@ static inline row_prospect prospect_of(const word_source *source)
 }
 
 /*
- * Whether the source's words may be few enough for a table. A long word's entry saves so much that
- * most words may be new, but a shorter one's must serve several.
+ * Whether the source may have few enough distinct words for a table. Ranks save so much on 8-byte
+ * words that it is enough if some words repeat, as it is for any words without rules_out. Otherwise
+ * each entry must serve over 2.5 fresh words.
  */
 static inline bool are_few(const word_source *source, const encoder *coder)
 {
@@ -73,7 +74,7 @@ static inline unsigned saving_due(const word_source *source, const encoder *code
 typedef void enter_candidates(contest *choice, const encoder *coder);
 enter_candidates hf_enter_words, hf_enter_scaled, hf_enter_table;
 
-/* Takes the samples of an array, all but for its row. */
+/* Makes a source of the words, with its spots, repeats and roughness. The caller sets the rest. */
 word_source hf_survey_words(word_array words, const contest *choice, const encoder *coder);
 
 /*

@@ -1,5 +1,6 @@
 #include "encode/candidates/planes.h"
 
+/* The fewest spots on which a layout is priced, if the input has room for them. */
 enum { LAYOUT_SPOTS = 52 };
 
 static word_spots spots_for_planes(const word_array *records)

@@ -8,7 +8,10 @@
 /* The cheapest layout for input with this rhythm, which may be to leave the bytes as they are. */
 plane_layout hf_best_layout(const uint8_t *in, size_t bytes, rhythm beat, const encoder *coder);
 
-/* The best deltas for the width that the caller has stated, if there are bytes enough for it. */
+/*
+ * The layout with the width in `coder->planes`, and deltas where they pay. Returns as_it_is if that
+ * width is under 2 or over `bytes`.
+ */
 plane_layout hf_stated_layout(const uint8_t *in, size_t bytes, const encoder *coder);
 
 #endif

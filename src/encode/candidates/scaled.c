@@ -24,6 +24,7 @@ static bool add_scaled(block_writer *writer, const contest *choice, segment *wor
                          (plane_layout){size, 0}, work, coder));
 }
 
+/* What the block holds besides the integers: bases, factors, corrections and exceptions. */
 static uint64_t price_side_arrays(const scaled_header *header, const encoder *coder)
 {
     const unsigned size = header->scale.size;
@@ -63,8 +64,8 @@ void hf_enter_scaled(contest *choice, const encoder *coder)
                       ? first->row
                       : hf_find_row(&source->words, source->spots, prospect_of(source), coder);
     /*
-     * Exact multiples take fewer digits than the words that they are made from, whatever the steps.
-     * Where few words differ, a sample of each would only blur that.
+     * If the words are exact multiples of a factor, the integers are cheaper than the words under
+     * any lags. Comparing two samples could only get that wrong, so the earlier winner is dropped.
      */
     if (!header->has_corrections && header->scale.fields == 1 && !header->scale.field[0].is_float) {
         choice->best_source = NULL;

@@ -1,7 +1,10 @@
-/* What every kind of candidate does with its words: tries lags and masks on them, and prices those. */
+/* What all kinds of candidate do with their words: try lags and masks, and price them. */
 #include "encode/candidates/contest.h"
 
-/* Zeros come in runs more often than a sample shows, so this part of them may be worth a mask. */
+/*
+ * A mask for zero differences is priced if over 1 / MASKED_SHARE of the sample is zero. The share
+ * is low because zeros come in runs, which make a bitmap cheap.
+ */
 enum { MASKED_SHARE = 20 };
 
 static void keep_cheaper(candidate *best, candidate way, word_spots spots, const encoder *coder)
@@ -12,6 +15,7 @@ static void keep_cheaper(candidate *best, candidate way, word_spots spots, const
     }
 }
 
+/* Prices `way` without a mask, with a mask for zeros, or both. Keeps the cheapest in `best`. */
 static void price_lags(candidate *best, candidate way, word_spots spots, const encoder *coder)
 {
     const word_array *words = &way.words;
@@ -32,7 +36,10 @@ static void price_lags(candidate *best, candidate way, word_spots spots, const e
     }
 }
 
-/* No spot lies in the first row of a grid, which has no row before it and so costs more. */
+/*
+ * The extra cost of a grid's first row, which has no row before it and which no spot samples. Its
+ * words are priced by their near digits if the first lag is a record, or else their far digits.
+ */
 static uint64_t first_row_bits(const word_array *words, lag_set lags, const roughness *rough)
 {
     const size_t longest = lags.lag[lags.count - 1];
@@ -86,7 +93,10 @@ word_source hf_survey_words(word_array words, const contest *choice, const encod
     return source;
 }
 
-/* Wider records have more planes, which take time and see no patterns across the fields. */
+/*
+ * Whether a price of `bits` displaces the best so far. Between words of one size, the wider record
+ * must save record_saving: its extra planes take time, and hide what the fields have in common.
+ */
 static bool beats_best(uint64_t bits, const word_source *source, const contest *choice,
                        const encoder *coder)
 {

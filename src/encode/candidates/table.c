@@ -1,9 +1,11 @@
 /*
  * The candidates that code each word by its rank in a table. Building one takes longer than all the
- * rest of a block, so it is first priced roughly, and built only if that price would win.
+ * rest of a block. So, with rules_out, its price is first forecast, and it is built only if that
+ * would win.
  *
- * A table closes the gaps between words. If the typical gap has g digits, every fresh word saves
- * about g bits, and every entry costs about g + 2.
+ * Ranks are consecutive, where the sorted words have gaps between them. If the typical gap has g
+ * binary digits, each fresh word (see word_repeats) saves about g bits, and each entry costs about
+ * g + ENTRY_EXCESS_BITS.
  */
 #include "encode/candidates/contest.h"
 #include "encode/write/ranks.h"
@@ -13,6 +15,7 @@ enum {
     ENTRY_EXCESS_BITS = 2,
     /* However wide the gaps, a fresh word's rank is taken to cost this much. */
     LEAST_RANK_BITS = 1,
+    /* An array of 2-byte words is taken to have this many distinct words per one in its sample. */
     SHORT_WORDS_PER_MET = 16,
 };
 
@@ -21,7 +24,10 @@ typedef struct forecast {
     uint64_t bits; /* With the worth of the time that building takes. */
 } forecast;
 
-/* Short words are few in any case, and their table's size hardly matters. */
+/*
+ * Estimates how many distinct words there are. For 2-byte words a guess will do, as their table is
+ * small. For longer ones, adding the sample's count keeps the kernel's rough count from being 0.
+ */
 static size_t count_distinct(const word_source *source, const encoder *coder)
 {
     const word_array *words = &source->words;
@@ -32,7 +38,10 @@ static size_t count_distinct(const word_source *source, const encoder *coder)
                      coder->kernels->count_distinct(words->start, array_bytes(words), words->size);
 }
 
-/* The words span about what two unrelated ones differ by, and the distinct ones share that span. */
+/*
+ * Estimates the binary digits of a typical gap between sorted distinct words. The words' range is
+ * about the difference of two unrelated words, and `distinct` words divide that range.
+ */
 static unsigned gap_digits(const word_source *source, size_t distinct)
 {
     const word_repeats *repeats = &source->repeats;
@@ -42,7 +51,9 @@ static unsigned gap_digits(const word_source *source, size_t distinct)
     const uint64_t fresh = (uint64_t)source->rough.words * repeats->fresh / source->words.count + 1;
     const size_t span =
         min_size((size_t)(source->rough.far_digits / fresh), 8 * source->words.size);
-    /* Words that are not smooth are priced at a little over their entropy, which is a surer guide.
+    /*
+     * If words are not smooth, their price per fresh word is near their entropy, which gives a
+     * surer bound on the range.
      */
     const size_t priced = (size_t)((source->bits - source->side_bits) / (repeats->fresh + 1));
     const bool is_smooth = hf_is_smooth(&source->rough);
@@ -56,17 +67,26 @@ static uint64_t forecast_ranks(const word_source *source, size_t distinct)
 {
     const word_repeats *repeats = &source->repeats;
     const bool is_smooth = hf_is_smooth(&source->rough);
-    /* Where some words come far more often than others, the gaps between those count for more. */
+    /*
+     * If a few words are far more frequent than the rest, the wider gaps between those few matter
+     * more. So take the mean of the gap among all words and the gap among the frequent ones.
+     */
     const size_t frequent = min_size(distinct, repeats->least_distinct);
     uint64_t saved = (uint64_t)repeats->fresh *
                      (gap_digits(source, distinct) + gap_digits(source, frequent)) / 2;
-    /* The even part of a scaled integer's gaps is gone, and closing uneven ones roughens a curve.
+    /*
+     * Scaling has already divided out the regular gaps. Closing the irregular ones makes smooth
+     * integers less smooth, so count only half of the saving.
      */
     saved /= source->is_scaled && is_smooth ? 2 : 1;
-    /* Fixed low bits cost planes nothing, but a folded difference repeats its sign in them. */
+    /*
+     * Low bits that never change still cost a bit per word after a lag, because folding puts the
+     * difference's sign in them. Ranks have no such bits.
+     */
     saved += repeats->fixed_bits > 0 && is_smooth ? repeats->fresh : 0;
     const uint64_t least = (uint64_t)repeats->fresh * LEAST_RANK_BITS;
     const uint64_t bits = source->bits - source->side_bits;
+    /* At worst, each fresh word takes log2(distinct) bits, and every word an eighth of a bit. */
     const uint64_t most =
         ((uint64_t)repeats->fresh * fixed_log2((uint32_t)distinct + 1) >> LOG_FRACTION_BITS) +
         source->words.count / 8;
@@ -95,12 +115,14 @@ static forecast forecast_table(const word_source *source, size_t distinct, const
     const effort *level = coder->effort;
     const bool is_like_best = best->is_scaled && best->words.count == source->words.count;
     const word_source *guide = is_like_best ? best : source;
-    /* The steps between decimals are a few multiples of one step, so each of their bytes is cheap.
+    /*
+     * If the guide is the scaled integers, the table still holds the words. Their steps are small
+     * multiples of one step, and are taken to cost one more bit for each byte of the word.
      */
     const unsigned step_bits =
         gap_digits(guide, distinct) + (guide != source ? source->words.size : 0);
     const uint64_t entry_bits = step_bits + ENTRY_EXCESS_BITS + level->table_bits_per_entry;
-    const uint64_t time_bits = source->words.count / level->table_words_per_bit;
+    const uint64_t time_bits = source->words.count * level->table_bits_per_1024_words / 1024;
     return (forecast){source, source->side_bits + distinct * entry_bits + time_bits +
                                   forecast_ranks(guide, distinct)};
 }
@@ -120,7 +142,7 @@ static forecast likeliest_table(const contest *choice, const encoder *coder)
     for (size_t i = 0; i < choice->source_count; i++) {
         const word_source *source = &choice->sources[i];
         const size_t least = min_size(source->repeats.least_distinct, source->repeats.fresh / 2);
-        /* Counting takes a pass over the words, which is spared if the fewest would be too many. */
+        /* Counting takes a pass over the words. Skip it if even the fewest likely entries lose. */
         if (!may_have_table(source, coder) ||
             !would_win(forecast_table(source, least, best, coder), choice, coder->effort)) {
             continue;
@@ -171,6 +193,7 @@ static void enter_every_table(contest *choice, const encoder *coder)
             holds_best = enter_ranks(choice, source, coder);
         }
     }
+    /* A later table that lost has overwritten the winner's table and ranks, so build them again. */
     if (choice->entries > 0 && !holds_best) {
         hf_rank_words(&choice->best_source->words, choice->best_source->repeats.common, coder);
     }

@@ -41,7 +41,10 @@ void hf_enter_words(contest *choice, const encoder *coder)
     for (size_t i = 0; i < likely.count; i++) {
         word_source *source = &choice->sources[choice->source_count++];
         *source = hf_survey_words(likely.form[i], choice, coder);
-        /* Digits say little about words that are only a few, and a table wants them whole. */
+        /*
+         * If there are few distinct words, digits may favour too short a word size. A table works
+         * best on whole words, so the form with the longest words is tried too.
+         */
         if (i == 0 && likely.count == 1 && likely.longest.size > source->words.size &&
             source->repeats.least_distinct < FEW_WORDS) {
             likely.form[likely.count++] = likely.longest;

@@ -17,6 +17,7 @@ static uint64_t common_divisor(uint64_t a, uint64_t b)
     return a;
 }
 
+/* The greatest common divisor of the distances between every GROUPS-th integer from `first` on. */
 static uint64_t factor_of_group(const uint64_t integers[], size_t first, size_t count,
                                 unsigned size)
 {

@@ -1,23 +1,29 @@
 /*
- * Read rightly, a word differs least from the one a record before it. Read in the wrong order or
- * from the wrong byte, its noisy end comes to the top. So the form with the fewest digits is the
- * likeliest.
+ * A word that is read with the right size, byte order and lead differs least from the word a record
+ * before it. Read in any other way, it has noisy low bytes in high places. So the likeliest form is
+ * the one whose differences have the fewest digits (see sample_values()).
  */
 #include "encode/look/form.h"
 
 #include "encode/look/lively.h"
 
 enum {
-    /* Most words are aligned, so another lead must save this part of the digits. */
+    /* Most words are aligned, so any lead but 0 has 1 / LEAD_PENALTY added to its digits. */
     LEAD_PENALTY = 128,
-    /* This part is added for each halving of the size: short words hide jumps, but repeat less. */
+    /*
+     * Each halving of the word size adds 1 / HALVING_PENALTY to the digits. Short words have fewer
+     * digits where values jump, but longer words gain more from masks and tables.
+     */
     HALVING_PENALTY = 7,
-    /* A wide record must save this part against its divisor, as chance may have made it stand out.
+    /*
+     * If the rhythm has a divisor, the full width may be chance, and gets 1 / WIDE_PENALTY added.
      */
     WIDE_PENALTY = 16,
-    /* A form within this many digits of the best, as of a few odd words, is too close to rule out.
+    /*
+     * A form within this many digits of the best is priced too: a few odd words could explain it.
      */
     CLOSE_DIGITS = 64,
+    /* Words have 1, 2, 4 or 8 bytes. */
     SIZES = 4,
     SHORT_ARRAY_STRIPS = 8,
     MOST_STRIPS = 16,

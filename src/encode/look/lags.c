@@ -1,12 +1,15 @@
 #include "encode/look/lags.h"
 
 enum {
-    /* Words are smooth if a lag saves this part of their digits, or this many for each word. */
+    /*
+     * Words are smooth if their near digits are below their far digits by 1 / SMOOTH_SHARE of the
+     * far digits, or by SMOOTH_DIGITS for each word.
+     */
     SMOOTH_SHARE = 8,
     SMOOTH_DIGITS = 3,
-    /* Each lag takes time, and must save this part of the digits. */
+    /* Each lag takes time, so it adds 1 / LAG_PENALTY to the digits of its set. */
     LAG_PENALTY = 256,
-    /* Of the sets in hf_propose_lags(): those that need no row, and those that need only one. */
+    /* In hf_propose_lags(), the first 3 sets have no row lag, and the first 6 at most one. */
     SETS_WITHOUT_ROW = 3,
     SETS_WITHIN_ONE_ROW = 6,
 };
@@ -18,7 +21,10 @@ roughness hf_measure_roughness(const word_array *words, word_spots spots, const 
     seen.words = (uint32_t)(count * WORD_SPOT_BYTES / words->size);
     seen.near_digits = sample_values(words, seen.spots, (lag_set){1, {words->record}}, coder);
 
-    /* In a sample of the words themselves, each spot lies just after one that was far from it. */
+    /*
+     * Copy the spots side by side. A lag of one spot in that copy then subtracts words that lie far
+     * apart in the array.
+     */
     word_spots whole = seen.spots;
     whole.kept_bytes = WORD_SPOT_BYTES;
     sample_values(words, whole, no_lags, coder);
@@ -43,8 +49,8 @@ bool hf_lags_may_pay(const word_array *words, const roughness *seen, size_t row,
                      const encoder *coder)
 {
     /*
-     * Planes do as well as the near differences, or as the words themselves. A word has half a
-     * digit less than the difference of two unrelated ones.
+     * Planes cost about the lesser of the near digits (with deltas) and the digits of the words
+     * themselves (without). A word has half a digit less than the difference of two unrelated ones.
      */
     const uint32_t plain = seen->far_digits - (uint32_t)min_size(seen->words / 2, seen->far_digits);
     const uint64_t by_planes = min_size(seen->near_digits, plain);
@@ -116,7 +122,10 @@ size_t hf_propose_lags(lag_set proposed[MOST_LAG_SETS], const word_array *words,
     }
     const lag_set best = sets[fewest_digits(sets, row == 0 ? SETS_WITHOUT_ROW : SETS_WITHIN_ONE_ROW,
                                             words, spots, row, coder)];
-    /* Digits favour small differences, but a counter's few steps are cheap however large. */
+    /*
+     * Digits favour small differences, but a counter's differences take few values, and so are
+     * cheap however large. For a counter, the single lag of one record is therefore priced too.
+     */
     const bool has_rival = best.count > 1 && is_counter(words, spots);
     proposed[0] = sets[0];
     proposed[has_rival] = best;

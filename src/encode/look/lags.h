@@ -16,7 +16,10 @@ typedef struct roughness {
 
 roughness hf_measure_roughness(const word_array *words, word_spots spots, const encoder *coder);
 
-/* Whether neighbours are so alike that deltas on single planes would leave much to gain. */
+/*
+ * Whether words are much nearer to those a record before than to unrelated ones. Lags on whole
+ * words are then likely to beat deltas on single planes.
+ */
 bool hf_is_smooth(const roughness *seen);
 
 /* Whether some lags help words that are not smooth. Here and below, `row` is 0 if there is none. */

@@ -2,6 +2,7 @@
 
 enum { PLACES_TRIED = 8 };
 
+/* A spot is lively if it differs from the bytes `width` before it, and blank if it does not. */
 static bool is_lively(const uint8_t *spot, size_t width)
 {
     uint64_t changes = 0;

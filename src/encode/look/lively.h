@@ -1,10 +1,13 @@
-/* Gathering spots in which something happens. Those that are blank tell nothing of an array. */
+/*
+ * Gathering *lively* spots: those that differ from the bytes a record before them. The other spots
+ * are *blank*, and tell nothing about an array's form or rhythm.
+ */
 #ifndef HF_ENCODE_LOOK_LIVELY_H
 #define HF_ENCODE_LOOK_LIVELY_H
 
 #include "encode/look/words.h"
 
-/* A strip is a spot, with as many bytes before it and after it. */
+/* A strip is a spot, with WORD_SPOT_BYTES more before it and after it. */
 enum { STRIP_BYTES = 3 * WORD_SPOT_BYTES };
 
 /*

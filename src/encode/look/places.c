@@ -18,15 +18,17 @@ enum {
     /* Each float must save this much, which chance seldom gives eight of them. */
     LEAST_SAVED_BITS = 2,
     /*
-     * Planes already get a float's trailing zeros for nothing. Its integer may have this many more
-     * digits than those leave, as then its sign and exponent are gone.
+     * Planes already code a float's trailing zero bits at no cost. So places must save, for each
+     * float, as many bits as it has trailing zeros, less this many. The allowance is for the sign
+     * and exponent, which the integer does not have.
      */
     MOST_ADDED_BITS = 2,
-    /* Differences of integers are smaller than those of floats, which repays more. */
+    /* The allowance for smooth words. It is larger because lags work better on integers. */
     SMOOTH_ADDED_BITS = 5,
     MOST_DECIMAL_PLACES = 18,
 };
 
+/* The float's significand, with its implicit leading 1. */
 static uint64_t digits_of(uint64_t word, unsigned size)
 {
     const uint64_t top = (uint64_t)1 << fraction_bits(size);
@@ -53,11 +55,17 @@ static void weigh_decimal_places(int saved[], unsigned most, uint64_t word, unsi
     }
 }
 
-/* The same for binary places, as the best of those that some float needs exactly. */
+/*
+ * Tries each number of binary places that some float needs in order to be exact. Sets
+ * `*best_places` to the best, and returns what the floats then save beyond what they would as
+ * exceptions.
+ */
 static int weigh_binary_places(unsigned *best_places, const uint64_t floats[], size_t count,
                                unsigned size)
 {
-    /* Of the floats that need so many places: how many there are, and their digits after the point.
+    /*
+     * Indexed by places: how many floats need just that many, and the sum of their
+     * digits_after_point().
      */
     uint8_t floats_needing[MAX_BINARY_PLACES + 1] = {0};
     uint16_t digits_needing[MAX_BINARY_PLACES + 1] = {0};

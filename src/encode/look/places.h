@@ -4,7 +4,10 @@
 
 #include "kernels/word_scale.h"
 
-/* A float's fraction is held in 64 bits, which must keep this many of its digits. */
+/*
+ * places.c keeps only 64 bits after the point. Those must include this many bits of a float's
+ * fraction field, or the float is too small to be judged.
+ */
 enum { LEAST_KEPT_BITS = 20 };
 
 /* How many of the float's digits lie after the point. */

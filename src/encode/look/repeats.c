@@ -5,11 +5,11 @@
 #include "encode/look/repeats.h"
 
 enum {
-    /* A word is common if it is this part of all. */
+    /* A word is common if it makes up more than 1 / COMMON_SHARE of the sample. */
     COMMON_SHARE = 10,
-    /* If words repeat less often than this, that may be chance. */
+    /* If fewer distinct words than this come twice, the repeats may be chance. */
     LEAST_REPEATS = 2,
-    /* Words of two bytes are so few that chance repeats many. This part of them must repeat. */
+    /* Chance repeats many 2-byte words, so over 1 / SHORT_REPEATED_SHARE of the sample must. */
     SHORT_REPEATED_SHARE = 8,
     GAP_TEST_WORDS = 256,
 };
@@ -49,8 +49,9 @@ static ALWAYS_INLINE repeat_counts count_repeats(tally seen, unsigned size)
 }
 
 /*
- * Where the words leave no gaps, a word's successor is in the sample about as often as the word
- * itself is there again. `repeats` is how often that happened.
+ * Sets are_dense and fixed_bits. A word's successor is the word plus the lowest bit that varies. If
+ * the words leave no gaps, successors are in the sample about as often as words repeat there, which
+ * was `repeats` times.
  */
 static ALWAYS_INLINE void test_gaps(word_repeats *found, const tally *seen, size_t repeats,
                                     unsigned size)
@@ -85,8 +86,12 @@ static ALWAYS_INLINE bool varies_in_one_byte(const tally *seen, unsigned size)
 }
 
 /*
- * If n words are drawn evenly from d, about s * s (1/d - 1/n) / 2 pairs in a sample of s are equal.
- * Real words are drawn unevenly, and a spot's are alike, so there are more of them than that says.
+ * Fills in `found` from the sample, out of which the likeliest common word has been sifted. Each
+ * sampled word stands for `scale` words of the array.
+ *
+ * If an array of n words draws evenly on d distinct ones, about s * s * (1/d - 1/n) / 2 pairs in a
+ * sample of s are equal. That is solved for d. Real words are drawn unevenly, and those of one spot
+ * are alike, so the true d is larger and the result is a lower bound.
  */
 static ALWAYS_INLINE void judge_others(word_repeats *found, const tally *seen, size_t scale,
                                        unsigned size)
@@ -110,8 +115,10 @@ static ALWAYS_INLINE void judge_others(word_repeats *found, const tally *seen, s
     }
 }
 
-/* Takes one word from each spot. Returns a place of the one that came most often, or NULL if none
- * came twice. */
+/*
+ * Takes one word from each spot. Returns a pointer to the word that came most often, or NULL if
+ * none came twice. There must be at most UINT8_MAX spots, so that the counts fit in bytes.
+ */
 static const uint8_t *likely_common(const word_array *words, word_spots spots)
 {
     enum { SLOT_BITS = 9 };

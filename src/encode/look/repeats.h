@@ -6,13 +6,17 @@
 
 typedef struct word_repeats {
     const uint8_t
-        *common;  /* A place where a word stands that is common enough for a mask, or NULL. */
-    size_t fresh; /* About how many words are neither that one nor equal to the one before. */
-    size_t met;   /* How many different words the sample has. */
+        *common; /* A place where a word stands that is common enough for a mask, or NULL. */
+    /*
+     * About how many of the array's words are *fresh*: neither the common word nor equal to the
+     * word before.
+     */
+    size_t fresh;
+    size_t met; /* How many different words the sample has. */
     /* The fewest different words that the array is likely to have, or SIZE_MAX if none seem to
      * repeat. */
     size_t least_distinct;
-    /* The rest are known only if some do. */
+    /* The fields below are set only if least_distinct is not SIZE_MAX. */
     unsigned fixed_bits; /* How many low bits never change, the commonest word aside. */
     bool are_dense;      /* Without those bits, the words leave few gaps between them. */
     bool are_bytes;      /* Only one byte of the words varies, so that one plane has it all. */

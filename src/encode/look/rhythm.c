@@ -13,17 +13,23 @@
 enum {
     /* Below this, a header for each plane costs more than planes can save. */
     LEAST_SPLIT_BYTES = 2048,
-    /* A longer look takes a glance at each part of this size, up to so many. */
+    /*
+     * hf_rhythm_of_array() samples the input in parts of about this size, but no more parts than
+     * MOST_PARTS_SEEN.
+     */
     PART_BYTES = 64 * 1024,
     MOST_PARTS_SEEN = 3,
-    /* A faint rhythm dips by this part of the distance around it. */
+    /*
+     * A faint rhythm's distance is at least 1 / FAINT_DIP_SHARE below that of the lags beside it.
+     */
     FAINT_DIP_SHARE = 20,
-    /* Where little is blank, chance and machine code make such dips, so it must be deeper. */
+    /* The same for noisy input (see is_noisy()), where shallow dips come by chance. */
     NOISY_DIP_SHARE = 13,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 };
 
+/* Sums flags that are each 0 or 1. The multiplication adds all eight bytes into the top one. */
 static unsigned count_flags(const uint8_t flags[TEXT_SPOT_BYTES])
 {
     static_assert(TEXT_SPOT_BYTES == 2 * sizeof(uint64_t), "they make two words");
@@ -88,8 +94,9 @@ static uint32_t usual_distance(const uint32_t at[], unsigned lags, unsigned lag)
 }
 
 /*
- * How far chance may move a distance: up to `base`, and more in the middle of its range. Where
- * most of the input is blank, the `usual` distance is small, and the margin shrinks with it.
+ * How far chance may move a distance. One term is `base`, but at most a 16th of the `usual`
+ * distance, which is small for mostly blank input. The other grows towards the middle of the range
+ * of distances, and is 0 at both ends.
  */
 static uint32_t margin_at(uint32_t distance, uint32_t usual, uint32_t base)
 {
@@ -97,7 +104,10 @@ static uint32_t margin_at(uint32_t distance, uint32_t usual, uint32_t base)
                       min_size(distance, LAG_FULL_DISTANCE - distance) / 11);
 }
 
-/* Among a few scattered bytes, chance moves a distance by about its square root. */
+/*
+ * Whether `distance` is three standard deviations below `usual`. If a few scattered bytes each add
+ * LAG_FARTHEST to a distance, its variance is about LAG_FARTHEST * usual.
+ */
 static bool is_beyond_chance(uint32_t distance, uint32_t usual)
 {
     return usual > distance && (usual - distance) * (usual - distance) > 9 * LAG_FARTHEST * usual;
@@ -121,7 +131,11 @@ static unsigned first_near_lag(const distances *seen)
     return lag;
 }
 
-/* Columns and markup give text a rhythm too, but planes seldom pay for it, so it must dip far. */
+/*
+ * Returns the rhythm at the nearest lag, if its distance dips by more than chance; or no rhythm.
+ * Columns and markup give text a rhythm too, but planes seldom pay for it, so text must dip
+ * further.
+ */
 static rhythm rhythm_that_stands_out(const distances *seen)
 {
     const unsigned width = first_near_lag(seen);
@@ -146,12 +160,13 @@ static rhythm rhythm_that_stands_out(const distances *seen)
     return found;
 }
 
+/* Whether most bytes are far from those at lag 7, which is seldom a record's width. */
 static bool is_noisy(const distances *seen)
 {
     return seen->at[NARROW_LAGS - 2] > LAG_FULL_DISTANCE * 5 / 8;
 }
 
-/* The first narrow lag whose distance dips half as far as any, or 0 if none dips. */
+/* The first lag up to NARROW_LAGS whose dip is at least half the deepest, or 0 if none dips. */
 static unsigned faint_width(const distances *seen)
 {
     const uint32_t *at = seen->at;
@@ -180,8 +195,8 @@ static void glance(distances *seen, const uint8_t *in, size_t bytes, bool wide,
 }
 
 /*
- * Takes the mean of the glance that is in `seen`, and of one at the lively spots of each of so many
- * parts.
+ * Measures again at the lively spots of each of `parts` equal parts of the input. Leaves in `seen`
+ * the mean of those distances and the ones that it had.
  */
 static void look_longer(distances *seen, const uint8_t *in, size_t bytes, size_t parts,
                         const encoder *coder)
@@ -255,7 +270,7 @@ rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
     if (found.width <= 1 && !found.is_clear && faint > 0) {
         found = (rhythm){.width = faint, .divisor = found.width};
     }
-    /* Even text may have lines of one length. */
+    /* Without rules_out, no rhythm becomes width 1, so that rows such as equal lines are sought. */
     found.width += found.width == 0 && !rules_out;
     return found;
 }

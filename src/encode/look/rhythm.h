@@ -13,8 +13,11 @@ static inline unsigned widest_rhythm(size_t bytes)
 typedef struct rhythm {
     unsigned width; /* Of a record, or 0 if none shows. Width 1 means that neighbours are alike. */
     unsigned divisor; /* A divisor of the width that may serve as well, or 0. */
-    bool is_clear; /* The width stands out so far, from its divisor too, that it is certain. With no
-                      width: the input is like text or a program. */
+    /*
+     * With a width: its distance is so far below the others, its divisor's too, that it is certain.
+     * With width 0: the input is like text or machine code, and is surely no array.
+     */
+    bool is_clear;
 } rhythm;
 
 /*

@@ -1,8 +1,8 @@
 /*
- * Keeps one bit for each word: whether it falls from the record before. A lively stretch of those
- * bits is matched against all that lie within reach before it. The few lags at which it repeats
- * best are then tried on the words themselves, elsewhere. None of that depends on what the words
- * are, so no input makes it slow.
+ * Reduces each word to one bit: whether it is less than the word a record before. A stretch in
+ * which those bits change often is the pattern, and is compared with the bits at every lag up to
+ * the *reach*. A *miss* is a bit that differs. The few lags with the fewest misses are then tried
+ * on the words themselves, at the spots. The work is bounded whatever the words are.
  */
 #include "encode/look/rows.h"
 
@@ -13,19 +13,28 @@ enum {
     /* A pattern is taken at each of eight shifts. */
     STRETCH_WORDS = PATTERN_BITS + 8,
     REACH_UNIT = 8 * MATCH_GROUP,
-    /* In words, and in bytes. */
+    /*
+     * The longest row that is sought: SHORT_REACH words if a row is unlikely, and otherwise the
+     * lesser of MOST_REACH words and MOST_REACH_BYTES.
+     */
     SHORT_REACH = 1024,
     MOST_REACH = 16 * 1024,
     MOST_REACH_BYTES = 32 * 1024,
     /* A stretch is the liveliest of a few places, or the first whose bits change this often. */
     PLACES_TRIED = 8,
     LIVELY_CHANGES = 80,
-    /* Unrelated bits miss half, give or take 7. After a sure match, no other stretch is tried. */
+    /*
+     * Unrelated bits miss in half of PATTERN_BITS, give or take 7. A lag must have fewer than
+     * CHANCE_MISSES. If it has fewer than SURE_MISSES, rules_out skips the remaining stretches.
+     */
     CHANCE_MISSES = 3 * PATTERN_BITS / 8,
     SURE_MISSES = PATTERN_BITS / 4,
     MOST_STRETCHES = 4,
     FINALISTS = 12,
+    /* A shorter row is preferred even if it has 1 / SHORTER_ROW_SLACK more digits. */
     SHORTER_ROW_SLACK = 32,
+    /* How many words back a copy of a word is sought. */
+    COPY_REACH = 512,
 };
 
 typedef struct finalists {
@@ -34,7 +43,10 @@ typedef struct finalists {
     uint32_t entry[FINALISTS]; /* misses << 16 | lag, in rising order. */
 } finalists;
 
-/* For `count` words from number `first`, which is a record or more. `count` is a multiple of 8. */
+/*
+ * Sets a bit for each of `count` words from index `first` on: 1 if the word is less than the one a
+ * record before. `first` is at least a record, and `count` is a multiple of 8.
+ */
 static void mark_falls(uint8_t *bits, const word_array *words, size_t first, size_t count,
                        const encoder *coder)
 {
@@ -108,7 +120,7 @@ static uint64_t those_below(const uint8_t *bytes, unsigned bound)
     return gather_lowest_bits(~(((word | 0x80 * ones) - bound * ones) | word) >> 7);
 }
 
-/* `misses` are those of a group of places, the first of which is at this lag. */
+/* Admits the good lags among MATCH_GROUP places. misses[i] is for lag `first_lag` - 8 * i. */
 static void admit_group(finalists *best, const uint8_t *misses, size_t first_lag, size_t record)
 {
     uint64_t below = 0;
@@ -125,6 +137,10 @@ static void admit_group(finalists *best, const uint8_t *misses, size_t first_lag
     }
 }
 
+/*
+ * Finds the lags up to `reach` at which the bits from word `stretch` on match best. The kernel
+ * moves a byte at a time, so it is run with the pattern at each of eight bit shifts.
+ */
 static void match_stretch(finalists *best, const word_array *words, size_t stretch, size_t reach,
                           const encoder *coder)
 {
@@ -172,7 +188,10 @@ static void try_row(row_trial *best, size_t row, const encoder *coder)
     }
 }
 
-/* Where columns last, many rows back serve as well as one, but leave more words with none before.
+/*
+ * If columns stay alike for many rows, a multiple of the row matches as well as the row does, but
+ * leaves more words at the start with no row before them. So divide the row by each of its prime
+ * factors for as long as the digits stay about as few.
  */
 static size_t shortest_row(const row_trial *best, const encoder *coder)
 {
@@ -203,6 +222,26 @@ static size_t short_group(row_trial best, const encoder *coder)
     try_row(&best, 2 * record, coder);
     try_row(&best, 3 * record, coder);
     return best.row;
+}
+
+/*
+ * Two long words are seldom equal by chance, so the distance from one back to its copy may be the
+ * row, even where too few words are copies for the pattern of falls to repeat.
+ */
+static void try_copies(row_trial *best, size_t reach, const encoder *coder)
+{
+    const size_t record = best->words->record;
+    for (size_t spot = 0; spot < best->spots.count; spot++) {
+        const uint8_t *const at = spot_at(&best->spots, spot);
+        const uint64_t word = load_native64(at);
+        size_t row = record + 1;
+        while (row <= reach && load_native64(at - row * sizeof word) != word) {
+            row++;
+        }
+        if (row <= reach && word != 0) {
+            try_row(best, row, coder);
+        }
+    }
 }
 
 size_t hf_find_row(const word_array *words, word_spots spots, row_prospect prospect,
@@ -237,6 +276,9 @@ size_t hf_find_row(const word_array *words, word_spots spots, row_prospect prosp
             break;
         }
     }
+    if (prospect == ROW_OF_COPIES && words->size == MAX_WORD_BYTES && !is_brief) {
+        try_copies(&best, min_size(reach, COPY_REACH), coder);
+    }
     const size_t group = prospect == ROW_OF_SURFACE ? short_group(best, coder) : 0;
     if (group != 0) {
         return group;
@@ -249,7 +291,9 @@ size_t hf_find_row(const word_array *words, word_spots spots, row_prospect prosp
     const size_t found = best.row;
     best = (row_trial){words, spots, best.is_alone, 0, UINT32_MAX};
     for (size_t row = found - record; row <= found + record; row += record) {
-        try_row(&best, row, coder);
+        if (row > record) {
+            try_row(&best, row, coder);
+        }
     }
     return shortest_row(&best, coder);
 }

@@ -12,13 +12,12 @@
 
 enum {
     MOST_PICKS = 64,
-    /* So many floats of a field decide whether the rest are looked at. */
+    /* A reading as floats is first judged on this many words of each field. */
     SCREENED_PICKS = 8,
     /* Fewer words of a field than this tell nothing. */
     LEAST_PICKS = 4,
     EXPONENT_SPOTS = 8,
-    /* Without its sign, the top byte of a usual float is in this range: from 2^-21 to 2^25 in 4
-       bytes. */
+    /* The range of a usual float's top byte, without the sign: 2^-21 to 2^25 for 4-byte floats. */
     LEAST_TOP_BYTE = 0x35,
     MOST_TOP_BYTE = 0x4B,
     /* The integers have room to lie this many times as far from their centre as any that was seen.
@@ -81,8 +80,10 @@ static ALWAYS_INLINE void pick_sized(picks *found, const reading *way, unsigned 
     found->count = 2 * count > tried ? count : 0;
 }
 
-/* Takes one word of the field from each of up to `wanted` spots, but no zero or common word. With
- * `floats`, it keeps those that have places, or none unless most have. */
+/*
+ * Takes one word of the field from each of up to `wanted` spots, skipping zero and the common word.
+ * With `floats`, keeps only the words that have places, and none unless most have.
+ */
 static void pick_words(picks *found, const reading *way, unsigned field, bool floats, size_t wanted)
 {
     if (way->words.size == 4) {
@@ -101,7 +102,9 @@ static unsigned find_places(field_scale *scale, picks *found, const reading *way
                : hf_find_places(scale, found->word, found->count, way->words.size, way->is_smooth);
 }
 
-/* Sets a bit for each column, of `columns`, whose bytes look like floats' top ones as often as any.
+/*
+ * Returns a bit for each offset modulo `columns` that may hold the top bytes of floats. Such an
+ * offset has bytes in the usual range more than half as often as the best offset does.
  */
 static unsigned exponent_columns(const scale_clues *clues, unsigned columns)
 {
@@ -130,6 +133,7 @@ static unsigned exponent_columns(const scale_clues *clues, unsigned columns)
     return likely;
 }
 
+/* FULL_FLOATS: the likeliest form surely reads floats, but they show no places. */
 typedef enum float_signs { NO_FLOATS, FULL_FLOATS, FLOATS_WITH_PLACES } float_signs;
 
 /* Finds the reading as floats of this size in which places save most, if any shows places. */
@@ -220,8 +224,9 @@ static spread spread_of(const picks *found, uint64_t factor, unsigned size)
 }
 
 /*
- * Gives every field its places, if `floats`, and its factor. Returns whether any has a use. A power
- * of two has none unless lags follow, as planes get fixed low bits for nothing.
+ * Gives every field its places (if `floats`), factor and base, and sets the integers' size. Returns
+ * false if they would save too little. A factor that is a power of two counts only for smooth
+ * words, which will get lags: without lags, planes code fixed low bits at no cost.
  */
 static bool fit_fields(word_scale *scale, const reading *way, bool floats, const encoder *coder)
 {
@@ -257,6 +262,11 @@ static bool fit_fields(word_scale *scale, const reading *way, bool floats, const
     }
     for (unsigned i = 0; i < way->fields; i++) {
         field_scale *field = &scale->field[i];
+        /*
+         * The base makes the centre's integer `middle`. That is 0x80 in every byte, so that nearby
+         * integers seldom carry into higher planes. It is lowered if middle * factor would exceed
+         * half of a word's range.
+         */
         const uint64_t most = largest_word(size) / field->factor / 2;
         uint64_t middle = MIDDLE_INTEGER & largest_word(scale->integer_size);
         while (field->factor > 1 && middle > most && middle >> 8 >= where[i].reach * HEADROOM &&
@@ -286,7 +296,6 @@ bool hf_find_scale(word_scale *scale, word_array *words, const scale_clues *clue
     scale->size = way.words.size;
     scale->big_endian = way.words.big_endian;
     scale->fields = way.fields;
-    scale->fill = way.common;
     *words = way.words;
     return fit_fields(scale, &way, floats, coder);
 }

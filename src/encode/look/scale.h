@@ -17,7 +17,10 @@ typedef struct scale_clues {
     bool is_smooth;
 } scale_clues;
 
-/* Returns whether there is a scale. If so, `words` are those it applies to, in any form. */
+/*
+ * Returns whether there is a scale. If so, sets `words` to the words that it applies to. Their
+ * size, byte order and lead may differ from those of `clues->form`.
+ */
 bool hf_find_scale(word_scale *scale, word_array *words, const scale_clues *clues,
                    const encoder *coder);
 

@@ -15,7 +15,7 @@
 enum {
     COLUMNS = 8,
     SPOT_BYTES = 64,
-    /* For a window with no rhythm of its own: a whole number of records, for all usual widths. */
+    /* The lag for a window that has no rhythm. It is a multiple of the usual record widths. */
     USUAL_LAG = 24,
     /* Spots lie a multiple of this apart, so that those of an array start at the same field. */
     ALIGNMENT = 96,
@@ -23,20 +23,21 @@ enum {
     LEAST_BYTES_PER_SPOT = 1024,
     /* Shorter input has too little to gain from a cut. */
     LEAST_BYTES = 16 * 1024 + 1,
-    /* One odd spot may be a header, so a part has this many. */
+    /* One odd spot may be only a header, so a part has at least this many spots. */
     LEAST_PART_SPOTS = 2,
     /*
-     * A seam needs a contrast (see find_split()) of this many times the spots' variance, and this
-     * much more. These were tuned on joins of real arrays: lower ones cut single arrays for
-     * nothing, which costs time, and higher ones leave unlike arrays in one block.
+     * A seam needs a contrast (see find_split()) of CHANCE_* times the spots' variance, plus
+     * LEAST_*. Level and shape (see unlikeness) each have their own pair. These were tuned on joins
+     * of real arrays: lower values cut single arrays for nothing, which costs time, and higher ones
+     * leave unlike arrays in one block.
      */
     CHANCE_SHAPE_CONTRAST = 6,
     LEAST_SHAPE_CONTRAST = 200,
     CHANCE_LEVEL_CONTRAST = 20,
     LEAST_LEVEL_CONTRAST = 800,
-    /* Most windows have no seam, so this part of the spots first tells whether any is likely. */
+    /* Most windows have no seam, so a first glance takes only 1 / GLANCE_SHARE of the spots. */
     GLANCE_SHARE = 3,
-    /* Two spots of that glance differ oddly if their shapes are this far apart, squared. */
+    /* All the spots are taken if neighbours in that glance differ in shape by more than this. */
     ODD_DISTANCE = 300,
     /* At a soft seam, one side's profile is within this squared distance of a multiple of the
        other's. */
@@ -131,9 +132,9 @@ static unlikeness unlikeness_of(profile a, profile b)
 }
 
 /*
- * The contrast that makes a seam among these spots. Their variance is taken from neighbours, so
- * that a few seams add little to it. A mask makes the level vary widely, but must not hide a new
- * shape.
+ * The least contrast that makes a seam among these spots. Their variance is estimated from the
+ * differences between neighbours, so that a few seams add little to it. Level and shape are kept
+ * apart: blank areas make the level vary widely, which must not hide a change of shape.
  */
 static unlikeness least_contrast(const window *seen, size_t first, size_t end)
 {
@@ -231,9 +232,14 @@ static size_t find_split(const window *seen, size_t first, size_t end)
     }
     const unlikeness needed = least_contrast(seen, first, end);
     const profile mean = mean_profile(seen, first, end);
-    profile excess = {{0}}; /* Of the spots so far, over as many of the mean. */
+    /* The sum of (spot - mean) over the spots before i, in 1 / MEAN_UNIT. */
+    profile excess = {{0}};
     size_t split = 0;
-    /* In units of which a seam needs needed.level * needed.shape. A glance sees a third as much. */
+    /*
+     * A split is a seam if level / needed.level + shape / needed.shape exceeds 1. To avoid
+     * dividing, both sides are multiplied by needed.level * needed.shape. A glance has fewer spots,
+     * and needs that much less.
+     */
     uint64_t most = (uint64_t)needed.level * needed.shape * MEAN_UNIT * MEAN_UNIT /
                     (seen->is_glance ? GLANCE_SHARE : 1);
     for (size_t i = first + 1; i + least <= end; i++) {
@@ -267,8 +273,9 @@ static void list_seams(window *seen, size_t first, size_t end)
 }
 
 /*
- * Each spot lies at an uneven place in its own cell. Evenly spaced ones could drift slowly along
- * the rows of a grid, and take a coast for a seam.
+ * Divides the window into equal cells, and profiles a spot at a scattered place in each. Evenly
+ * spaced spots could drift slowly across the columns of a grid, and mistake the edge of a blank
+ * area for a seam.
  */
 static void take_profiles(window *seen, size_t bytes, size_t spots)
 {
@@ -287,7 +294,10 @@ static void take_profiles(window *seen, size_t bytes, size_t spots)
     }
 }
 
-/* Where there are many seams, a few spots show none of them, but are unlike each other. */
+/*
+ * Whether two neighbouring spots differ greatly in shape. If a window has many seams, a glance
+ * finds no single good split, but shows this.
+ */
 static bool has_odd_spot(const window *seen, size_t spots)
 {
     bool is_odd = false;

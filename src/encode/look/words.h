@@ -1,11 +1,15 @@
-/* Input seen as an array of words, and the samples that are taken of it. */
+/*
+ * Input seen as an array of words, and the samples that are taken of it. A *record* is the group of
+ * words that repeats, one for each field. A *row* is the words in one line of a grid. A *spot* is
+ * WORD_SPOT_BYTES of the array, and a sample is made of spots.
+ */
 #ifndef HF_ENCODE_LOOK_WORDS_H
 #define HF_ENCODE_LOOK_WORDS_H
 
 #include "encode/encoder.h"
 
 enum {
-    /* Less would leave too few spots, and too little to gain for the time that choosing takes. */
+    /* The least input for a numbers block. Less has too few spots, and too little to gain. */
     LEAST_NUMBERS_BYTES = 8 * 1024,
     /* Up to this, choosing takes as long as writing, so the look is briefer. */
     SHORT_ARRAY_BYTES = 32 * 1024,
@@ -71,8 +75,11 @@ static inline size_t most_sample_bytes(size_t chunk_bytes, const effort *level)
     return min_size(spots * WORD_SPOT_BYTES, chunk_bytes) + WORD_SPOT_BYTES + SPARSE_SLACK;
 }
 
-/* Up to `wanted` spots that do not overlap. Each starts a record, and has MAX_LAGS more before it.
- * All could be shifted by a word. */
+/*
+ * Spreads up to `wanted` spots over the words, without overlap. Each starts at a record, has
+ * MAX_LAGS records or more before it, and has MAX_WORD_BYTES to spare after it, so that the same
+ * spots can be read with another lead.
+ */
 static inline word_spots spread_spots(const word_array *words, size_t wanted)
 {
     const size_t bytes = array_bytes(words);

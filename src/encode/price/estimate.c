@@ -7,10 +7,13 @@
 /* Typical sizes in a plane's description, and of the second one that a sparse plane needs. */
 enum { RUN_BITS = 8, FIXED_FIELD_BITS = 130, BITS_PER_LENGTH = 3, SECOND_TREE_BITS = 400 };
 
-/* The time that a bitmap without runs takes is worth a bit for so many of its own. */
+/* A bitmap without runs is slow to apply, and is charged one bit for this many of its bits. */
 enum { BITS_PER_PATTERN_BIT = 32 };
 
-/* The bits that `total` symbols take, if each has its share of the code space. */
+/*
+ * The bits that `total` symbols take if each costs log2(shares / its own share). `shares` and
+ * `weighted_logs` are as in count_summary.
+ */
 static uint32_t shared_bits(uint32_t total, uint32_t shares, uint64_t weighted_logs)
 {
     const uint64_t whole = (uint64_t)total * fixed_log2(shares);
@@ -55,8 +58,9 @@ static uint32_t flag_bits(size_t alike, size_t count)
 }
 
 /*
- * A bitmap with runs costs about what its changes do. But a byte of it takes at least a bit, unless
- * the bitmap is itself a sparse plane, which spends more on each change.
+ * A bitmap with runs costs about the entropy of its changes. But Huffman coding takes at least one
+ * bit for each byte of the bitmap. To get below that, the bitmap must itself be a sparse plane,
+ * which costs about half as much again for each change, and a second tree.
  */
 uint32_t hf_bitmap_bits(size_t alike, size_t changes, size_t count)
 {

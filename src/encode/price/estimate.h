@@ -72,7 +72,7 @@ static inline uint32_t price_counts(const uint32_t counts[SYMBOLS], size_t bytes
     return hf_plane_bits(hf_estimate_code(counts, bytes, coder->kernels), bytes, weight, coder);
 }
 
-/* The one choice of a delta: by the plane's price each way. */
+/* Whether a plane is cheaper delta-coded, given its price each way. */
 typedef struct delta_choice {
     bool delta;
     uint32_t bits; /* What the plane then takes. */

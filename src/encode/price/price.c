@@ -10,13 +10,19 @@
 #include "encode/price/estimate.h"
 
 enum {
-    /* Chance may favour a sample's deltas, so they are priced higher by this part. */
+    /* Chance may favour a sample's deltas, so 1 / DELTA_MARGIN is added to their price. */
     DELTA_MARGIN = 64,
     ARRAY_SPOTS = 32,
-    /* A bitmap may have a pattern if this part of its bits change, and the sample is this long. */
+    /*
+     * A bitmap is also priced by the counts of its bytes if at least 1 / PATTERN_SHARE of its bits
+     * differ from the bit before, and its sample has LEAST_PATTERN_BYTES.
+     */
     PATTERN_SHARE = 4,
     LEAST_PATTERN_BYTES = 48,
-    /* A plane whose sample is one byte throughout often has a few others. Differences always have.
+    /*
+     * The price of a plane whose sample is one byte throughout, as the plane often has a few
+     * others. A plane of differences nearly always has (its first byte), and also pays to be
+     * sparse.
      */
     NEAR_RUN_BITS = 200,
 };
@@ -35,8 +41,9 @@ static uint32_t scale_up(size_t value, sample part)
 }
 
 /*
- * Prices the bitmap of a sample's flags, one for each byte of `flags`. `alike` of the flags are 0.
- * Where they seldom change, it goes by those changes, and otherwise by the bitmap's pattern.
+ * Prices a whole bitmap from the `bitmap` of a sample. The sizes in `flags` count bits here, and
+ * `alike` of the sample's bits are 0. The price goes by how often the bits change. If that is
+ * often, the counts of the bitmap's bytes may give a lower one.
  */
 static uint32_t price_bitmap(const uint8_t *bitmap, sample flags, size_t alike,
                              const encoder *coder)
@@ -59,6 +66,7 @@ static uint32_t price_bitmap(const uint8_t *bitmap, sample flags, size_t alike,
     const uint32_t bits =
         hf_bitmap_bits(scale_up(alike, flags), scale_up(changes + 1, flags), flags.whole_bytes);
     if (changes < flags.bytes / PATTERN_SHARE || bytes < LEAST_PATTERN_BYTES) {
+        /* Add 1, because a bitmap_bits of 0 would mean that the price is not known. */
         return bits + 1;
     }
     uint32_t counts[SYMBOLS];
@@ -132,9 +140,9 @@ static uint32_t apply_mask(sample *values, common_word common, const encoder *co
 }
 
 /*
- * Turns the sample into the differences of its planes. Each spot's first record has the one before
- * it in the array, not in the sample. Only where a mask has left that unknown does it take the
- * sample's.
+ * Replaces the sample by the differences within its planes. Without a mask, the array is sampled
+ * again, so that each spot's first record is compared with the record that really precedes it.
+ * (`way` has no lags then.) With a mask, the differences are taken within the sifted sample.
  */
 static void take_differences(const candidate *way, word_spots spots, sample values,
                              const encoder *coder)

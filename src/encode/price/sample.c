@@ -1,7 +1,8 @@
 /*
- * A sample takes a short run of bytes in every STEP. The step is a prime above MAX_WIDTH, so
- * every column of any record is visited alike. It is also just over a power of two: after a
- * sweep, a few more runs from the start again make the sample an exact part of the whole.
+ * A sample takes one or more short runs of bytes in every STEP bytes. STEP is a prime above
+ * MAX_WIDTH, so every column of any record is visited alike. One sweep of the input makes bytes /
+ * STEP steps, but the counts are scaled as if it made bytes / NOMINAL_STEP. The few steps that are
+ * lacking are taken from the start again, one run further on.
  */
 #include "encode/price/sample.h"
 
@@ -14,8 +15,9 @@ enum {
     RUN_BYTES = NOMINAL_STEP / THIN_SAMPLE,
     BATCH_BYTES = 8192,
     PREFETCH_DISTANCE = 2048, /* The hardware stops at the end of a page. */
-    /* When so few bytes are missing, most of them occur, and a scan would not repay its time. */
+    /* If the sample lacks no more byte values than this, all get a codeword without a scan. */
     FEW_MISSING = 32,
+    /* The count that is given to a byte value which the sample missed. */
     MISSED_COUNT = 2,
     /* A sample any smaller would save little time, and see too few columns of a wide record. */
     LEAST_SAMPLE_BYTES = 512,

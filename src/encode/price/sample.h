@@ -17,7 +17,7 @@ static inline uint32_t sampling_loss_bits(unsigned symbols, unsigned weight)
     return (weight - 1) * symbols * 3 / 2;
 }
 
-/* For a plane that is counted all at once. */
+/* The weight at which to sample a plane that is counted all at once, not piece by piece. */
 static inline unsigned weight_for(size_t bytes, const encoder *coder)
 {
     enum { SHORT_PLANE_BYTES = 4 * 1024, LONG_PLANE_BYTES = 32 * 1024 };

@@ -4,11 +4,17 @@
 
 enum {
     SPOTS = 8,
-    /* Deltas are sure to pay if they save a third, and a bit a byte; and not to if under this part.
+    /*
+     * Deltas are taken without a price if near differences take a third fewer bits than far ones,
+     * and SURE_SAVING_BITS fewer in each spot. They are as a rule not priced if they save under 1 /
+     * UNRELATED_SHARE, and second differences save no more than that again.
      */
     SURE_SAVING_BITS = WORD_SPOT_BYTES,
     UNRELATED_SHARE = 10,
-    /* Noise takes 9 bits a byte in a spot, and this many bytes of it seem to have 7.6 each. */
+    /*
+     * In spot_bits(), noise takes about 9 bits a byte, and over 8.75 suggests it. The entropy of
+     * NOISE_TEST_BYTES of noise seems to be 7.6 bits a byte, and 7.5 confirms it.
+     */
     NOISE_SPOT_BITS = 35 * WORD_SPOT_BYTES / 4,
     NOISE_TEST_BYTES = 512,
     NOISE_TEST_BITS = 15 * NOISE_TEST_BYTES / 2,
@@ -38,7 +44,10 @@ static uint32_t spot_bits(const word_spots *spots, word_steps steps, const encod
     return coder->kernels->sample_values(coder->scratch.sample, spots, &steps) / SPOTS;
 }
 
-/* Whether a part of the plane is noise. If so, this estimate has it stored without a count. */
+/*
+ * Whether NOISE_TEST_BYTES from the middle of the plane are noise. Either way, sets an estimate
+ * that makes the plane a stored one, so the caller must count the plane if this returns false.
+ */
 static bool pass_as_noise(counted_plane *plane, const kernel_table *kernels)
 {
     kernels->count_bytes(plane->counts, plane->symbols + plane->bytes / 2, NOISE_TEST_BYTES);
@@ -48,7 +57,10 @@ static bool pass_as_noise(counted_plane *plane, const kernel_table *kernels)
            NOISE_TEST_BITS;
 }
 
-/* In periodic data, far bytes may be as alike as neighbours. Its entropy gives it away. */
+/*
+ * In periodic data, far bytes may be as alike as neighbours, so the two seem unrelated. But the
+ * near differences then take fewer bits than the plane's own codewords would.
+ */
 static bool is_periodic(const counted_plane *plane, uint32_t near_bits)
 {
     return near_bits < NOISE_SPOT_BITS &&

@@ -1,11 +1,11 @@
-/* One segment in, one block out, of the oldest kind that can hold it. */
+/* One segment in, one block out. It is an extended block only if kinds 1 to 4 cannot hold it. */
 #ifndef HF_ENCODE_WRITE_EMIT_H
 #define HF_ENCODE_WRITE_EMIT_H
 
 #include "block/write.h"
 #include "encode/write/segment.h"
 
-/* Writes at `coder->next`, or sets `coder->overflowed`. The segment's counts are spent. */
+/* Writes a block and advances the output, or sets `coder->overflowed`. May change the counts. */
 void hf_emit_segment(encoder *coder, const segment *part);
 
 /* The same for an uncounted array, with deltas where they pay. Each plane has 256 bytes or more. */

@@ -30,7 +30,7 @@ static uint64_t choose_fill(word_scale *scale, const word_array *words, const en
     return leader;
 }
 
-/* Whether any of eight corrections is one of the two marks. */
+/* Whether any of eight corrections is EXCEPTION_MARK (254) or FILL_MARK (255). */
 static bool has_mark(uint64_t corrections)
 {
     const uint64_t ones = UINT64_MAX / UINT8_MAX;
@@ -65,7 +65,9 @@ static ALWAYS_INLINE bool repeat_at_marks(uint8_t *integers, const uint8_t *corr
             }
             UNROLLED
             for (size_t i = first; i < first + GROUP; i++) {
-                /* A branch here would be mispredicted at every coast. */
+                /*
+                 * A branch here would be mispredicted wherever a run of fill words starts or ends.
+                 */
                 const uint64_t is_marked = -(uint64_t)(corrections[i] >= EXCEPTION_MARK);
                 last = (last & is_marked) | (load_word(integers + i * size, size) & ~is_marked);
                 store_word(integers + i * size, last, size);

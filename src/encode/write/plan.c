@@ -6,14 +6,17 @@
 #include "huffman/code.h"
 
 enum {
-    /* Of a Huffman plane's description, beyond about two for each symbol. */
+    /* A Huffman plane's description takes at least about this, plus 2 bits for each symbol. */
     LEAST_FIELD_BITS = 60,
-    /* A payload that outgrows its sample's promise by this part, and this much, is counted anew. */
+    /*
+     * Sampled planes are counted exactly and written again if their payloads exceed the promised
+     * size by more than 1 / SAMPLE_ERROR of it plus SAMPLE_ERROR_BYTES.
+     */
     SAMPLE_ERROR = 32,
     SAMPLE_ERROR_BYTES = 1024,
 };
 
-/* A coding that holds any lane, so that the header's size is known before packing. */
+/* A base and excess bits that suit any lane, so that the header's size is known before packing. */
 static lane_coding bound_lanes(const plane_header *plane)
 {
     unsigned shortest = 1;
@@ -130,7 +133,10 @@ static bool try_planned(block_writer *writer, const plane_group *group, size_t p
            payloads <= promised + promised / SAMPLE_ERROR + SAMPLE_ERROR_BYTES;
 }
 
-/* What coding must save. In a short array, a tree takes much of the time. */
+/*
+ * The bytes that Huffman coding must save against storing the plane. The planes of a short chunk
+ * must save more, as building their trees takes much of its time.
+ */
 static size_t least_saving_of(const counted_plane *plane, const plane_group *group,
                               const encoder *coder)
 {

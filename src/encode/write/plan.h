@@ -14,7 +14,10 @@ typedef struct counted_plane {
     bool delta;
 } counted_plane;
 
-/* Given all the other fields. A plane that then has one symbol is a run, even if sampled. */
+/*
+ * Sets `plane->estimate` from the counts. If a sample shows one symbol, the plane is checked for
+ * others, so an estimate of one symbol always means a run.
+ */
 void hf_estimate_counted(counted_plane *plane, const kernel_table *kernels);
 
 /* Counts it anew, with this weight, and estimates it. */

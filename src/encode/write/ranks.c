@@ -62,8 +62,9 @@ static ALWAYS_INLINE size_t number_batch(uint8_t *numbers, numbering known, cons
 }
 
 /*
- * How many numbers the first `seen` words may take. New ones grow rarer as they go, to end at three
- * quarters of the words.
+ * The most numbers that the first `seen` of `all` words may take before the table is given up.
+ * Nearly all may be new at first, but only three quarters by the end. The cap leaves room for one
+ * more batch, so that numbers fit in 16 bits.
  */
 static size_t most_numbers(size_t seen, size_t all)
 {
@@ -87,7 +88,10 @@ static ALWAYS_INLINE bool number_words(uint8_t *numbers, numbering *known, const
     return true;
 }
 
-/* Returns how many of the words differ. `differences` has room for one more than that. */
+/*
+ * Given the numbers in `order` of rising word, sets each number's rank, and writes the table's
+ * steps to `differences`. Returns the number of entries. `differences` has room for one step more.
+ */
 static ALWAYS_INLINE size_t rank_numbers(uint8_t *ranks, uint8_t *differences,
                                          const uint16_t *order, const uint8_t *words, size_t count,
                                          unsigned size)

@@ -67,7 +67,10 @@ void hf_join_segments(segment *joined, const segment *first, const segment *seco
     }
 }
 
-/* A plane's first byte stands as it is. A sample may not have counted the one that it replaces. */
+/*
+ * Makes a continued segment start a block, by restoring the first byte of each delta-coded plane.
+ * Only exact counts are corrected, as a sample may not have counted the byte that is replaced.
+ */
 void hf_cut_off_segment(segment *part)
 {
     for (unsigned i = 0; i < part->layout.width; i++) {

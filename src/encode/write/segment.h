@@ -26,8 +26,9 @@ typedef struct segment {
     const uint8_t *start;
     size_t bytes; /* At least the width. */
     plane_layout layout;
-    /* The planes as coded, in the encoder's store. NULL if the bytes are coded as they are. */
+    /* The planes as coded, in `scratch.planes`. NULL if the bytes are coded as they are. */
     uint8_t *first_plane;
+    /* The bytes from the start of one plane to the start of the next. */
     size_t pitch;
     unsigned weight; /* Of its counts: the mean of its pieces, and EXACT only if all are. */
     uint32_t (*counts)[SYMBOLS]; /* For each plane. The segment's owner provides these. */
@@ -38,11 +39,17 @@ static inline const uint8_t *segment_plane(const segment *part, unsigned plane)
     return part->first_plane != NULL ? part->first_plane + plane * part->pitch : part->start;
 }
 
-/* Takes over the encoder's store, and lays it out for `reach` bytes from `start` on. */
+/*
+ * Splits and counts `bytes` from `start`. The planes overwrite `scratch.planes`, and are spaced so
+ * that the segment can grow to `reach` bytes.
+ */
 void hf_start_segment(segment *part, const uint8_t *start, size_t bytes, size_t reach,
                       plane_layout layout, unsigned weight, const encoder *coder);
 
-/* The next `bytes` after `before`, which holds whole rows. Its deltas carry on from there. */
+/*
+ * Splits and counts the `bytes` that follow `before`, which must hold whole records. The deltas
+ * carry on from the last record of `before`.
+ */
 void hf_continue_segment(segment *part, const segment *before, size_t bytes, unsigned weight,
                          const encoder *coder);
 

@@ -11,6 +11,7 @@ enum {
     /* So many passes are counted at once, and make one round. */
     ROUND_PASSES = 3,
     ROUND_BITS = ROUND_PASSES * MOST_DIGIT_BITS,
+    /* Insertion gives way to radix rounds after this many moves for each word, on average. */
     MOVES_PER_WORD = 8,
 };
 

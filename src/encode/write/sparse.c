@@ -11,14 +11,18 @@ enum {
     SPOTS = 32,
     SPOT_BYTES = 64,
     SPOTS_BYTES = SPOTS * SPOT_BYTES,
+    /* Even with tries_all, a plane shorter than this is not tried as a sparse one. */
     LEAST_TRIED_BYTES = 64,
     /* With so few others, as when only the first differs, a sparse plane costs no more time. */
     FEW_OTHERS = 4,
+    /* Without tries_all, a bitmap or others shorter than this are never delta-coded. */
     LEAST_BYTES_FOR_DELTA = 2048,
+    /* The rule of FEW_OTHERS holds only for planes of at least this size. */
     LEAST_BYTES_IF_FEW = 1024,
     /*
-     * A short plane could never pay the usual price, but is worth the time if it shrinks by a large
-     * part. Estimates keep to the usual one, or they would favour short blocks and many planes.
+     * A short plane could never save hf_sparse_overhead_bits(), but is worth making sparse if it
+     * saves SHORT_PRICE_BITS, and one bit for each SHORT_BYTES_PER_BIT bytes. Estimates do not use
+     * this lower price, or they would favour short blocks and many planes.
      */
     SHORT_PRICE_BITS = 700,
     SHORT_BYTES_PER_BIT = 4,
@@ -51,7 +55,10 @@ static size_t sampled_bitmap_bits(const counted_plane *plane, bool is_split,
     kernels->sift(bitmap, sample, sample, SPOTS_BYTES,
                   common_byte(commonest_byte(plane->counts, plane->estimate)));
     kernels->count_bytes(counts, bitmap, sizeof bitmap);
-    /* Text has patterns too, but keeps its speed unless it has runs. */
+    /*
+     * Unsplit bytes may be text, whose bitmap has patterns but is slow to use. Unless it has runs,
+     * it is priced at a full bit for each byte.
+     */
     return is_split || bitmap_has_runs(counts, sizeof bitmap)
                ? hf_pattern_bits(counts, sizeof bitmap, plane->bytes, kernels)
                : plane->bytes;
@@ -70,7 +77,10 @@ bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *c
     if (code.largest + FEW_OTHERS >= plane->bytes && plane->bytes >= LEAST_BYTES_IF_FEW) {
         return true;
     }
-    /* Runs of a less common byte repay their time in an array, but not as a tar's padding. */
+    /*
+     * An array's plane may be sparse with a less common byte. Unsplit bytes need a commoner one, as
+     * runs such as a tar file's padding do not repay the time.
+     */
     const bool is_common =
         is_split ? may_be_sparse(code, plane->bytes) : has_common_byte(code, plane->bytes);
     /* The bitmap takes the place of what the codewords spend on telling others from that byte. */
@@ -89,6 +99,7 @@ bool hf_looks_sparse(const counted_plane *plane, bool is_split, const encoder *c
 static bool add_best(block_writer *writer, counted_plane *plane, bool try_sparse, uint8_t *store,
                      unsigned depth, const encoder *coder);
 
+/* Adds the bitmap or the others of a sparse plane, at `depth`. `store` is the unused scratch. */
 static bool add_within(block_writer *writer, uint8_t *symbols, size_t bytes, uint8_t *store,
                        unsigned depth, const encoder *coder)
 {
