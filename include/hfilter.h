@@ -137,8 +137,9 @@ typedef struct hf_allocator {
 typedef struct hf_options {
     /*
      * 1 and 2 give each fixed-size block one tree. 3 to 5 cut blocks where their
-     * statistics shift, and find planes. 6 and 7 also code arrays as whole numbers,
-     * which release 1.1.0 cannot read. 8 and 9 search for the best of all that.
+     * statistics shift, and find planes. 6 and 7 also code arrays as whole numbers
+     * and decimals, which earlier releases may not read. 8 and 9 search for the best
+     * of all that.
      */
     int level;
     /*

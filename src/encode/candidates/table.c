@@ -98,8 +98,8 @@ static bool may_have_table(const word_source *source, const encoder *coder)
 {
     const word_repeats *repeats = &source->repeats;
     const bool is_hopeless =
-        repeats->are_bytes ||
-        (repeats->are_dense && repeats->fixed_bits == 0 && source->words.size == RANK_BYTES);
+        repeats->are_bytes || (coder->effort->rules_out && repeats->are_dense &&
+                               repeats->fixed_bits == 0 && source->words.size == RANK_BYTES);
     return source->bits != UINT64_MAX && source->words.size >= RANK_BYTES && !is_hopeless &&
            (are_few(source, coder) ||
             (source->words.size == MAX_WORD_BYTES && repeats->common != NULL));

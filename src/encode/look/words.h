@@ -13,7 +13,7 @@ enum {
     LEAST_NUMBERS_BYTES = 8 * 1024,
     /* Up to this, choosing takes as long as writing, so the look is briefer. */
     SHORT_ARRAY_BYTES = 32 * 1024,
-    MOST_SPOTS = 512,
+    MOST_SPOTS = 256,
     LEAST_SPOTS = 16,
     /* An effort's full number of spots is for this much input or more. Less input gets fewer. */
     FULL_SAMPLE_BYTES = 64 * 1024,
