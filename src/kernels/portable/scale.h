@@ -55,26 +55,31 @@ static inline uint64_t divisor_of(const field_scale *field, unsigned size)
     return ((exponent - 1) << fraction_bits(size)) + (fives << (fraction_bits(size) - top));
 }
 
-static ALWAYS_INLINE void lay_out_fields(field_patterns *patterns, const word_scale *scale,
-                                         unsigned size)
+static void fill_pattern(uint8_t *pattern, size_t field, uint64_t constant, const word_scale *scale)
 {
+    uint8_t word[MAX_WORD_BYTES];
+    store_le64(word, constant);
+    const size_t record_bytes = (size_t)scale->fields * scale->size;
+    for (size_t at = field * scale->size; at < record_bytes + VECTOR_BYTES; at += record_bytes) {
+        copy_long_word(pattern + at, word, scale->size);
+    }
+}
+
+static void lay_out_fields(field_patterns *patterns, const word_scale *scale)
+{
+    const unsigned size = scale->size;
     patterns->record_bytes = (size_t)scale->fields * size;
     patterns->step = VECTOR_BYTES % patterns->record_bytes;
     patterns->has_factors = false;
     for (size_t i = 0; i < scale->fields; i++) {
         const field_scale *field = &scale->field[i];
         const unsigned twos = field->factor == 0 ? 0 : lowest_bit(field->factor);
-        const uint64_t inverse = inverse_of_odd(field->factor >> twos);
-        const uint64_t divisor = divisor_of(field, size);
-        for (size_t at = i * size; at < patterns->record_bytes + VECTOR_BYTES;
-             at += patterns->record_bytes) {
-            store_word(patterns->base + at, field->base, size);
-            store_word(patterns->factor + at, field->factor, size);
-            store_word(patterns->divisor + at, divisor, size);
-            store_word(patterns->is_float + at, field->is_float ? UINT64_MAX : 0, size);
-            store_word(patterns->twos + at, twos, size);
-            store_word(patterns->inverse + at, inverse, size);
-        }
+        fill_pattern(patterns->base, i, field->base, scale);
+        fill_pattern(patterns->factor, i, field->factor, scale);
+        fill_pattern(patterns->divisor, i, divisor_of(field, size), scale);
+        fill_pattern(patterns->is_float, i, field->is_float ? UINT64_MAX : 0, scale);
+        fill_pattern(patterns->twos, i, twos, scale);
+        fill_pattern(patterns->inverse, i, inverse_of_odd(field->factor >> twos), scale);
         patterns->has_factors |= field->factor != 1;
     }
 }
@@ -189,10 +194,31 @@ static ALWAYS_INLINE void resize_words(uint8_t *restrict out, unsigned out_size,
     }
 }
 
-static ALWAYS_INLINE void narrow_words(uint8_t *out, const uint8_t *in, size_t count, unsigned size,
-                                       unsigned out_size)
+/* `size` is that of the long words, 4 or 8, and the short ones are no longer. */
+static NEVER_INLINE void widen_words(uint8_t *out, unsigned size, const uint8_t *in, size_t count,
+                                     unsigned short_size)
 {
-    resize_words(out, out_size, in, count, size);
+    if (size == 4) {
+        WITH_SIZE(short_size, resize_words, out, 4, in, count);
+    } else {
+        WITH_SIZE(short_size, resize_words, out, 8, in, count);
+    }
+}
+
+static ALWAYS_INLINE void narrow_to(uint8_t *out, const uint8_t *in, size_t count, unsigned size,
+                                    unsigned short_size)
+{
+    resize_words(out, short_size, in, count, size);
+}
+
+static NEVER_INLINE void narrow_words(uint8_t *out, unsigned short_size, const uint8_t *in,
+                                      size_t count, unsigned size)
+{
+    if (size == 4) {
+        WITH_SIZE(short_size, narrow_to, out, in, count, 4);
+    } else {
+        WITH_SIZE(short_size, narrow_to, out, in, count, 8);
+    }
 }
 
 /* Part of the words, with their integers and corrections in lanes of a word's size. */
@@ -238,29 +264,6 @@ static ALWAYS_INLINE void apply_to_batch(scale_batch *batch, uint8_t *integers, 
     }
 }
 
-static ALWAYS_INLINE void apply_sized_scale(uint8_t *integers, uint8_t *corrections,
-                                            const uint8_t *in, size_t count,
-                                            const word_scale *scale, field_mix mix, unsigned size)
-{
-    field_patterns patterns;
-    lay_out_fields(&patterns, scale, size);
-    const unsigned integer_size = scale->integer_size;
-    scale_batch batch;
-    for (batch.first = batch.count = 0; next_batch(&batch, count, size);) {
-        const uint8_t *from = in + batch.first * size;
-        uint8_t *const to = integers + batch.first * integer_size;
-        const bool is_whole = batch.count * size % VECTOR_BYTES == 0;
-        const bool is_direct = is_whole && integer_size == size;
-        apply_to_batch(&batch, is_direct ? to : batch.integers,
-                       is_whole ? from : memcpy(batch.corrections, from, batch.count * size), scale,
-                       &patterns, mix, size);
-        if (!is_direct) {
-            WITH_SIZE(integer_size, narrow_words, to, batch.integers, batch.count, size);
-        }
-        resize_words(corrections + batch.first, 1, batch.corrections, batch.count, size);
-    }
-}
-
 /* Each vector of integers is read before its words are written, so `out` may be `integers`. */
 static ALWAYS_INLINE void undo_batch(uint8_t *out, const uint8_t *integers,
                                      const scale_batch *batch, bool is_corrected,
@@ -282,33 +285,6 @@ static ALWAYS_INLINE void undo_batch(uint8_t *out, const uint8_t *integers,
     }
 }
 
-static ALWAYS_INLINE void undo_sized_scale(uint8_t *out, const uint8_t *integers,
-                                           const uint8_t *corrections, size_t count,
-                                           const word_scale *scale, field_mix mix, unsigned size)
-{
-    field_patterns patterns;
-    lay_out_fields(&patterns, scale, size);
-    const unsigned integer_size = scale->integer_size;
-    scale_batch batch;
-    for (batch.first = batch.count = 0; next_batch(&batch, count, size);) {
-        const uint8_t *from = integers + batch.first * integer_size;
-        uint8_t *const to = out + batch.first * size;
-        const bool is_whole = batch.count * size % VECTOR_BYTES == 0;
-        if (!is_whole || integer_size < size) {
-            WITH_SIZE(integer_size, resize_words, batch.integers, size, from, batch.count);
-            from = batch.integers;
-        }
-        if (corrections != NULL) {
-            resize_words(batch.corrections, size, corrections + batch.first, batch.count, 1);
-        }
-        undo_batch(is_whole ? to : batch.integers, from, &batch, corrections != NULL, scale,
-                   &patterns, mix, size);
-        if (!is_whole) {
-            memcpy(to, batch.integers, batch.count * size);
-        }
-    }
-}
-
 /* Calls an inline function whose last arguments are a scale's mix and size, with those as
  * constants. */
 #define WITH_MIX(scale, size, function, ...)                                                       \
@@ -316,27 +292,63 @@ static ALWAYS_INLINE void undo_sized_scale(uint8_t *out, const uint8_t *integers
      : (scale)->field[0].is_float ? function(__VA_ARGS__, ONE_FLOAT, size)                         \
                                   : function(__VA_ARGS__, ONE_INTEGER, size))
 
-static ALWAYS_INLINE void apply_scale(uint8_t *integers, uint8_t *corrections, const uint8_t *in,
-                                      size_t count, const word_scale *scale)
+static inline void apply_scale(uint8_t *integers, uint8_t *corrections, const uint8_t *in,
+                               size_t count, const word_scale *scale)
 {
+    const unsigned size = scale->size;
+    field_patterns patterns;
+    lay_out_fields(&patterns, scale);
     const float_state state = hold_float_unit();
-    if (scale->size == 4) {
-        WITH_MIX(scale, 4, apply_sized_scale, integers, corrections, in, count, scale);
-    } else {
-        WITH_MIX(scale, 8, apply_sized_scale, integers, corrections, in, count, scale);
+    scale_batch batch;
+    for (batch.first = batch.count = 0; next_batch(&batch, count, size);) {
+        const uint8_t *from = in + batch.first * size;
+        uint8_t *const to = integers + batch.first * scale->integer_size;
+        const bool is_whole = batch.count * size % VECTOR_BYTES == 0;
+        if (!is_whole) {
+            from = memcpy(batch.corrections, from, batch.count * size);
+        }
+        uint8_t *const wide = is_whole && scale->integer_size == size ? to : batch.integers;
+        if (size == 4) {
+            WITH_MIX(scale, 4, apply_to_batch, &batch, wide, from, scale, &patterns);
+        } else {
+            WITH_MIX(scale, 8, apply_to_batch, &batch, wide, from, scale, &patterns);
+        }
+        if (wide != to) {
+            narrow_words(to, scale->integer_size, wide, batch.count, size);
+        }
+        narrow_words(corrections + batch.first, 1, batch.corrections, batch.count, size);
     }
     release_float_unit(state);
 }
 
-static ALWAYS_INLINE void undo_scale(uint8_t *out, const uint8_t *integers,
-                                     const uint8_t *corrections, size_t count,
-                                     const word_scale *scale)
+static inline void undo_scale(uint8_t *out, const uint8_t *integers, const uint8_t *corrections,
+                              size_t count, const word_scale *scale)
 {
+    const unsigned size = scale->size;
+    const bool is_corrected = corrections != NULL;
+    field_patterns patterns;
+    lay_out_fields(&patterns, scale);
     const float_state state = hold_float_unit();
-    if (scale->size == 4) {
-        WITH_MIX(scale, 4, undo_sized_scale, out, integers, corrections, count, scale);
-    } else {
-        WITH_MIX(scale, 8, undo_sized_scale, out, integers, corrections, count, scale);
+    scale_batch batch;
+    for (batch.first = batch.count = 0; next_batch(&batch, count, size);) {
+        const uint8_t *from = integers + batch.first * scale->integer_size;
+        const bool is_whole = batch.count * size % VECTOR_BYTES == 0;
+        uint8_t *const to = is_whole ? out + batch.first * size : batch.integers;
+        if (!is_whole || scale->integer_size < size) {
+            widen_words(batch.integers, size, from, batch.count, scale->integer_size);
+            from = batch.integers;
+        }
+        if (is_corrected) {
+            widen_words(batch.corrections, size, corrections + batch.first, batch.count, 1);
+        }
+        if (size == 4) {
+            WITH_MIX(scale, 4, undo_batch, to, from, &batch, is_corrected, scale, &patterns);
+        } else {
+            WITH_MIX(scale, 8, undo_batch, to, from, &batch, is_corrected, scale, &patterns);
+        }
+        if (!is_whole) {
+            memcpy(out + batch.first * size, to, batch.count * size);
+        }
     }
     release_float_unit(state);
 }
