@@ -1,8 +1,10 @@
 harness = declare_dependency(
   link_with: static_library(
     'harness',
+    'array_kinds.c',
     'harness.c',
     'integer_scale.c',
+    'lone_encoder.c',
     'specimen.c',
     'verdicts.c',
     support_sources,
@@ -43,12 +45,19 @@ at_every_level = [
 at_one_level = [
   'bounds',
   'choices',
+  'contests',
   'float_bits',
   'format_page',
+  'looks',
   'misuse',
+  'mixes',
+  'prices',
   'range',
   'range_moves',
   'restarts',
+  'running_crc',
+  'scales',
+  'sort',
   'streaming',
 ]
 with_threads = ['forks', 'pump', 'rsyncable', 'shortages', 'threads']
