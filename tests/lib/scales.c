@@ -228,6 +228,24 @@ static void test_unrelated_decimals_get_no_lag(void)
     g_assert_cmpuint(seen.first_lag, ==, 0);
 }
 
+/*
+ * The recurring digits of such doubles give false rhythms, and may make the likeliest words
+ * big-endian ones that start at a double's last byte.
+ */
+static void test_unrelated_decimals_are_found_in_any_range(void)
+{
+    for (uint64_t seed = 1; seed <= 64; seed++) {
+        dice rng = {seed};
+        const size_t most = (size_t)250 << seed % 10;
+        const unsigned places = 1 + (unsigned)(seed % 3);
+        SCOPED(blob) array = {0};
+        while (array.size < 64 * KIB) {
+            append_word(&array, 8, false, reference_float(roll_size(&rng, 1, most), 8, places, 0));
+        }
+        g_assert_cmpuint(scale_of(array, HF_LEVEL_DEFAULT).stream_bytes, <, array.size / 3);
+    }
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -245,6 +263,8 @@ int main(int argc, char **argv)
                     test_weights_and_noise_have_no_scale);
     g_test_add_func("/scales/integers-are-long-enough-for-a-wide-range",
                     test_integers_are_long_enough_for_a_wide_range);
+    g_test_add_func("/scales/unrelated-decimals-are-found-in-any-range",
+                    test_unrelated_decimals_are_found_in_any_range);
     g_test_add_func("/scales/unrelated-decimals-get-no-lag", test_unrelated_decimals_get_no_lag);
     return g_test_run();
 }

@@ -25,6 +25,11 @@ enum {
     FAINT_DIP_SHARE = 20,
     /* The same for noisy input (see is_noisy()), where shallow dips come by chance. */
     NOISY_DIP_SHARE = 13,
+    DOUBLE_SPOTS = 4,
+    DOUBLE_SPOT_BYTES = 64,
+    /* The top bytes, without the sign, of doubles from 2^-15 to 2^33. */
+    LEAST_DOUBLE_TOP = 0x3F,
+    MOST_DOUBLE_TOP = 0x41,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 };
@@ -117,6 +122,9 @@ static bool is_beyond_chance(uint32_t distance, uint32_t usual)
  */
 static unsigned first_near_lag(const distances *seen)
 {
+    if (seen->lags <= 1) {
+        return 1;
+    }
     uint32_t nearest = LAG_FULL_DISTANCE;
     uint32_t sum = 0;
     for (unsigned i = 0; i < seen->lags; i++) {
@@ -241,11 +249,8 @@ rhythm hf_glance_at_rhythm(const uint8_t *in, size_t bytes, bool wide, const enc
     return rhythm_that_stands_out(&seen);
 }
 
-rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
+static rhythm rhythm_by_distances(const uint8_t *in, size_t bytes, const encoder *coder)
 {
-    if (coder->planes != HF_PLANES_AUTO) {
-        return stated_rhythm(coder);
-    }
     const bool rules_out = coder->effort->rules_out;
     distances seen;
     glance(&seen, in, bytes, true, coder);
@@ -272,5 +277,49 @@ rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
     }
     /* Without rules_out, no rhythm becomes width 1, so that rows such as equal lines are sought. */
     found.width += found.width == 0 && !rules_out;
+    return found;
+}
+
+/* Whether one byte in every eight, and hardly any other, is like a usual double's top byte. */
+static bool shows_exponents_of_doubles(const uint8_t *in, size_t bytes)
+{
+    uint8_t hits[DOUBLE_SPOT_BYTES] = {0};
+    const size_t spacing = bytes / DOUBLE_SPOTS / sizeof(double) * sizeof(double);
+    for (size_t spot = 0; spot < DOUBLE_SPOTS; spot++) {
+        for (size_t i = 0; i < DOUBLE_SPOT_BYTES; i++) {
+            const uint8_t above = (uint8_t)((in[spot * spacing + i] & 0x7F) - LEAST_DOUBLE_TOP);
+            hits[i] = (uint8_t)(hits[i] + (above <= MOST_DOUBLE_TOP - LEAST_DOUBLE_TOP));
+        }
+    }
+    unsigned all = 0;
+    unsigned most = 0;
+    for (size_t column = 0; column < sizeof(double); column++) {
+        unsigned sum = 0;
+        for (size_t i = column; i < DOUBLE_SPOT_BYTES; i += sizeof(double)) {
+            sum += hits[i];
+        }
+        all += sum;
+        most = sum > most ? sum : most;
+    }
+    const size_t words = DOUBLE_SPOTS * (DOUBLE_SPOT_BYTES / sizeof(double));
+    return 2 * (size_t)most >= words && 2 * most > all;
+}
+
+/*
+ * The digits of a decimal fraction recur within its double: the bytes of tenths at lag 1, and those
+ * of hundredths at lag 5. Unless the values are smooth, that rhythm hides the words' own.
+ */
+rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
+{
+    if (coder->planes != HF_PLANES_AUTO) {
+        return stated_rhythm(coder);
+    }
+    const rhythm found = rhythm_by_distances(in, bytes, coder);
+    const bool holds_words =
+        found.width != 0 && found.width % sizeof(float) == 0 && found.divisor % sizeof(float) == 0;
+    if (!holds_words && bytes >= LEAST_SPLIT_BYTES && shows_exponents_of_doubles(in, bytes)) {
+        const bool holds_doubles = found.width != 0 && found.width % sizeof(double) == 0;
+        return (rhythm){.width = holds_doubles ? found.width : sizeof(double), .is_clear = true};
+    }
     return found;
 }

@@ -150,9 +150,6 @@ static float_signs find_floats(reading *best, const scale_clues *clues, unsigned
     unsigned most_saved = 0;
     for (unsigned left = columns; left != 0; left &= left - 1) {
         for (unsigned big_endian = 0; big_endian < 2; big_endian++) {
-            if (is_sure && big_endian != form->big_endian) {
-                continue;
-            }
             const reading way =
                 read_as(clues, (lowest_bit(left) + !big_endian) % size, size, big_endian);
             unsigned saved = 0;
