@@ -275,6 +275,20 @@ static void test_second_lag_must_save_much_on_a_counter(void)
     }
 }
 
+/* Each run of 256 doubles draws on 64 of its own, so no two spots share a word. */
+static void test_words_that_recur_only_nearby_get_a_table(void)
+{
+    dice rng = {1};
+    SCOPED(blob) input = {0};
+    for (uint64_t run = 0; input.size < 256 * KIB; run++) {
+        for (size_t i = 0; i < 256; i++) {
+            dice value = {run * 64 + 1 + (i * 37 + roll(&rng, 0, 1)) % 64};
+            append_word(&input, 8, false, 0x4000000000000000 + roll_bits(&value, 52));
+        }
+    }
+    g_assert_cmpuint(size_at(input, 0), <, input.size / 2);
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -296,6 +310,8 @@ int main(int argc, char **argv)
     g_test_add_func("/contests/scattered-fill-gets-a-mask", test_scattered_fill_gets_a_mask);
     g_test_add_func("/contests/records-are-priced-without-a-mask",
                     test_records_are_priced_without_a_mask);
+    g_test_add_func("/contests/words-that-recur-only-nearby-get-a-table",
+                    test_words_that_recur_only_nearby_get_a_table);
     g_test_add_func("/contests/rare-labels-get-a-table", test_rare_labels_get_a_table);
     g_test_add_func("/contests/second-form-of-weights-is-not-surveyed",
                     test_second_form_of_weights_is_not_surveyed);

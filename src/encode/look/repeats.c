@@ -9,6 +9,8 @@ enum {
     COMMON_SHARE = 10,
     /* If fewer distinct words than this come twice, the repeats may be chance. */
     LEAST_REPEATS = 2,
+    /* One word in this many must repeat, if only neighbouring words do. */
+    NEARBY_REPEATED_SHARE = 4,
     /* Chance repeats many 2-byte words, so over 1 / SHORT_REPEATED_SHARE of the sample must. */
     SHORT_REPEATED_SHARE = 8,
     GAP_TEST_WORDS = 256,
@@ -116,6 +118,18 @@ static ALWAYS_INLINE void judge_others(word_repeats *found, const tally *seen, s
 }
 
 /*
+ * Words may recur only near each other, as a sparse matrix's values do, and then spots that lie far
+ * apart show no repeats. Here `seen` is one unbroken run of 8-byte words, where they would show.
+ */
+static void judge_neighbours(word_repeats *found, const tally *seen)
+{
+    const size_t repeats = count_repeats(*seen, MAX_WORD_BYTES).repeats;
+    if (repeats * NEARBY_REPEATED_SHARE > seen->count) {
+        found->least_distinct = found->fresh * (seen->count - repeats) / seen->count;
+    }
+}
+
+/*
  * Takes one word from each spot. Returns a pointer to the word that came most often, or NULL if
  * none came twice. There must be at most UINT8_MAX spots, so that the counts fit in bytes.
  */
@@ -149,6 +163,9 @@ word_repeats hf_count_repeats(const word_array *words, word_spots spots, const e
     sample_values(words, spots, no_lags, coder);
     uint8_t *const sample = coder->scratch.sample;
     const size_t sampled = min_size(sample_bytes(spots) / size, words->count / 4);
+    if (sampled == 0) {
+        return (word_repeats){.least_distinct = SIZE_MAX};
+    }
     tally seen = {.sample = sample, .count = sampled};
     if (found.common != NULL) {
         const common_word common = {read_word(words, found.common), size};
@@ -162,5 +179,9 @@ word_repeats hf_count_repeats(const word_array *words, word_spots spots, const e
     seen.was_repeated = seen.slots + ((size_t)size << seen.slot_bits);
     memset(seen.slots, 0, (size + (size_t)1) << seen.slot_bits);
     WITH_SIZE(size, judge_others, &found, &seen, words->count / sampled);
+    if (size == MAX_WORD_BYTES && found.least_distinct == SIZE_MAX && found.common == NULL) {
+        seen.sample = words->start + words->count / 2 * size;
+        judge_neighbours(&found, &seen);
+    }
     return found;
 }
