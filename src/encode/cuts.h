@@ -19,10 +19,10 @@ static inline size_t next_stretch(size_t bytes_left, size_t usual)
 }
 
 /*
- * One pass, in which a block grows while one tree serves it as well as two would. `opening` is the
+ * One pass, in which a block grows while one tree serves it as well as two would. `known` is the
  * rhythm with which the input starts, or NULL if the caller has not looked.
  */
-void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, const rhythm *opening,
+void hf_cut_greedily(encoder *coder, const uint8_t *in, size_t bytes, const rhythm *known,
                      segment work[SEGMENTS]);
 
 /* Writes numbers and scaled blocks where they pay, and calls hf_cut_greedily() between them. */

@@ -8,6 +8,7 @@
 #include "block/scratch.h"
 #include "dice.h"
 #include "encode/write/lanes.h"
+#include "hfilter.h"
 #include "huffman/code.h"
 
 /* Codes have tables to build, so they get a block of a usual size. The rest need less. */

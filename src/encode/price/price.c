@@ -204,7 +204,7 @@ uint64_t hf_price_array(const uint8_t *array, size_t bytes, unsigned width, cons
     } else {
         memcpy(coder->scratch.sample, array, bytes);
     }
-    uint32_t bits[MAX_WIDTH];
+    uint32_t bits[MAX_WIDTH] = {0};
     price_planes(bits, values, width, coder);
     uint64_t sum = 0;
     for (unsigned i = 0; i < width; i++) {

@@ -292,10 +292,16 @@ static ALWAYS_INLINE void undo_batch(uint8_t *out, const uint8_t *integers,
      : (scale)->field[0].is_float ? function(__VA_ARGS__, ONE_FLOAT, size)                         \
                                   : function(__VA_ARGS__, ONE_INTEGER, size))
 
+/* The scale's word size, in a way that tells the compiler that there are only two. */
+static inline unsigned word_size_of(const word_scale *scale)
+{
+    return scale->size == 4 ? 4 : 8;
+}
+
 static inline void apply_scale(uint8_t *integers, uint8_t *corrections, const uint8_t *in,
                                size_t count, const word_scale *scale)
 {
-    const unsigned size = scale->size;
+    const unsigned size = word_size_of(scale);
     field_patterns patterns;
     lay_out_fields(&patterns, scale);
     const float_state state = hold_float_unit();
@@ -324,7 +330,7 @@ static inline void apply_scale(uint8_t *integers, uint8_t *corrections, const ui
 static inline void undo_scale(uint8_t *out, const uint8_t *integers, const uint8_t *corrections,
                               size_t count, const word_scale *scale)
 {
-    const unsigned size = scale->size;
+    const unsigned size = word_size_of(scale);
     const bool is_corrected = corrections != NULL;
     field_patterns patterns;
     lay_out_fields(&patterns, scale);

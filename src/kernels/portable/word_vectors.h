@@ -46,7 +46,11 @@ static ALWAYS_INLINE vector shift_down(vector words, unsigned bits, unsigned siz
 
 static ALWAYS_INLINE vector lowest_bits(vector words, unsigned size)
 {
-    return (vector)((vector64)words & UINT64_MAX / largest_word(size));
+    const uint64_t ones = size == 1   ? 0x0101010101010101U
+                          : size == 2 ? 0x0001000100010001U
+                          : size == 4 ? 0x0000000100000001U
+                                      : 1;
+    return (vector)((vector64)words & ones);
 }
 
 static ALWAYS_INLINE vector negate_words(vector words, unsigned size)
