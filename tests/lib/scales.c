@@ -246,6 +246,21 @@ static void test_unrelated_decimals_are_found_in_any_range(void)
     }
 }
 
+/* As in a column of rainfall. The entropy is under three bits for each word. */
+static void test_tenths_among_zeros_are_found(void)
+{
+    for (unsigned size = 4; size <= 8; size *= 2) {
+        dice rng = {size};
+        SCOPED(blob) array = {0};
+        const size_t words = 32 * KIB;
+        for (size_t i = 0; i < words; i++) {
+            const size_t tenths = roll(&rng, 1, 10) <= 3 ? roll_size(&rng, 1, 64) : 0;
+            append_word(&array, size, false, tenths > 0 ? reference_float(tenths, size, 1, 0) : 0);
+        }
+        g_assert_cmpuint(scale_of(array, HF_LEVEL_DEFAULT).stream_bytes, <, words / 2);
+    }
+}
+
 int main(int argc, char **argv)
 {
     start_tests(&argc, &argv);
@@ -265,6 +280,7 @@ int main(int argc, char **argv)
                     test_integers_are_long_enough_for_a_wide_range);
     g_test_add_func("/scales/unrelated-decimals-are-found-in-any-range",
                     test_unrelated_decimals_are_found_in_any_range);
+    g_test_add_func("/scales/tenths-among-zeros-are-found", test_tenths_among_zeros_are_found);
     g_test_add_func("/scales/unrelated-decimals-get-no-lag", test_unrelated_decimals_get_no_lag);
     return g_test_run();
 }

@@ -25,11 +25,10 @@ enum {
     FAINT_DIP_SHARE = 20,
     /* The same for noisy input (see is_noisy()), where shallow dips come by chance. */
     NOISY_DIP_SHARE = 13,
-    DOUBLE_SPOTS = 4,
-    DOUBLE_SPOT_BYTES = 64,
-    /* The top bytes, without the sign, of doubles from 2^-15 to 2^33. */
-    LEAST_DOUBLE_TOP = 0x3F,
-    MOST_DOUBLE_TOP = 0x41,
+    EXPONENT_SPOTS = 8,
+    EXPONENT_SPOT_BYTES = 64,
+    /* So few will do because most words may be zero. */
+    LEAST_EXPONENTS = 8,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 };
@@ -280,46 +279,60 @@ static rhythm rhythm_by_distances(const uint8_t *in, size_t bytes, const encoder
     return found;
 }
 
-/* Whether one byte in every eight, and hardly any other, is like a usual double's top byte. */
-static bool shows_exponents_of_doubles(const uint8_t *in, size_t bytes)
+/* Floats of one size, and the top bytes, without the sign, that measurements usually have. */
+typedef struct float_kind {
+    unsigned size;
+    uint8_t least_top, most_top;
+} float_kind;
+
+/* Whether such top bytes stand at one place in the word, and seldom at the others. */
+static ALWAYS_INLINE bool shows_exponents(const uint8_t *in, size_t bytes, float_kind kind)
 {
-    uint8_t hits[DOUBLE_SPOT_BYTES] = {0};
-    const size_t spacing = bytes / DOUBLE_SPOTS / sizeof(double) * sizeof(double);
-    for (size_t spot = 0; spot < DOUBLE_SPOTS; spot++) {
-        for (size_t i = 0; i < DOUBLE_SPOT_BYTES; i++) {
-            const uint8_t above = (uint8_t)((in[spot * spacing + i] & 0x7F) - LEAST_DOUBLE_TOP);
-            hits[i] = (uint8_t)(hits[i] + (above <= MOST_DOUBLE_TOP - LEAST_DOUBLE_TOP));
+    uint8_t hits[EXPONENT_SPOT_BYTES] = {0};
+    const size_t spacing = bytes / EXPONENT_SPOTS / kind.size * kind.size;
+    for (size_t spot = 0; spot < EXPONENT_SPOTS; spot++) {
+        for (size_t i = 0; i < EXPONENT_SPOT_BYTES; i++) {
+            const uint8_t above = (uint8_t)((in[spot * spacing + i] & 0x7F) - kind.least_top);
+            hits[i] = (uint8_t)(hits[i] + (above <= kind.most_top - kind.least_top));
         }
     }
     unsigned all = 0;
     unsigned most = 0;
-    for (size_t column = 0; column < sizeof(double); column++) {
+    for (size_t column = 0; column < kind.size; column++) {
         unsigned sum = 0;
-        for (size_t i = column; i < DOUBLE_SPOT_BYTES; i += sizeof(double)) {
+        for (size_t i = column; i < EXPONENT_SPOT_BYTES; i += kind.size) {
             sum += hits[i];
         }
         all += sum;
         most = sum > most ? sum : most;
     }
-    const size_t words = DOUBLE_SPOTS * (DOUBLE_SPOT_BYTES / sizeof(double));
-    return 2 * (size_t)most >= words && 2 * most > all;
+    return most >= LEAST_EXPONENTS && 3 * most > 2 * all;
 }
 
 /*
- * The digits of a decimal fraction recur within its double: the bytes of tenths at lag 1, and those
- * of hundredths at lag 5. Unless the values are smooth, that rhythm hides the words' own.
+ * The digits of a decimal fraction recur within its float: the bytes of tenths at lag 1, and those
+ * of hundredths at lag 5. Zeros favour lag 1 too. Unless the values are smooth, that hides the
+ * words' own rhythm, so floats are also sought by their exponents.
  */
 rhythm hf_rhythm_of_array(const uint8_t *in, size_t bytes, const encoder *coder)
 {
+    const float_kind doubles = {8, 0x3F, 0x41}; /* From 2^-15 to 2^33. */
+    const float_kind singles = {4, 0x3D, 0x44}; /* From 2^-5 to 2^11. */
     if (coder->planes != HF_PLANES_AUTO) {
         return stated_rhythm(coder);
     }
     const rhythm found = rhythm_by_distances(in, bytes, coder);
     const bool holds_words =
-        found.width != 0 && found.width % sizeof(float) == 0 && found.divisor % sizeof(float) == 0;
-    if (!holds_words && bytes >= LEAST_SPLIT_BYTES && shows_exponents_of_doubles(in, bytes)) {
-        const bool holds_doubles = found.width != 0 && found.width % sizeof(double) == 0;
-        return (rhythm){.width = holds_doubles ? found.width : sizeof(double), .is_clear = true};
+        found.width != 0 && found.width % singles.size == 0 && found.divisor % singles.size == 0;
+    if (holds_words || bytes < LEAST_SPLIT_BYTES) {
+        return found;
+    }
+    if (shows_exponents(in, bytes, doubles)) {
+        const bool holds_doubles = found.width != 0 && found.width % doubles.size == 0;
+        return (rhythm){.width = holds_doubles ? found.width : doubles.size, .is_clear = true};
+    }
+    if ((found.width <= 1 || found.divisor == 1) && shows_exponents(in, bytes, singles)) {
+        return (rhythm){.width = singles.size, .is_clear = true};
     }
     return found;
 }
