@@ -27,8 +27,8 @@ enum {
     NOISY_DIP_SHARE = 13,
     EXPONENT_SPOTS = 8,
     EXPONENT_SPOT_BYTES = 64,
-    /* So few will do because most words may be zero. */
-    LEAST_EXPONENTS = 8,
+    /* Not all, because most words may be zero. */
+    LEAST_EXPONENT_SPOTS = 6,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 };
@@ -285,28 +285,37 @@ typedef struct float_kind {
     uint8_t least_top, most_top;
 } float_kind;
 
-/* Whether such top bytes stand at one place in the word, and seldom at the others. */
+/* Adds a vote for the place in the word that has most of the spot's top bytes, if one has. */
+static ALWAYS_INLINE void vote_on_exponents(uint8_t votes[], const uint8_t *spot, float_kind kind)
+{
+    uint8_t is_top[EXPONENT_SPOT_BYTES];
+    for (size_t i = 0; i < EXPONENT_SPOT_BYTES; i++) {
+        is_top[i] = (uint8_t)((spot[i] & 0x7F) - kind.least_top) <= kind.most_top - kind.least_top;
+    }
+    uint64_t sums = 0; /* Eight sums, of a byte each. */
+    for (size_t at = 0; at < EXPONENT_SPOT_BYTES; at += sizeof sums) {
+        sums += load_le64(is_top + at);
+    }
+    const unsigned all = (unsigned)(sums * (UINT64_MAX / UINT8_MAX) >> 56);
+    sums += kind.size < sizeof sums ? sums >> 32 : 0;
+    for (unsigned place = 0; place < kind.size; place++) {
+        votes[place] = (uint8_t)(votes[place] + (2U * (uint8_t)(sums >> 8 * place) > all));
+    }
+}
+
+/* Nearly all spots must agree, or else the floats are only a part of the input. */
 static ALWAYS_INLINE bool shows_exponents(const uint8_t *in, size_t bytes, float_kind kind)
 {
-    uint8_t hits[EXPONENT_SPOT_BYTES] = {0};
+    uint8_t votes[sizeof(double)] = {0};
     const size_t spacing = bytes / EXPONENT_SPOTS / kind.size * kind.size;
     for (size_t spot = 0; spot < EXPONENT_SPOTS; spot++) {
-        for (size_t i = 0; i < EXPONENT_SPOT_BYTES; i++) {
-            const uint8_t above = (uint8_t)((in[spot * spacing + i] & 0x7F) - kind.least_top);
-            hits[i] = (uint8_t)(hits[i] + (above <= kind.most_top - kind.least_top));
-        }
+        vote_on_exponents(votes, in + spot * spacing, kind);
     }
-    unsigned all = 0;
-    unsigned most = 0;
-    for (size_t column = 0; column < kind.size; column++) {
-        unsigned sum = 0;
-        for (size_t i = column; i < EXPONENT_SPOT_BYTES; i += kind.size) {
-            sum += hits[i];
-        }
-        all += sum;
-        most = sum > most ? sum : most;
+    bool agree = false;
+    for (unsigned place = 0; place < kind.size; place++) {
+        agree |= votes[place] >= LEAST_EXPONENT_SPOTS;
     }
-    return most >= LEAST_EXPONENTS && 3 * most > 2 * all;
+    return agree;
 }
 
 /*
