@@ -327,7 +327,10 @@ static hf_status run_compressor(hf_stream *stream, hf_flush flush)
 
 /* ---- From a reader to a writer ------------------------------------------ */
 
-/* So that what a read brings beyond one cut cannot hold another, and is quick to move. */
+/*
+ * With HF_RSYNCABLE, one read takes at most RELAY_JOB_BYTES. The bytes that it brings beyond a cut
+ * then cannot hold a second cut, and are quick to move to the next job.
+ */
 static_assert((size_t)RELAY_JOB_BYTES < SHORTEST_STREAM_BYTES, "a read is shorter than a stream");
 
 /* Brings the stream's input to `to`, and reads more, unless a cut has left a whole chunk over. */

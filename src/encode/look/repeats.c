@@ -9,7 +9,7 @@ enum {
     COMMON_SHARE = 10,
     /* If fewer distinct words than this come twice, the repeats may be chance. */
     LEAST_REPEATS = 2,
-    /* One word in this many must repeat, if only neighbouring words do. */
+    /* judge_neighbours() asks that over 1 / NEARBY_REPEATED_SHARE of its words be repeats. */
     NEARBY_REPEATED_SHARE = 4,
     /* Chance repeats many 2-byte words, so over 1 / SHORT_REPEATED_SHARE of the sample must. */
     SHORT_REPEATED_SHARE = 8,

@@ -27,19 +27,26 @@ enum {
     NOISY_DIP_SHARE = 13,
     EXPONENT_SPOTS = 8,
     EXPONENT_SPOT_BYTES = 64,
-    /* Not all, because most words may be zero. */
+    /*
+     * This many of the spots must show floats' exponents at the same place. That is fewer than all,
+     * because a spot may hold only zeros.
+     */
     LEAST_EXPONENT_SPOTS = 6,
     TEXT_SPOTS = 6,
     TEXT_SPOT_BYTES = 16,
 };
 
-/* Sums flags that are each 0 or 1. The multiplication adds all eight bytes into the top one. */
+/* The sum must be under 256. The multiplication adds all eight bytes into the top one. */
+static unsigned sum_of_bytes(uint64_t word)
+{
+    return (unsigned)(word * (UINT64_MAX / UINT8_MAX) >> 56);
+}
+
+/* Sums flags that are each 0 or 1. */
 static unsigned count_flags(const uint8_t flags[TEXT_SPOT_BYTES])
 {
     static_assert(TEXT_SPOT_BYTES == 2 * sizeof(uint64_t), "they make two words");
-    return (unsigned)((load_native64(flags) + load_native64(flags + 8)) *
-                          (UINT64_MAX / UINT8_MAX) >>
-                      56);
+    return sum_of_bytes(load_native64(flags) + load_native64(flags + 8));
 }
 
 /*
@@ -279,31 +286,41 @@ static rhythm rhythm_by_distances(const uint8_t *in, size_t bytes, const encoder
     return found;
 }
 
-/* Floats of one size, and the top bytes, without the sign, that measurements usually have. */
+/*
+ * A float's top byte holds its sign and the high bits of its exponent. Without the sign, that byte
+ * lies between least_top and most_top for most measurements that are held in floats of this size.
+ */
 typedef struct float_kind {
     unsigned size;
     uint8_t least_top, most_top;
 } float_kind;
 
-/* Adds a vote for the place in the word that has most of the spot's top bytes, if one has. */
+/*
+ * Finds the spot's bytes that could be a float's top byte. If over half of them stand at the same
+ * place within a word, adds one to votes[place].
+ */
 static ALWAYS_INLINE void vote_on_exponents(uint8_t votes[], const uint8_t *spot, float_kind kind)
 {
     uint8_t is_top[EXPONENT_SPOT_BYTES];
     for (size_t i = 0; i < EXPONENT_SPOT_BYTES; i++) {
         is_top[i] = (uint8_t)((spot[i] & 0x7F) - kind.least_top) <= kind.most_top - kind.least_top;
     }
-    uint64_t sums = 0; /* Eight sums, of a byte each. */
+    uint64_t sums = 0; /* Byte i counts the top bytes whose offset is i modulo 8. */
     for (size_t at = 0; at < EXPONENT_SPOT_BYTES; at += sizeof sums) {
         sums += load_le64(is_top + at);
     }
-    const unsigned all = (unsigned)(sums * (UINT64_MAX / UINT8_MAX) >> 56);
+    const unsigned all = sum_of_bytes(sums);
+    /* Eight bytes hold two 4-byte words, whose sums are merged. */
     sums += kind.size < sizeof sums ? sums >> 32 : 0;
     for (unsigned place = 0; place < kind.size; place++) {
         votes[place] = (uint8_t)(votes[place] + (2U * (uint8_t)(sums >> 8 * place) > all));
     }
 }
 
-/* Nearly all spots must agree, or else the floats are only a part of the input. */
+/*
+ * Whether the input looks like floats of this kind throughout. Nearly all spots must vote for the
+ * same place, as otherwise the floats are only a part of the input.
+ */
 static ALWAYS_INLINE bool shows_exponents(const uint8_t *in, size_t bytes, float_kind kind)
 {
     uint8_t votes[sizeof(double)] = {0};
