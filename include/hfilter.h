@@ -371,16 +371,18 @@ HF_API hf_status hf_range_init(hf_stream *stream, const hf_options *options, uin
  * until HF_SEEK_NEEDED. Returns HF_OK, or HF_MEM_ERROR or HF_USAGE_ERROR, which
  * leave the stream as it was.
  *
- * From the first move on, the stream remembers the places that it has borne out,
- * in 1 MiB for any input. So start with an empty range, and move for each read.
- * The input may grow meanwhile, but must not change. hf_reset() forgets it.
+ * From the first move on, the stream remembers the blocks whose offsets it has
+ * confirmed, using at most 1 MiB for any input. So start with an empty range, and
+ * move for each read. The input may grow meanwhile, but must not change.
+ * hf_reset() forgets those offsets.
  */
 HF_API hf_status hf_range_move(hf_stream *stream, uint64_t offset, uint64_t length);
 
 /*
- * Since 1.3.0: how much of the data a range stream has borne out so far, or 0 for
- * any other stream. That is the data's size once HF_STREAM_END has cut a range
- * short, as it does one byte at the offset UINT64_MAX.
+ * Since 1.3.0: how many bytes a range stream has so far confirmed the data to have,
+ * or 0 for any other stream. Once a range has reached past the data's end and
+ * returned HF_STREAM_END, this is the data's whole size. So to learn that size, ask
+ * for one byte at the offset UINT64_MAX, and run the stream to its end.
  */
 HF_API uint64_t hf_range_known_size(const hf_stream *stream);
 
